@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: case files, their formulas and their validation.

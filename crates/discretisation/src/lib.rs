@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: the discrete equations and their invariants.

@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: the periodic grid, its partition, and fields with halos.

@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: direct Poisson and Helmholtz solves on a partitioned grid.

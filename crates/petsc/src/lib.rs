@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: a thin, safe binding to PETSc.

@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: figures and comparisons from a run's folder.

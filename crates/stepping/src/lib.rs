@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: the solution of one time step.

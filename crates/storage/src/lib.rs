@@ -1,0 +1,1 @@
+//! Internal to imhd-mpi: the files in a run's folder.
