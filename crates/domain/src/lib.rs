@@ -1,1 +1,81 @@
 //! Internal to imhd-mpi: the periodic grid, its partition, and fields with halos.
+//!
+//! The grid is cut into slabs along x. A *row* is the line of all points with one x; it is
+//! contiguous in memory and never shared between ranks.
+
+mod field;
+mod grid;
+mod halo;
+mod partition;
+mod phase;
+mod sum;
+mod team;
+
+use std::ops::Range;
+use std::rc::Rc;
+
+use mpi::topology::{Color, Communicator};
+
+pub use field::Field;
+pub use grid::Grid;
+pub use partition::Partition;
+pub use phase::{Phase, Timers};
+pub use sum::Sum;
+pub use team::{Team, Traffic};
+
+/// One rank's slab of the grid, and its way to the other slabs. Clones share everything.
+#[derive(Clone)]
+pub struct Domain {
+    pub grid: Grid,
+    pub partition: Partition,
+    pub team: Rc<Team>,
+    pub timers: Rc<Timers>,
+    routes: Rc<halo::Routes>,
+}
+
+impl Domain {
+    /// Collective over `world`. Ranks beyond the number of rows get no slab.
+    pub fn new(world: &impl Communicator, grid: Grid) -> Option<Self> {
+        let has_rows = (world.rank() as usize) < grid.nx;
+        let color = if has_rows { Color::with_value(0) } else { Color::undefined() };
+        let team = Rc::new(Team::new(world.split_by_color(color)?));
+        let partition = Partition::new(grid.nx, team.size());
+        Some(Self { grid, partition, team, timers: Rc::default(), routes: Rc::default() })
+    }
+
+    /// The global indices of this rank's rows; never empty.
+    pub fn rows(&self) -> Range<usize> {
+        self.partition.range(self.team.rank())
+    }
+
+    /// A field of zeros with room for `halo` rows on each side.
+    pub fn zeros(&self, halo: usize) -> Field {
+        Field::zeros(self.rows().len(), self.grid.ny, halo)
+    }
+
+    /// The field whose value at the global point (i, j) is `value(i, j)`. Its halo is not filled.
+    pub fn sample(&self, halo: usize, mut value: impl FnMut(usize, usize) -> f64) -> Field {
+        let mut field = self.zeros(halo);
+        for (local, i) in (0..).zip(self.rows()) {
+            field.write_row(local, |row| {
+                row.iter_mut().enumerate().for_each(|(j, point)| *point = value(i, j));
+            });
+        }
+        field
+    }
+
+    /// The mean over the whole grid. Collective.
+    pub fn mean(&self, field: &Field) -> f64 {
+        let mut total = [field.values().sum::<Sum>().value()];
+        self.team.sum(&mut total);
+        total[0] / self.grid.cells() as f64
+    }
+
+    /// The largest magnitude on the whole grid, infinite if there is a NaN. Collective.
+    pub fn largest(&self, field: &Field) -> f64 {
+        let magnitude = |value: f64| if value.is_nan() { f64::INFINITY } else { value.abs() };
+        let mut largest = [field.values().map(magnitude).fold(0.0, f64::max)];
+        self.team.max(&mut largest);
+        largest[0]
+    }
+}

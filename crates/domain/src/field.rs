@@ -1,0 +1,123 @@
+//! One rank's share of a scalar field.
+
+use std::ops::Range;
+
+use aligned_vec::{AVec, ConstAlign};
+
+/// Periodic copies before and after each row: a cache line, and more than any stencil reaches.
+const GHOSTS: usize = 8;
+
+/// Rows `0..rows` are this rank's own, and the halo rows on both sides copy its neighbours'.
+/// The ghosts along y are always current; the halo is current after an exchange.
+#[derive(Clone, Debug)]
+pub struct Field {
+    values: AVec<f64, ConstAlign<64>>,
+    rows: usize,
+    ny: usize,
+    halo: usize,
+    stride: usize,
+}
+
+impl Field {
+    pub fn zeros(rows: usize, ny: usize, halo: usize) -> Self {
+        let stride = ny.next_multiple_of(GHOSTS) + 2 * GHOSTS;
+        let values = AVec::from_iter(64, std::iter::repeat_n(0.0, (rows + 2 * halo) * stride));
+        Self { values, rows, ny, halo, stride }
+    }
+
+    pub fn halo(&self) -> usize {
+        self.halo
+    }
+
+    /// The local indices of this rank's own rows.
+    #[inline]
+    pub fn own_rows(&self) -> Range<isize> {
+        0..self.rows as isize
+    }
+
+    /// The local indices of the own rows and the halo.
+    #[inline]
+    pub fn all_rows(&self) -> Range<isize> {
+        -(self.halo as isize)..(self.rows + self.halo) as isize
+    }
+
+    #[inline(always)]
+    pub fn row(&self, i: isize) -> &[f64] {
+        self.shifted_row(i, 0)
+    }
+
+    /// The row whose entry j is the field at (i, j + shift).
+    #[inline(always)]
+    pub fn shifted_row(&self, i: isize, shift: isize) -> &[f64] {
+        &self.values[(self.offset(i) + GHOSTS).wrapping_add_signed(shift)..][..self.ny]
+    }
+
+    /// Changes a row, then renews its ghosts.
+    #[inline(always)]
+    pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [f64])) {
+        write(self.row_mut(i));
+        self.renew_ghosts(i);
+    }
+
+    /// For kernels that write several rows at once: call `renew_ghosts` afterwards.
+    #[inline(always)]
+    pub fn row_mut(&mut self, i: isize) -> &mut [f64] {
+        let start = self.offset(i) + GHOSTS;
+        &mut self.values[start..][..self.ny]
+    }
+
+    #[inline(always)]
+    pub fn renew_ghosts(&mut self, i: isize) {
+        let start = self.offset(i);
+        wrap(&mut self.values[start..][..self.ny + 2 * GHOSTS]);
+    }
+
+    /// This rank's own values, row after row.
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        self.own_rows().flat_map(|i| self.row(i).iter().copied())
+    }
+
+    /// Sets this rank's own values, row after row.
+    pub fn assign(&mut self, values: &[f64]) {
+        assert_eq!(values.len(), self.rows * self.ny);
+        for (i, source) in (0..).zip(values.chunks_exact(self.ny)) {
+            self.write_row(i, |row| row.copy_from_slice(source));
+        }
+    }
+
+    /// Changes every value, the halo's too.
+    pub fn apply(&mut self, change: impl Fn(f64) -> f64) {
+        self.values.iter_mut().for_each(|value| *value = change(*value));
+    }
+
+    /// Combines every value, the halo's too, with that of a field of the same shape.
+    pub fn combine(&mut self, other: &Self, combine: impl Fn(f64, f64) -> f64) {
+        assert_eq!((self.rows, self.ny, self.halo), (other.rows, other.ny, other.halo));
+        self.values.iter_mut().zip(other.values.iter()).for_each(|(a, &b)| *a = combine(*a, b));
+    }
+
+    pub(crate) fn copy_row(&mut self, from: isize, to: isize) {
+        let (from, to) = (self.offset(from), self.offset(to));
+        self.values.copy_within(from..from + self.stride, to);
+    }
+
+    #[inline(always)]
+    fn offset(&self, i: isize) -> usize {
+        self.halo.wrapping_add_signed(i) * self.stride
+    }
+}
+
+/// Fills the ghosts at both ends of a padded row from the values between them.
+#[inline(always)]
+fn wrap(padded: &mut [f64]) {
+    let ny = padded.len() - 2 * GHOSTS;
+    if ny >= GHOSTS {
+        padded.copy_within(ny..ny + GHOSTS, 0);
+        padded.copy_within(GHOSTS..2 * GHOSTS, ny + GHOSTS);
+        return;
+    }
+    for ghost in 0..GHOSTS {
+        padded[GHOSTS - 1 - ghost] = padded[GHOSTS - 1 - ghost + ny];
+        padded[GHOSTS + ny + ghost] = padded[GHOSTS + ghost];
+    }
+}

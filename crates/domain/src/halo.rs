@@ -1,0 +1,98 @@
+//! Filling halos of any width, also from beyond the nearest neighbours.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::{Domain, Field, Phase};
+
+/// The route for each halo width used so far.
+#[derive(Default)]
+pub(crate) struct Routes(RefCell<BTreeMap<usize, Route>>);
+
+struct Route {
+    /// Halo rows that wrap around to this rank's own: (own, halo).
+    copies: Vec<(isize, isize)>,
+    peers: Vec<Peer>,
+}
+
+/// All that passes between this rank and one other: one message each way.
+struct Peer {
+    rank: usize,
+    rows_to_send: Vec<isize>,
+    rows_to_receive: Vec<isize>,
+    outgoing: Vec<f64>,
+    incoming: Vec<f64>,
+}
+
+impl Route {
+    fn new(domain: &Domain, width: isize) -> Self {
+        let (me, partition) = (domain.team.rank(), domain.partition);
+        // The rows that `owner` has for the halo of `rank`, as local indices on each.
+        let shared = |owner: usize, rank: usize| {
+            halo_sources(domain, rank, width)
+                .filter(move |&(source, _)| partition.owner(source) == owner)
+                .map(move |(source, halo)| ((source - partition.range(owner).start) as isize, halo))
+        };
+        let owners = halo_sources(domain, me, width).map(|(source, _)| partition.owner(source));
+        let others: BTreeSet<usize> = owners.filter(|&owner| owner != me).collect();
+        let peers = others.into_iter().map(|rank| Peer {
+            rank,
+            rows_to_send: shared(me, rank).map(|(own, _)| own).collect(),
+            rows_to_receive: shared(rank, me).map(|(_, halo)| halo).collect(),
+            outgoing: Vec::new(),
+            incoming: Vec::new(),
+        });
+        Self { copies: shared(me, me).collect(), peers: peers.collect() }
+    }
+}
+
+/// For each halo row of a rank: the global row that it copies, and its own local index.
+fn halo_sources(
+    domain: &Domain,
+    rank: usize,
+    width: isize,
+) -> impl Iterator<Item = (usize, isize)> {
+    let (range, nx) = (domain.partition.range(rank), domain.grid.nx as isize);
+    let (start, rows) = (range.start as isize, range.len() as isize);
+    (-width..0).chain(rows..rows + width).map(move |i| ((start + i).rem_euclid(nx) as usize, i))
+}
+
+impl Domain {
+    /// Fills the halos of fields of one width. Collective.
+    pub fn exchange(&self, fields: &mut [&mut Field]) {
+        self.exchange_while(fields, || ());
+    }
+
+    /// Fills the halos, and does other work while the messages travel. Collective.
+    pub fn exchange_while<R>(&self, fields: &mut [&mut Field], meanwhile: impl FnOnce() -> R) -> R {
+        let _timer = self.timers.start(Phase::Communication);
+        let (width, ny) = (fields[0].halo(), self.grid.ny);
+        assert!(fields.iter().all(|field| field.halo() == width));
+        let mut routes = self.routes.0.borrow_mut();
+        let route = routes.entry(width).or_insert_with(|| Route::new(self, width as isize));
+
+        let (mut sends, mut receives) = (Vec::new(), Vec::new());
+        for peer in &mut route.peers {
+            peer.outgoing.clear();
+            for field in fields.iter() {
+                peer.rows_to_send.iter().for_each(|&i| peer.outgoing.extend(field.row(i)));
+            }
+            peer.incoming.resize(fields.len() * peer.rows_to_receive.len() * ny, 0.0);
+            sends.push((peer.rank, &peer.outgoing[..]));
+            receives.push((peer.rank, &mut peer.incoming[..]));
+        }
+        let result = self.team.swap(sends, receives, meanwhile);
+
+        for (index, field) in fields.iter_mut().enumerate() {
+            route.copies.iter().for_each(|&(own, halo)| field.copy_row(own, halo));
+            for peer in &route.peers {
+                let arrived =
+                    peer.incoming.chunks_exact(ny).skip(index * peer.rows_to_receive.len());
+                for (&i, values) in peer.rows_to_receive.iter().zip(arrived) {
+                    field.write_row(i, |row| row.copy_from_slice(values));
+                }
+            }
+        }
+        result
+    }
+}

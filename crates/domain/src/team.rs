@@ -1,0 +1,150 @@
+//! All communication between ranks, counted.
+
+use std::cell::Cell;
+
+use mpi::collective::SystemOperation;
+use mpi::datatype::{Partition as Blocks, PartitionMut as BlocksMut};
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::*;
+
+use crate::Partition;
+
+/// What one rank has sent. Collectives are counted apart from messages and bytes.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Traffic {
+    pub messages: u64,
+    pub bytes: u64,
+    pub collectives: u64,
+}
+
+/// The ranks that work together. Every method that communicates is collective, but for `swap`.
+pub struct Team {
+    communicator: SimpleCommunicator,
+    traffic: Cell<Traffic>,
+}
+
+impl Team {
+    pub fn new(communicator: SimpleCommunicator) -> Self {
+        Self { communicator, traffic: Cell::default() }
+    }
+
+    /// For the libraries that communicate by themselves.
+    pub fn communicator(&self) -> &SimpleCommunicator {
+        &self.communicator
+    }
+
+    pub fn rank(&self) -> usize {
+        self.communicator.rank() as usize
+    }
+
+    pub fn size(&self) -> usize {
+        self.communicator.size() as usize
+    }
+
+    pub fn is_root(&self) -> bool {
+        self.rank() == 0
+    }
+
+    /// The traffic since the last call.
+    pub fn take_traffic(&self) -> Traffic {
+        self.traffic.take()
+    }
+
+    /// Replaces each value by its sum over the ranks, the same on all of them.
+    pub fn sum(&self, values: &mut [f64]) {
+        self.reduce(values, SystemOperation::sum());
+    }
+
+    /// Replaces each value by its maximum over the ranks.
+    pub fn max(&self, values: &mut [f64]) {
+        self.reduce(values, SystemOperation::max());
+    }
+
+    /// The bytes of rank `from`, on every rank.
+    pub fn broadcast(&self, from: usize, mut bytes: Vec<u8>) -> Vec<u8> {
+        let source = self.communicator.process_at_rank(from as i32);
+        let mut length = bytes.len();
+        source.broadcast_into(&mut length);
+        bytes.resize(length, 0);
+        source.broadcast_into(&mut bytes[..]);
+        self.count(|traffic| traffic.collectives += 2);
+        bytes
+    }
+
+    /// Turns a failure on any rank into the same failure on all: that of the lowest such rank.
+    pub fn agree<T>(&self, result: Result<T, impl ToString>) -> Result<T, String> {
+        let result = result.map_err(|error| error.to_string());
+        let mut ranks_from_the_end =
+            [result.as_ref().map_or((self.size() - self.rank()) as f64, |_| 0.0)];
+        self.max(&mut ranks_from_the_end);
+        if ranks_from_the_end[0] == 0.0 {
+            return result;
+        }
+        let first_failed = self.size() - ranks_from_the_end[0] as usize;
+        let message = self.broadcast(first_failed, result.err().unwrap_or_default().into_bytes());
+        Err(String::from_utf8_lossy(&message).into_owned())
+    }
+
+    /// Sends and receives without blocking, does `meanwhile`, and waits. Messages between two
+    /// ranks match in the order given.
+    pub fn swap<R>(
+        &self,
+        sends: Vec<(usize, &[f64])>,
+        receives: Vec<(usize, &mut [f64])>,
+        meanwhile: impl FnOnce() -> R,
+    ) -> R {
+        let peer = |rank: usize| self.communicator.process_at_rank(rank as i32);
+        mpi::request::scope(|scope| {
+            let mut requests = Vec::with_capacity(sends.len() + receives.len());
+            for (rank, buffer) in receives {
+                requests.push(peer(rank).immediate_receive_into(scope, buffer));
+            }
+            for (rank, buffer) in sends {
+                self.count(|traffic| traffic.messages += 1);
+                self.count(|traffic| traffic.bytes += size_of_val(buffer) as u64);
+                requests.push(peer(rank).immediate_send(scope, buffer));
+            }
+            let result = meanwhile();
+            requests.into_iter().for_each(|request| request.wait_without_status());
+            result
+        })
+    }
+
+    /// From this rank's share of the rows of a matrix to its share of the columns, each contiguous.
+    pub fn transpose(&self, block: &[f64], rows: usize, columns: usize) -> Vec<f64> {
+        let by_row = Partition::new(rows, self.size());
+        let by_column = Partition::new(columns, self.size());
+        let (my_rows, my_columns) = (by_row.range(self.rank()), by_column.range(self.rank()));
+        let layout = |partition: Partition, lines: usize| -> (Vec<i32>, Vec<i32>) {
+            let shares = (0..self.size()).map(|rank| partition.range(rank));
+            shares.map(|share| ((share.len() * lines) as i32, (share.start * lines) as i32)).unzip()
+        };
+        let mut outgoing = Vec::with_capacity(block.len());
+        for share in (0..self.size()).map(|rank| by_column.range(rank)) {
+            block.chunks_exact(columns).for_each(|row| outgoing.extend(&row[share.clone()]));
+        }
+        let mut incoming = vec![0.0; rows * my_columns.len()];
+        let (sent, received) = (layout(by_column, my_rows.len()), layout(by_row, my_columns.len()));
+        self.communicator.all_to_all_varcount_into(
+            &Blocks::new(&outgoing[..], sent.0, sent.1),
+            &mut BlocksMut::new(&mut incoming[..], received.0, received.1),
+        );
+        self.count(|traffic| traffic.collectives += 1);
+        let column = |j: usize| incoming.iter().skip(j).step_by(my_columns.len()).copied();
+        (0..my_columns.len()).flat_map(column).collect()
+    }
+
+    fn reduce(&self, values: &mut [f64], operation: SystemOperation) {
+        if self.size() > 1 {
+            let own = values.to_vec();
+            self.communicator.all_reduce_into(&own[..], values, operation);
+            self.count(|traffic| traffic.collectives += 1);
+        }
+    }
+
+    fn count(&self, change: impl FnOnce(&mut Traffic)) {
+        let mut traffic = self.traffic.get();
+        change(&mut traffic);
+        self.traffic.set(traffic);
+    }
+}
