@@ -1,0 +1,131 @@
+//! Formulas of x, y and the parameters, compiled to a short postfix program.
+//!
+//! The grammar is ours, on `winnow`'s precedence parser, because formulas must read as physicists
+//! write them: `-x^2` is −(x²), `2^3^2` is 512, `1/2` is a half and `1.d-3` is a number.
+
+mod functions;
+mod grammar;
+
+use functions::{BINARY, UNARY};
+
+use crate::limits;
+
+/// A function of x and y. Two are equal if they compute the same way, however they are spelt.
+#[derive(Clone, Debug)]
+pub struct Formula {
+    text: String,
+    program: Program,
+}
+
+impl PartialEq for Formula {
+    fn eq(&self, other: &Self) -> bool {
+        self.program == other.program
+    }
+}
+
+type Program = Vec<Instruction>;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Instruction {
+    /// The number's bits, so that a NaN in a branch never taken still equals itself.
+    Number(u64),
+    X,
+    Y,
+    /// An index into [`UNARY`].
+    Unary(usize),
+    /// An index into [`BINARY`].
+    Binary(usize),
+    If,
+}
+
+impl Formula {
+    pub(crate) fn parse(text: &str, parameters: &[(String, f64)]) -> Result<Self, String> {
+        Ok(Self { text: text.to_owned(), program: grammar::compile(text, parameters)? })
+    }
+
+    /// The formula as written.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The value at a point. It may be infinite or NaN: whoever samples a grid must check.
+    pub fn eval(&self, x: f64, y: f64) -> f64 {
+        run(&self.program, x, y)
+    }
+
+    /// The value, if neither x nor y appears.
+    pub(crate) fn constant(&self) -> Option<f64> {
+        constant(&self.program)
+    }
+}
+
+pub(crate) fn is_name_character(character: char) -> bool {
+    character.is_alphabetic() || character.is_ascii_digit() || character == '_'
+}
+
+/// Whether a formula would read `name` as a parameter.
+pub(crate) fn is_parameter_name(name: &str) -> bool {
+    name.starts_with(|first: char| !first.is_ascii_digit())
+        && name.chars().all(is_name_character)
+        && grammar::reserved(name).is_none()
+}
+
+fn number(value: f64) -> Instruction {
+    Instruction::Number(value.to_bits())
+}
+
+fn constant(program: &[Instruction]) -> Option<f64> {
+    match program {
+        [Instruction::Number(bits)] => Some(f64::from_bits(*bits)),
+        _ => None,
+    }
+}
+
+/// Applies an instruction to its operands, at once if they are all numbers.
+fn apply(instruction: Instruction, operands: impl IntoIterator<Item = Program>) -> Program {
+    let mut operands = operands.into_iter();
+    let mut program = operands.next().unwrap_or_default();
+    let mut is_constant = constant(&program).is_some();
+    for operand in operands {
+        is_constant &= constant(&operand).is_some();
+        program.extend(operand);
+    }
+    program.push(instruction);
+    if is_constant { vec![number(run(&program, 0.0, 0.0))] } else { program }
+}
+
+/// The most values that the program holds at once.
+fn stack_height(program: &[Instruction]) -> usize {
+    let heights = program.iter().scan(0, |height, instruction| {
+        match instruction {
+            Instruction::Number(_) | Instruction::X | Instruction::Y => *height += 1,
+            Instruction::Unary(_) => {}
+            Instruction::Binary(_) => *height -= 1,
+            Instruction::If => *height -= 2,
+        }
+        Some(*height)
+    });
+    heights.max().unwrap_or(0)
+}
+
+fn run(program: &[Instruction], x: f64, y: f64) -> f64 {
+    let mut stack = [0.0; limits::DEPTH];
+    let mut height = 0;
+    for &instruction in program {
+        let (taken, value) = match instruction {
+            Instruction::Number(bits) => (0, f64::from_bits(bits)),
+            Instruction::X => (0, x),
+            Instruction::Y => (0, y),
+            Instruction::Unary(index) => (1, UNARY[index].1(stack[height - 1])),
+            Instruction::Binary(index) => {
+                (2, BINARY[index].1(stack[height - 2], stack[height - 1]))
+            }
+            Instruction::If => {
+                (3, functions::choose(stack[height - 3], stack[height - 2], stack[height - 1]))
+            }
+        };
+        height = height + 1 - taken;
+        stack[height - 1] = value;
+    }
+    stack[0]
+}

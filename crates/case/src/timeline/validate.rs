@@ -1,0 +1,69 @@
+//! Refuses a timeline that runs backwards, cannot advance, or would never finish.
+
+use super::Timeline;
+use super::stops::thins_history;
+use crate::{CaseError, StepSize, limits};
+
+impl Timeline {
+    pub(super) fn validate(&self) -> Result<(), CaseError> {
+        let (start, end) = (self.start, self.time.end);
+        if !start.is_finite() || start.abs() > limits::MAGNITUDE {
+            return refuse("time.start", format!("the run cannot start at {start:e}"));
+        } else if end < start {
+            return refuse("time.end", format!("{end:?} is before the start time, {start:?}"));
+        }
+        let (mut steps, mut history_times) = (0.0, 0.0);
+        for (key, span, dt) in self.spans() {
+            steps += span / dt;
+            self.check_interval(key, dt, steps, "steps", limits::STEPS)?;
+            // "auto" may choose steps below any cadence.
+            let is_auto = self.time.dt == StepSize::Auto;
+            let shortest = if is_auto { self.time.dt_min.unwrap_or(0.0) } else { dt };
+            if let Some(every) = self.history_every.filter(|&it| thins_history(it, shortest)) {
+                history_times += span / every;
+                let (key, limit) = ("output.history_every", limits::HISTORY_TIMES);
+                self.check_interval(key, every, history_times, "history rows", limit)?;
+            }
+        }
+        self.snapshot_every.map_or(Ok(()), |every| {
+            let snapshots = ((end - start) / every).ceil() + 1.0;
+            let key = "output.snapshot_every";
+            self.check_interval(key, every, snapshots, "snapshots", limits::SNAPSHOTS)
+        })
+    }
+
+    /// Each stretch of the run: the key that bounds its steps, its length, and that bound.
+    fn spans(&self) -> Vec<(&'static str, f64, f64)> {
+        if self.time.dt == StepSize::Auto {
+            return vec![("time.dt_max", self.time.end - self.start, self.bounded(None))];
+        }
+        let mut from = self.start;
+        let spans = self.stages.iter().map(|stage| {
+            let to = stage.until.clamp(from, self.time.end);
+            ("time.dt", to - std::mem::replace(&mut from, to), stage.dt)
+        });
+        spans.filter(|span| span.1 > 0.0).collect()
+    }
+
+    fn check_interval(
+        &self,
+        key: &str,
+        interval: f64,
+        count: f64,
+        things: &str,
+        limit: f64,
+    ) -> Result<(), CaseError> {
+        if count > limit {
+            refuse(key, format!("{interval:?} makes {count:.3e} {things}; the limit is {limit:e}"))
+        } else if interval < self.resolution() {
+            let time = self.start.abs().max(self.time.end.abs());
+            refuse(key, format!("{interval:?} is lost in the round-off of a time of {time:?}"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+fn refuse(key: &str, message: String) -> Result<(), CaseError> {
+    Err(CaseError::new(message).for_key(key))
+}
