@@ -131,7 +131,7 @@ fn cure(line: &str) -> Option<&'static str> {
     };
     if code.contains(['“', '”', '‘', '’']) {
         Some("use straight quotes (\")")
-    } else if code.contains(char::REPLACEMENT_CHARACTER) {
+    } else if line.contains(char::REPLACEMENT_CHARACTER) {
         Some("save the file as UTF-8")
     } else if code.as_bytes().windows(3).any(is_fortran) {
         Some("write the exponent with e (1e-3), or put the number in quotes (\"1.d-3\")")

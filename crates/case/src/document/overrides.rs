@@ -63,7 +63,9 @@ fn parse_value(text: &str, origin: &Origin) -> Result<Node, String> {
     match (json::parse(&Source::new("", text)), bare_list) {
         _ if text.is_empty() => Err("the value is missing; to remove a key, set it to null".into()),
         // To JSON, Python's `nx//2` would be `nx` and a comment.
-        (Ok(_), _) if text.contains("//") && !text.contains(['"', '\'']) => {
+        (Ok(_), _)
+            if (text.contains("//") || text.contains("/*")) && !text.contains(['"', '\'']) =>
+        {
             Ok(node(Value::Text(text.into())))
         }
         (Ok(mut parsed), _) => {

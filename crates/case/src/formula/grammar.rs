@@ -25,8 +25,8 @@ type Failure = ErrMode<ContextError<String>>;
 type Parsed<T> = Result<T, Failure>;
 
 pub fn compile(text: &str, parameters: &[(String, f64)]) -> Result<Program, String> {
-    // Text pasted from a paper has real minus signs.
-    let plain = text.replace('−', "-");
+    // Text pasted from a paper has real minus signs, or dashes.
+    let plain = text.replace(['−', '–'], "-");
     let mut input = Input { input: &plain, state: Scope { parameters, depth: 0 } };
     let complaint = match formula(&mut input) {
         Ok(_) if !input.trim().is_empty() => leftover(&input),
@@ -68,8 +68,8 @@ fn sign<'a>(input: &mut Input<'a>) -> Parsed<Prefix<Input<'a>, Program, Failure>
 
 fn operator<'a>(input: &mut Input<'a>) -> Parsed<Infix<Input<'a>, Program, Failure>> {
     macro_rules! binary {
-        ($grouping:ident, $strength:literal, $symbol:literal) => {
-            $symbol.map(|_| Infix::$grouping($strength, |_, a, b| call($symbol, vec![a, b])))
+        ($strength:literal, $combine:ident: $($symbol:literal)+) => {
+            alt(($($symbol.map(|_| Infix::Left($strength, |at, a, b| $combine(at, $symbol, a, b))),)+))
         };
     }
     spaces(input)?;
@@ -77,27 +77,32 @@ fn operator<'a>(input: &mut Input<'a>) -> Parsed<Infix<Input<'a>, Program, Failu
         descend(input)?;
         return Ok(Infix::Right(14, |input, a, b| Ok(ascend(input, call("pow", vec![a, b])?))));
     }
-    let arithmetic = alt((
-        binary!(Left, 10, "*"),
-        binary!(Left, 10, "/"),
-        binary!(Left, 8, "+"),
-        binary!(Left, 8, "-"),
+    let mut others = alt((
+        binary!(10, combine: "*" "/"),
+        binary!(8, combine: "+" "-"),
+        binary!(6, compare: "<=" ">=" "==" "!=" "<" ">"),
+        binary!(4, combine: "&&"),
+        binary!(2, combine: "||"),
     ));
-    // Comparisons do not chain: as in C, `0 < x < 1` would be true everywhere.
-    let comparison = alt((
-        binary!(Neither, 6, "<="),
-        binary!(Neither, 6, ">="),
-        binary!(Neither, 6, "=="),
-        binary!(Neither, 6, "!="),
-        binary!(Neither, 6, "<"),
-        binary!(Neither, 6, ">"),
-    ));
-    alt((arithmetic, comparison, binary!(Left, 4, "&&"), binary!(Left, 2, "||"))).parse_next(input)
+    others.parse_next(input)
+}
+
+fn combine(_: &Input, symbol: &str, a: Program, b: Program) -> Parsed<Program> {
+    call(symbol, vec![a, b])
+}
+
+/// Comparisons do not chain: read as in C, `0 < x < 2` would be true everywhere.
+fn compare(rest: &Input, symbol: &str, a: Program, b: Program) -> Parsed<Program> {
+    if rest.trim_start().starts_with(['<', '>', '=', '!']) {
+        return refuse("join comparisons with &&, as in 0 < x && x < 1".into());
+    }
+    call(symbol, vec![a, b])
 }
 
 fn operand(input: &mut Input) -> Parsed<Program> {
     spaces(input)?;
     if input.starts_with(['+', '-']) {
+        // Leaves the sign to `sign`.
         return Err(ErrMode::Backtrack(ContextError::new()));
     }
     if let Some(value) = opt(literal).parse_next(input)? {
@@ -114,6 +119,9 @@ fn operand(input: &mut Input) -> Parsed<Program> {
     match (name, arguments.len()) {
         ("", 1) => Ok(arguments.remove(0)),
         ("", _) => refuse(leftover(",")),
+        _ if variable(name, input).is_ok() && !function_names().contains(&name) => {
+            refuse(format!("`{}` is no function; a product needs a *", excerpt(name)))
+        }
         _ => call(&name.to_lowercase(), arguments),
     }
 }
@@ -171,7 +179,6 @@ fn leftover(rest: &str) -> String {
     let cure = match rest.chars().next() {
         None => return "a `)` is missing".into(),
         Some(',') => "; the decimal mark is a point",
-        Some('<' | '>') => "; join comparisons with &&, as in 0 < x && x < 1",
         Some(next) if next == '(' || is_name_character(next) => "; a product needs a *",
         Some(_) => "",
     };

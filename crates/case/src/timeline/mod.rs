@@ -173,7 +173,7 @@ impl Timeline {
                 time,
                 step: position.step + steps,
                 snapshot: position.snapshot + u64::from(snapshot),
-                done_until: if arrived { stop.covers_until } else { time },
+                done_until: if arrived { stop.covers_until } else { time.max(position.done_until) },
                 leg,
             },
         }

@@ -1,0 +1,103 @@
+use crate::{assert_refused, load_file, minimal};
+
+#[test]
+fn a_message_has_file_line_key_and_cure() {
+    let json = "{\n\"grid\": {\"nx\": 8, \"ny\": 4},\n\"physics\": {\n\"resistivty\": 1}}";
+    assert_eq!(
+        load_file("a.json", json, &[]).unwrap_err().to_string(),
+        "a.json:4: physics.resistivty: unknown key; did you mean `resistivity`?"
+    );
+    let toml = "[initial]\n[time]\nend = 1\ndt = 0.1\n[grid]\nnx = 8.5\nny = 4";
+    assert_eq!(
+        load_file("a.toml", toml, &[]).unwrap_err().to_string(),
+        "a.toml:6: grid.nx: expected a whole number from 1 to 16777216, found 8.5"
+    );
+}
+
+#[test]
+fn a_rule_between_keys_has_a_line_too() {
+    let toml = "[grid]\nnx = 8\nny = 4\n[initial]\nA = 1\nBy = 1\n[time]\nend = 1\ndt = 0.1";
+    assert_refused(load_file("a.toml", toml, &[]), "a.toml:6: initial.By: initial.A already");
+}
+
+#[test]
+fn each_bad_value_names_its_key_and_cause() {
+    for (option, expected) in [
+        ("gird.nx=4", "gird: unknown key; did you mean `grid`?"),
+        ("grid.Nx=4", "did you mean `nx`?"),
+        ("de=0.1", "did you mean `physics.de`?"),
+        ("solver.tol=1e-9", "did you mean `tolerance`?"),
+        ("physics.eta=1", "expected one of de, viscosity, resistivity"),
+        ("grid=8", "grid: expected a table of keys, found 8"),
+        ("grid.nx=null", "grid.nx: this key is required"),
+        ("grid.nx=0", "grid.nx: expected a whole number from 1"),
+        ("grid.nx=true", "grid.nx: expected a number, or a formula in quotes, found true"),
+        ("grid={nx: 1e6, ny: 1e6}", "grid: 1000000 × 1000000 cells are beyond the limit"),
+        ("grid.x=[1, 0]", "grid.x: expected the lower end first"),
+        ("grid.x=[1e15, 1000000000000001]", "too narrow for 8 cells"),
+        ("grid.y=[0, 1, 2]", "grid.y: expected a list of two numbers, found a list of 3"),
+        ("physics.de=-1", "physics.de: expected 0 or more, found -1"),
+        ("physics.de=1/0", "physics.de: `1/0` is not finite"),
+        ("physics.de=NaN", "physics.de: expected a finite number"),
+        ("physics.de=1e999", "physics.de: expected a finite number"),
+        ("physics.de=1e200", "beyond the limit of 1e50"),
+        ("physics.de=x", "physics.de: this cannot depend on x or y"),
+        ("physics.hold_equilibrium=1", "expected one of false, true"),
+        ("initial.file=\"\"", "initial.file: the path is empty"),
+        ("time.dt=0", "time.dt: expected a number above 0"),
+        ("time.dt=atuo", "time.dt is a number, \"auto\", or a list"),
+        ("time.dt=[]", "time.dt: expected a list with something in it"),
+        ("time.dt=[{until: 1}]", "time.dt.0.dt: this key is required"),
+        ("time.dt=[{untill: 1, dt: 1}]", "did you mean `until`?"),
+        (
+            "time.dt=[{until: 2, dt: 1}, {until: 1, dt: 1}]",
+            "time.dt.1.until: expected a time after",
+        ),
+        ("time.dt=1e-11", "time.dt: 1e-11 makes 1.000e11 steps"),
+        ("time.end=-1", "time.end: -1.0 is before the start time"),
+        ("time={start: 1e15, end: 1000000000000001, dt: 0.1}", "lost in the round-off"),
+        ("time={end: 1, dt: 'auto', dt_min: 2, dt_max: 1}", "time.dt_min: 2 is above"),
+        ("scheme.form=arakava", "did you mean `arakawa`?"),
+        ("scheme.space_order=3", "scheme.space_order: expected 2, 4 or 6, found 3"),
+        ("solver.tolerance=13", "solver.tolerance: expected a number above 0 and below 1"),
+        ("output.snapshot_every=1e-7", "snapshots; the limit is 1e6"),
+        ("output.checkpoint_every=600", "needs a unit"),
+        ("output.checkpoint_every=soon", "output.checkpoint_every: `soon` is not a duration"),
+        ("output.fields=[A, omga]", "output.fields.1: expected one of"),
+        ("output.probes={'a,b': [0, 0]}", "a probe's name is"),
+        ("output.probes={'=1+1': [0, 0]}", "a probe's name is"),
+        ("format_version=2", "it needs a newer imhd-mpi"),
+    ] {
+        assert_refused(minimal(&[option]), expected);
+    }
+}
+
+#[test]
+fn combinations_that_do_not_exist_are_refused() {
+    for (options, expected) in [
+        (["solver.method=picard", "scheme.form=arakawa"], "solver.method: picard solves"),
+        (["solver.method=picard", "scheme.space_order=4"], "scheme.space_order: solver.method"),
+        (["solver.method=picard", "scheme.time_order=4"], "scheme.time_order: solver.method"),
+        (["scheme.form=arakawa", "scheme.space_order=6"], "scheme.space_order: scheme.form"),
+        (["scheme.time_order=4", "physics.viscosity=1"], "negative substep"),
+        (["scheme.time_order=4", "physics.resistivity=1"], "negative substep"),
+        (["initial.phi=1", "initial.Vx=1"], "initial.Vx: initial.phi already gives the flow"),
+        (["initial.A=1", "initial.file=a.h5"], "initial.A: initial.file already"),
+        (["initial.file=a.h5", "initial.mean_V=[1, 0]"], "initial.mean_V: initial.file already"),
+    ] {
+        assert_refused(minimal(&options), expected);
+        options.iter().for_each(|option| drop(minimal(&[option]).unwrap()));
+    }
+}
+
+#[test]
+fn a_newer_format_is_named_before_its_unknown_keys() {
+    assert_refused(minimal(&["novelty=1", "format_version=2"]), "format_version: this case has");
+}
+
+#[test]
+fn a_potential_that_is_not_periodic_gets_its_jump() {
+    let warnings = minimal(&["initial.A=x + sin(y)", "initial.phi=cos(x)"]).unwrap().warnings();
+    assert_eq!(warnings.len(), 1);
+    assert!(warnings[0].starts_with("initial.A is not periodic in x: it jumps by 6.283e0"));
+}
