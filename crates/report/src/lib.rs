@@ -1,1 +1,23 @@
 //! Internal to imhd-mpi: figures and comparisons from a run's folder.
+//!
+//! A report flows one way: `input` reads the folders, `diagnostics` measures them, `figures` says
+//! what to show, `plot` draws it and `page` gathers it. Nothing here calls MPI.
+
+mod bench;
+mod diagnostics;
+mod diff;
+mod error;
+mod figures;
+mod input;
+mod numbers;
+mod page;
+mod plot;
+mod report;
+mod scaling;
+mod table;
+
+pub use bench::BenchResult;
+pub use diff::{Differences, diff};
+pub use error::{FORMAT_VERSION, ReportError};
+pub use report::{Report, ReportOptions, report};
+pub use scaling::{Table, scaling};

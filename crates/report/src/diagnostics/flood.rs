@@ -1,0 +1,127 @@
+//! The closed contours around a peak, found by descending from it until they open.
+
+use std::cmp::Ordering;
+use std::collections::BinaryHeap;
+
+use crate::input::Field;
+
+/// A vertex of the unbounded plane, so that periodic images are told apart.
+pub type Vertex = [i64; 2];
+
+const NEIGHBOURS: [Vertex; 8] =
+    [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [1, -1], [-1, 1], [-1, -1]];
+
+pub fn neighbours([i, j]: Vertex) -> [Vertex; 8] {
+    NEIGHBOURS.map(|[di, dj]| [i + di, j + dj])
+}
+
+/// The region in which a peak is the highest point and no contour leaves for another period.
+pub struct Hill {
+    pub peak: Vertex,
+    pub saddle: Vertex,
+    /// All vertices above the saddle.
+    pub inside: Vec<Vertex>,
+}
+
+pub struct Landscape<'a> {
+    field: &'a Field,
+    /// −1 turns the minima into peaks.
+    sign: f64,
+    /// For each stored vertex, the last visit that queued it and the last that filled it.
+    queued: Vec<Visit>,
+    filled: Vec<Visit>,
+    descents: u32,
+}
+
+/// Which descent reached a vertex, and in which of its periodic images.
+#[derive(Clone, Copy, Default, PartialEq)]
+struct Visit {
+    descent: u32,
+    image: [i16; 2],
+}
+
+/// A vertex ordered by height. The index settles ties, so that a plateau has one peak.
+#[derive(Clone, Copy)]
+struct Spot {
+    height: f64,
+    index: usize,
+    vertex: Vertex,
+}
+
+impl<'a> Landscape<'a> {
+    pub fn new(field: &'a Field, sign: f64) -> Self {
+        let unvisited = vec![Visit::default(); field.values.len()];
+        Self { field, sign, queued: unvisited.clone(), filled: unvisited, descents: 0 }
+    }
+
+    pub fn peaks(&self) -> Vec<Vertex> {
+        let (nx, ny) = (self.field.grid.nx as i64, self.field.grid.ny as i64);
+        let is_peak = |vertex: &Vertex| {
+            let here = self.spot(*vertex);
+            neighbours(*vertex).iter().all(|&other| self.spot(other) < here)
+        };
+        (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).filter(is_peak).collect()
+    }
+
+    /// Fills the highest vertex on the region's rim again and again, until that is higher than the
+    /// peak or an image of one already filled. The lowest vertex on the way is the saddle.
+    pub fn descend(&mut self, peak: Vertex) -> Hill {
+        self.descents += 1;
+        let top = self.spot(peak);
+        let mut rim = BinaryHeap::from([top]);
+        let mut inside = Vec::new();
+        let (mut saddle, mut filled_before_saddle) = (top, 0);
+        while let Some(spot) = rim.pop() {
+            if spot < saddle {
+                (saddle, filled_before_saddle) = (spot, inside.len());
+            }
+            let (visit, earlier) = (self.visit(spot.vertex), self.filled[spot.index]);
+            if earlier == visit {
+                continue;
+            }
+            if spot > top || earlier.descent == visit.descent {
+                break;
+            }
+            self.filled[spot.index] = visit;
+            inside.push(spot.vertex);
+            for vertex in neighbours(spot.vertex) {
+                let (next, visit) = (self.spot(vertex), self.visit(vertex));
+                if std::mem::replace(&mut self.queued[next.index], visit) != visit {
+                    rim.push(next);
+                }
+            }
+        }
+        inside.truncate(filled_before_saddle);
+        Hill { peak, saddle: saddle.vertex, inside }
+    }
+
+    fn spot(&self, vertex @ [i, j]: Vertex) -> Spot {
+        Spot { height: self.sign * self.field.at(i, j), index: self.field.index(i, j), vertex }
+    }
+
+    fn visit(&self, [i, j]: Vertex) -> Visit {
+        let period = |k: i64, cells: usize| k.div_euclid(cells as i64) as i16;
+        let image = [period(i, self.field.grid.nx), period(j, self.field.grid.ny)];
+        Visit { descent: self.descents, image }
+    }
+}
+
+impl Ord for Spot {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.height.total_cmp(&other.height).then(self.index.cmp(&other.index))
+    }
+}
+
+impl PartialOrd for Spot {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl PartialEq for Spot {
+    fn eq(&self, other: &Self) -> bool {
+        self.cmp(other).is_eq()
+    }
+}
+
+impl Eq for Spot {}

@@ -1,0 +1,148 @@
+//! Magnetic islands: each an O-point, with the X-point whose separatrix bounds it.
+
+use serde::Serialize;
+
+use super::flood::{Hill, Landscape, Vertex, neighbours};
+use crate::input::Field;
+use crate::numbers::{largest, range, union};
+
+/// An island with less flux than this fraction of the largest |A| is round-off,
+const ROUND_OFF: f64 = 1e-11;
+/// and one with less than this fraction of the main island's is a ripple.
+const RIPPLE: f64 = 0.05;
+const MOST_ISLANDS: usize = 16;
+
+#[derive(Debug, Serialize)]
+pub struct Island {
+    pub o_point: [f64; 2],
+    pub x_point: [f64; 2],
+    /// |A(O) − A(X)|.
+    pub flux: f64,
+    /// The separatrix's extent in x or in y, whichever is less.
+    pub width: f64,
+    /// A on the separatrix, and at the O-point.
+    #[serde(skip)]
+    pub levels: [f64; 2],
+}
+
+/// The islands of a flux function, the one with the most flux first.
+pub fn find_islands(a: &Field) -> Vec<Island> {
+    let floor = ROUND_OFF * largest(a.values.iter().copied());
+    let mut islands = Vec::new();
+    for sign in [1.0, -1.0] {
+        let mut landscape = Landscape::new(a, sign);
+        for peak in landscape.peaks() {
+            let hill = landscape.descend(peak);
+            let levels = [hill.saddle, hill.peak].map(|[i, j]| a.at(i, j));
+            let flux = (levels[1] - levels[0]).abs();
+            if flux > floor {
+                let (o_point, x_point) = (locate(a, hill.peak), locate(a, hill.saddle));
+                islands.push(Island { o_point, x_point, flux, width: width(a, &hill), levels });
+            }
+        }
+    }
+    islands.sort_by(|a, b| b.flux.total_cmp(&a.flux));
+    let least = islands.first().map_or(0.0, |main| RIPPLE * main.flux);
+    islands.into_iter().take_while(|island| island.flux >= least).take(MOST_ISLANDS).collect()
+}
+
+/// The null of the gradient near a vertex, from the quadratic through its neighbours.
+fn locate(a: &Field, [i, j]: Vertex) -> [f64; 2] {
+    let at = |di, dj| a.at(i + di, j + dj);
+    let (ax, ay) = (0.5 * (at(1, 0) - at(-1, 0)), 0.5 * (at(0, 1) - at(0, -1)));
+    let (axx, ayy) = (at(1, 0) - 2.0 * at(0, 0) + at(-1, 0), at(0, 1) - 2.0 * at(0, 0) + at(0, -1));
+    let axy = 0.25 * (at(1, 1) - at(1, -1) - at(-1, 1) + at(-1, -1));
+    let newton = [axy * ay - ayy * ax, axy * ax - axx * ay].map(|n| n / (axx * ayy - axy * axy));
+    // The quadratic says nothing about points beyond the neighbours.
+    let [di, dj] = if largest(newton) <= 1.5 { newton } else { [0.0; 2] };
+    let [hx, hy] = a.grid.spacing();
+    // Round-off must not send a point on the box's near edge to the far one.
+    let fold = |k: f64, cells: usize| ((k + 1e-6).rem_euclid(cells as f64) - 1e-6).max(0.0);
+    [
+        a.grid.x[0] + hx * fold(i as f64 + di, a.grid.nx),
+        a.grid.y[0] + hy * fold(j as f64 + dj, a.grid.ny),
+    ]
+}
+
+/// Measured between the points where the separatrix crosses the grid's lines.
+fn width(a: &Field, hill: &Hill) -> f64 {
+    let above = |[i, j]: Vertex| a.at(i, j) - a.at(hill.saddle[0], hill.saddle[1]);
+    let extent = |axis: usize| {
+        let reach = |&vertex: &Vertex| {
+            let along =
+                neighbours(vertex).into_iter().filter(move |n| n[1 - axis] == vertex[1 - axis]);
+            range(along.map(|next| {
+                let crossing = above(vertex) / (above(vertex) - above(next));
+                let part = if (0.0..=1.0).contains(&crossing) { crossing } else { 0.0 };
+                vertex[axis] as f64 + part * (next[axis] - vertex[axis]) as f64
+            }))
+        };
+        let (first, last) = hill.inside.iter().map(reach).reduce(union).unwrap_or_default();
+        (last - first) * a.grid.spacing()[axis]
+    };
+    extent(0).min(extent(1))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::*;
+    use crate::input::square;
+
+    fn assert_near(point: [f64; 2], expected: [f64; 2]) {
+        assert!((point[0] - expected[0]).hypot(point[1] - expected[1]) < 2e-3, "{point:?}");
+    }
+
+    #[test]
+    fn an_island_between_grid_points_has_its_exact_width() {
+        let sheet = |x: f64, y: f64| (x - 0.31).cos() + 0.01 * (y - 1.02).cos();
+        let islands = find_islands(&Field::sampled(square(256, 100), sheet));
+        assert_eq!(islands.len(), 2);
+        let island = islands.iter().find(|island| island.levels[1] > 0.0).unwrap();
+        assert_near(island.o_point, [0.31, 1.02]);
+        assert_near(island.x_point, [0.31, 1.02 - PI]);
+        assert!((island.flux / 0.02 - 1.0).abs() < 1e-3);
+        assert!((island.width / (2.0 * 0.98f64.acos()) - 1.0).abs() < 3e-3, "{}", island.width);
+    }
+
+    #[test]
+    fn a_sheet_along_x_is_measured_across_y() {
+        let sheet = |x: f64, y: f64| y.cos() + 0.01 * x.cos();
+        let width = find_islands(&Field::sampled(square(32, 256), sheet))[0].width;
+        assert!((width / (2.0 * 0.98f64.acos()) - 1.0).abs() < 3e-3, "{width}");
+    }
+
+    #[test]
+    fn a_dip_at_the_centre_does_not_split_the_island() {
+        let dip = |x: f64, y: f64| 0.1 * (-4.0 * (x * x + y * y)).exp();
+        let sheet = |x: f64, y: f64| x.cos() + 0.2 * y.cos() - dip(x, y);
+        let islands = find_islands(&Field::sampled(square(128, 128), sheet));
+        let island = islands.iter().find(|island| island.levels[1] > 0.0).unwrap();
+        assert_near(island.x_point, [0.0, -PI]);
+        assert!((island.width / (2.0 * 0.6f64.acos()) - 1.0).abs() < 1e-2, "{}", island.width);
+    }
+
+    #[test]
+    fn a_mean_field_moves_the_nulls_and_a_strong_one_removes_them() {
+        let with = |by: f64| {
+            let a = Field::sampled(square(128, 64), |x, y| x.cos() + 0.01 * y.cos());
+            find_islands(&a.with_mean_field([0.0, by]))
+        };
+        let islands = with(0.5);
+        let island = islands.iter().find(|island| island.levels[1] > island.levels[0]).unwrap();
+        assert_near(island.o_point, [-PI / 6.0, 0.0]);
+        assert!(with(1.5).is_empty());
+    }
+
+    #[test]
+    fn straight_field_lines_and_round_off_have_no_islands() {
+        let fields: [fn(f64, f64) -> f64; 3] =
+            [|_, _| 0.0, |x, _| x.cos(), |x, y| x.cos() + 1e-15 * (7.0 * y).sin()];
+        for a in fields {
+            for grid in [square(32, 32), square(32, 1), square(2, 2)] {
+                assert!(find_islands(&Field::sampled(grid, a)).is_empty());
+            }
+        }
+    }
+}

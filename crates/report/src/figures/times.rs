@@ -1,0 +1,43 @@
+//! The times at which fields are shown.
+
+use crate::error::{ReportError, Result};
+use crate::input::Run;
+use crate::numbers::{self, same_time, spread};
+
+/// More panels than this in one figure would exhaust memory before they informed anyone.
+const MOST_PANELS: usize = 100;
+
+/// The times asked for, or a few well spread. Each run shows its nearest snapshot.
+pub fn choose_times(runs: &[Run], asked: &[f64], notes: &mut Vec<String>) -> Result<Vec<f64>> {
+    let count = if runs.len() <= 4 { 4 } else { 2 };
+    let times = if asked.is_empty() { spread_times(runs, count) } else { asked.to_vec() };
+    if runs.len() * times.len() > MOST_PANELS {
+        return Err(ReportError::Request(format!(
+            "{} runs at {} times are more than the {MOST_PANELS} panels that a figure holds; \
+             choose fewer runs or times",
+            runs.len(),
+            times.len()
+        )));
+    }
+    for run in runs {
+        for &time in asked {
+            if let Some(nearest) = run.nearest_snapshot(time).filter(|s| !same_time(s.time, time)) {
+                let (name, shown) = (&run.name, numbers::time(nearest.time));
+                notes.push(format!("{name}: no snapshot at t = {time}; showing t = {shown}."));
+            }
+        }
+    }
+    Ok(times)
+}
+
+/// At most `count` times: those that all runs share, or else those of the run that has most.
+pub fn spread_times(runs: &[Run], count: usize) -> Vec<f64> {
+    let Some(fullest) = runs.iter().max_by_key(|run| run.snapshots.len()) else {
+        return Vec::new();
+    };
+    let all: Vec<f64> = fullest.snapshots.iter().map(|snapshot| snapshot.time).collect();
+    let has = |run: &Run, time| run.nearest_snapshot(time).is_none_or(|s| same_time(s.time, time));
+    let mut shared = all.clone();
+    shared.retain(|&time| runs.iter().all(|run| has(run, time)));
+    spread(if shared.len() >= 2 { &shared } else { &all }, count).into_iter().copied().collect()
+}

@@ -1,0 +1,138 @@
+//! Curves on a pair of axes, with a legend.
+
+use colorous::Color;
+
+use super::axis::{Axis, Scale};
+use super::canvas::{Canvas, Marker, Pen, Point, grey};
+use super::frame::{Frame, TEXT_SIZE};
+use super::text::{START, Text};
+use crate::numbers::range;
+
+const WIDTH: usize = 1100;
+const LEGEND_ROW: f32 = 38.0;
+/// Curves of at most this many points have a dot on each.
+const FEW_POINTS: usize = 40;
+
+/// The colour of the `index`th of `count` curves that have no order of their own.
+pub fn run_colour(index: usize, count: usize) -> Color {
+    match count {
+        ..=10 => colorous::CATEGORY10[index],
+        _ => colorous::TURBO.eval_rational(index, count),
+    }
+}
+
+pub struct Series {
+    /// Empty to leave the curve out of the legend.
+    pub label: String,
+    pub points: Vec<(f64, f64)>,
+    pub pen: Pen,
+}
+
+#[derive(Default)]
+pub struct Chart {
+    pub title: String,
+    pub x: (&'static str, Scale),
+    pub y: (&'static str, Scale),
+    /// The ends of the y axis, in its coordinate, where they should not follow the data.
+    pub y_limits: Option<(f64, f64)>,
+    pub series: Vec<Series>,
+}
+
+impl Chart {
+    /// Whether there is no point to show.
+    pub fn is_empty(&self) -> bool {
+        self.coordinates().next().is_none()
+    }
+
+    pub fn draw(&self, height: usize) -> Canvas {
+        let [x, y] = self.axes();
+        let mut plot = Canvas::new(WIDTH, height);
+        let area = Frame::of(&plot);
+        let faint = Pen::solid(grey(232), 1.5);
+        for tick in area.x_ticks(&x).iter().filter(|tick| !tick.text.is_empty()) {
+            plot.line(&[0.0, 1.0].map(|end| area.point(tick.fraction.into(), end)), faint);
+        }
+        for tick in area.y_ticks(&y).iter().filter(|tick| !tick.text.is_empty()) {
+            plot.line(&[0.0, 1.0].map(|end| area.point(end, tick.fraction.into())), faint);
+        }
+        for Series { points, pen, .. } in &self.series {
+            let place = |&(a, b): &(f64, f64)| area.point(x.fraction(a), y.fraction(b));
+            let pixels: Vec<Point> = points.iter().map(place).collect();
+            plot.line(&thinned(&pixels), *pen);
+            if pixels.len() <= FEW_POINTS && pen.dash == 0.0 {
+                pixels.iter().for_each(|&pixel| plot.marker(pixel, Marker::Dot, pen.colour));
+            }
+        }
+        self.frame_with_legend(&plot, [&x, &y])
+    }
+
+    /// The legend stands beside the plot, where it hides nothing.
+    fn frame_with_legend(&self, plot: &Canvas, axes: [&Axis; 2]) -> Canvas {
+        let named = self.series.iter().filter(|series| !series.label.is_empty());
+        let row = LEGEND_ROW.min(plot.height() as f32 / named.clone().count() as f32);
+        let text = |label| Text::new(label, TEXT_SIZE * row / LEGEND_ROW).fitted(520.0);
+        let entries: Vec<_> = named.map(|series| (text(&series.label), series.pen)).collect();
+        let room = entries.iter().map(|(text, _)| text.width() + 110.0).fold(44.0, f32::max);
+        let (mut canvas, frame) = Frame::around(plot, &self.title, axes, room as usize);
+        let left = frame.left + frame.width + 24.0;
+        for (index, (text, pen)) in entries.into_iter().enumerate() {
+            let y = frame.top + (index as f32 + 0.5) * row;
+            canvas.line(&[(left, y), (left + 48.0, y)], pen);
+            text.draw(&mut canvas, (left + 62.0, y), START);
+        }
+        canvas
+    }
+
+    fn coordinates(&self) -> impl Iterator<Item = (f64, f64)> {
+        (self.series.iter().flat_map(|series| &series.points))
+            .map(|&(x, y)| (self.x.1.coordinate(x), self.y.1.coordinate(y)))
+            .filter(|(x, y)| x.is_finite() && y.is_finite())
+    }
+
+    fn axes(&self) -> [Axis; 2] {
+        let x = limits(range(self.coordinates().map(|(x, _)| x)), self.x.1, 0.015);
+        let zero = (self.y.1 == Scale::Linear).then_some(0.0);
+        let y = range(self.coordinates().map(|(_, y)| y).chain(zero));
+        let y = self.y_limits.unwrap_or(limits(y, self.y.1, 0.05));
+        [Axis::new(self.x.0, self.x.1, x), Axis::new(self.y.0, self.y.1, y)]
+    }
+}
+
+/// Leaves a margin around the data, and makes sure that a logarithmic axis has two labels.
+fn limits((low, high): (f64, f64), scale: Scale, margin: f64) -> (f64, f64) {
+    let (low, high) = match scale {
+        Scale::Decades | Scale::Octaves if high.floor() <= low.ceil() => {
+            (low.floor(), high.ceil().max(low.floor() + 1.0))
+        }
+        _ => (low, high),
+    };
+    (low - margin * (high - low), high + margin * (high - low))
+}
+
+/// Keeps the extremes of each pixel column, so that a million steps draw quickly and lose no spike.
+fn thinned(points: &[Point]) -> Vec<Point> {
+    let mut kept = Vec::new();
+    let together =
+        |a: &Point, b: &Point| a.0.floor() == b.0.floor() && a.1.is_finite() == b.1.is_finite();
+    for column in points.chunk_by(together) {
+        let by_height = |a: &usize, b: &usize| column[*a].1.total_cmp(&column[*b].1);
+        let indices = 0..column.len();
+        let extremes = [indices.clone().min_by(by_height), indices.max_by(by_height)];
+        let mut chosen: Vec<usize> = extremes.into_iter().flatten().collect();
+        chosen.sort_unstable();
+        chosen.dedup();
+        kept.extend(chosen.into_iter().map(|index| column[index]));
+    }
+    kept
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn thinning_keeps_spikes() {
+        let height = |index| if index == 5432 { 99.0 } else { 1.0 };
+        let points: Vec<_> = (0..10_000).map(|index| (index as f32 / 1e3, height(index))).collect();
+        let kept = super::thinned(&points);
+        assert!(kept.len() <= 20 && kept.contains(&points[5432]));
+    }
+}
