@@ -1,0 +1,6 @@
+//! The three commands, on made-up runs whose answers are known.
+
+mod diff;
+mod report;
+mod scaling;
+mod synthetic;

@@ -1,0 +1,101 @@
+//! A run's folder for the sheet A = cos x + ε(t) cos y, where ε grows exponentially.
+
+use std::f64::consts::{PI, TAU};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use hdf5_metno::File;
+use serde_json::json;
+
+pub const RATE: f64 = 0.25;
+
+pub fn amplitude(time: f64) -> f64 {
+    1e-6 * (RATE * time).exp()
+}
+
+pub struct Sheet {
+    pub nx: usize,
+    pub ny: usize,
+    pub times: &'static [f64],
+    pub fields: &'static [&'static str],
+    /// Multiplies every field.
+    pub strength: f64,
+    pub mean_v: [f64; 2],
+    pub mean_b: [f64; 2],
+}
+
+pub const SHEET: Sheet = Sheet {
+    nx: 128,
+    ny: 16,
+    times: &[0.0, 48.0],
+    fields: &["A"],
+    strength: 1.0,
+    mean_v: [0.0; 2],
+    mean_b: [0.0; 2],
+};
+
+impl Sheet {
+    pub fn write(&self, folder: PathBuf) -> PathBuf {
+        fs::create_dir_all(folder.join("snapshots")).unwrap();
+        let grid = json!({ "nx": self.nx, "ny": self.ny, "x": [-PI, PI], "y": [-PI, PI] });
+        let case = json!({ "description": "<b>A sheet</b> & more", "grid": grid });
+        fs::write(folder.join("case.json"), case.to_string()).unwrap();
+        fs::write(folder.join("history.csv"), self.history()).unwrap();
+        for (number, &time) in self.times.iter().enumerate() {
+            self.write_snapshot(&snapshot(&folder, number), time);
+        }
+        folder
+    }
+
+    /// The energy is 8 and is dissipated. It and the helicity are off by 8e-9 and 16e-9 at t = 7.
+    fn history(&self) -> String {
+        let helicity_rate =
+            TAU * TAU * (self.mean_v[0] * self.mean_b[1] - self.mean_v[1] * self.mean_b[0]);
+        let mut text =
+            "step,time,iterations,energy,dissipated_energy,magnetic_helicity,A_x_point\n"
+                .to_owned();
+        for step in 0..=48 {
+            let (time, error) = (f64::from(step), if step == 7 { 8e-9 } else { 0.0 });
+            let [energy, dissipated, helicity, probe] = [
+                8.0 - time / 16.0 + error,
+                time / 16.0,
+                3.0 + helicity_rate * time - 2.0 * error,
+                1.0 - amplitude(time),
+            ]
+            .map(|value| self.strength * value);
+            text += &format!("{step},{time},5,{energy},{dissipated},{helicity},{probe}\n");
+        }
+        text
+    }
+
+    fn write_snapshot(&self, path: &Path, time: f64) {
+        let file = File::create(path).unwrap();
+        file.new_attr::<f64>().create("time").unwrap().write_scalar(&time).unwrap();
+        file.new_attr::<u32>().create("format_version").unwrap().write_scalar(&1).unwrap();
+        for (name, mean) in [("mean_V", self.mean_v), ("mean_B", self.mean_b)] {
+            file.new_attr::<f64>().shape(2).create(name).unwrap().write_raw(&mean).unwrap();
+        }
+        let at = |index: usize, cells: usize| TAU * index as f64 / cells as f64 - PI;
+        let value = |k: usize| {
+            at(k % self.nx, self.nx).cos() + amplitude(time) * at(k / self.nx, self.ny).cos()
+        };
+        let values: Vec<f64> = (0..self.nx * self.ny).map(|k| self.strength * value(k)).collect();
+        for &name in self.fields {
+            let dataset = file.new_dataset::<f64>().shape([self.ny, self.nx]).create(name);
+            dataset.unwrap().write_raw(&values).unwrap();
+        }
+        file.new_dataset::<f64>().shape(self.nx).create("x").unwrap();
+    }
+}
+
+pub fn snapshot(run: &Path, number: usize) -> PathBuf {
+    run.join(format!("snapshots/{number:06}.h5"))
+}
+
+/// Adds `change` to one value of a field.
+pub fn disturb(path: &Path, field: &str, change: f64) {
+    let dataset = File::open_rw(path).unwrap().dataset(field).unwrap();
+    let mut values: Vec<f64> = dataset.read_raw().unwrap();
+    values[5] += change;
+    dataset.write_raw(&values).unwrap();
+}
