@@ -87,10 +87,10 @@ impl Team {
 
     /// Sends and receives without blocking, does `meanwhile`, and waits. Messages between two
     /// ranks match in the order given.
-    pub fn swap<R>(
+    pub fn swap<T: Equivalence, R>(
         &self,
-        sends: Vec<(usize, &[f64])>,
-        receives: Vec<(usize, &mut [f64])>,
+        sends: Vec<(usize, &[T])>,
+        receives: Vec<(usize, &mut [T])>,
         meanwhile: impl FnOnce() -> R,
     ) -> R {
         let peer = |rank: usize| self.communicator.process_at_rank(rank as i32);
@@ -119,7 +119,7 @@ impl Team {
             let shares = (0..self.size()).map(|rank| partition.range(rank));
             shares.map(|share| ((share.len() * lines) as i32, (share.start * lines) as i32)).unzip()
         };
-        let mut outgoing = Vec::with_capacity(block.len());
+        let mut outgoing: Vec<f64> = Vec::with_capacity(block.len());
         for share in (0..self.size()).map(|rank| by_column.range(rank)) {
             block.chunks_exact(columns).for_each(|row| outgoing.extend(&row[share.clone()]));
         }

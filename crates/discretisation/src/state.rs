@@ -1,0 +1,53 @@
+//! What a step starts from, and what it solves for.
+
+use imhd_domain::Field;
+
+use crate::Scheme;
+
+/// The fields at a whole step, with current halos.
+///
+/// ω and Ā are what the equations evolve. φ and J follow from them, but are advanced alongside:
+/// that spares every solve for them, and the round-off that a Laplacian of a rounded field has.
+#[derive(Clone)]
+pub struct State {
+    pub phi: Field,
+    pub omega: Field,
+    pub abar: Field,
+    pub current: Field,
+    pub mean_v: [f64; 2],
+    pub mean_b: [f64; 2],
+    /// The current on which resistivity does not act.
+    pub held_current: Option<Field>,
+    pub dissipated_energy: f64,
+}
+
+/// The change of φ and A from the start of a step to its midpoint, with current halos.
+#[derive(Clone)]
+pub struct Increment {
+    pub phi: Field,
+    pub a: Field,
+}
+
+impl Increment {
+    pub fn fields(&mut self) -> [&mut Field; 2] {
+        [&mut self.phi, &mut self.a]
+    }
+
+    /// Combines every value with that of another increment.
+    pub fn combine(&mut self, other: &Self, combine: impl Fn(f64, f64) -> f64) {
+        self.phi.combine(&other.phi, &combine);
+        self.a.combine(&other.a, &combine);
+    }
+
+    pub fn clear(&mut self) {
+        self.fields().into_iter().for_each(|field| field.apply(|_| 0.0));
+    }
+}
+
+impl Scheme {
+    /// No change. Its halo is wide enough to advance the state's halo too.
+    pub fn zero_increment(&self) -> Increment {
+        let zeros = || self.domain.zeros(self.reach() + self.laplacian_reach());
+        Increment { phi: zeros(), a: zeros() }
+    }
+}

@@ -1,0 +1,128 @@
+//! A transformed row, and the one operation that all recursions are made of.
+//!
+//! A *lane* is one mode of one field: lane 2k + f is mode k of field f. A transformed row holds
+//! the cosine coefficients of all lanes, then the sine coefficients. A complex weight acts on
+//! cosine + i sine.
+
+use aligned_vec::{AVec, ConstAlign};
+use multiversion::multiversion;
+use num_complex::Complex;
+use rustfft::FftNum;
+use rustfft::num_traits::{Float, NumAssign};
+
+/// Lanes come in whole vectors of the widest kind, so that no loop has a remainder.
+pub(crate) const VECTOR: usize = 16;
+
+/// The precision of a solve.
+pub trait Real: FftNum + Float + NumAssign + bytemuck::Pod + mpi::traits::Equivalence {
+    fn narrow(value: f64) -> Self;
+    fn widen(self) -> f64;
+}
+
+impl Real for f32 {
+    #[inline(always)]
+    fn narrow(value: f64) -> Self {
+        value as f32
+    }
+
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self as f64
+    }
+}
+
+impl Real for f64 {
+    #[inline(always)]
+    fn narrow(value: f64) -> Self {
+        value
+    }
+
+    #[inline(always)]
+    fn widen(self) -> f64 {
+        self
+    }
+}
+
+pub(crate) type Aligned<T> = AVec<T, ConstAlign<64>>;
+
+pub(crate) fn zeros<T: bytemuck::Pod>(length: usize) -> Aligned<T> {
+    AVec::from_iter(64, std::iter::repeat_n(T::zeroed(), length))
+}
+
+#[inline(always)]
+pub(crate) fn halves<T>(row: &[T]) -> (&[T], &[T]) {
+    row.split_at(row.len() / 2)
+}
+
+#[inline(always)]
+pub(crate) fn halves_mut<T>(row: &mut [T]) -> (&mut [T], &mut [T]) {
+    row.split_at_mut(row.len() / 2)
+}
+
+/// A factor per lane. Negligible ones are zero, which keeps denormals out, and the zeros at the
+/// end are left off: high modes reach only a few rows.
+pub(crate) struct Weights<T> {
+    real: Aligned<T>,
+    /// Empty if all weights are real.
+    imaginary: Aligned<T>,
+}
+
+impl<T: Real> Weights<T> {
+    pub fn new(weights: impl IntoIterator<Item = Complex<f64>>) -> Self {
+        let keep = |weight| if Self::matters(weight) { weight } else { Complex::ZERO };
+        let mut weights: Vec<_> = weights.into_iter().map(keep).collect();
+        let used = weights.iter().rposition(|&weight| weight != Complex::ZERO).map_or(0, |l| l + 1);
+        weights.resize(used.next_multiple_of(VECTOR), Complex::ZERO);
+        let complex = if weights.iter().any(|weight| weight.im != 0.0) { weights.len() } else { 0 };
+        Self {
+            real: AVec::from_iter(64, weights.iter().map(|weight| T::narrow(weight.re))),
+            imaginary: AVec::from_iter(64, weights[..complex].iter().map(|w| T::narrow(w.im))),
+        }
+    }
+
+    fn matters(weight: Complex<f64>) -> bool {
+        weight.l1_norm() > T::epsilon().widen() / 16.0
+    }
+
+    /// The number of lanes that the weights act on.
+    pub fn len(&self) -> usize {
+        self.real.len()
+    }
+
+    /// `target += weights × source`, for transformed rows of at least `len` lanes.
+    #[inline]
+    pub fn add_product(&self, target: &mut [T], source: &[T]) {
+        let ((cosine, sine), source) = (halves_mut(target), halves(source));
+        if self.imaginary.is_empty() {
+            add_real_product(cosine, sine, &self.real, source);
+        } else {
+            add_complex_product(cosine, sine, (&self.real, &self.imaginary), source);
+        }
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn add_real_product<T: Real>(cosine: &mut [T], sine: &mut [T], real: &[T], source: (&[T], &[T])) {
+    let n = real.len();
+    let (cosine, sine, c, s) = (&mut cosine[..n], &mut sine[..n], &source.0[..n], &source.1[..n]);
+    for l in 0..n {
+        cosine[l] += real[l] * c[l];
+        sine[l] += real[l] * s[l];
+    }
+}
+
+#[multiversion(targets = "simd")]
+fn add_complex_product<T: Real>(
+    cosine: &mut [T],
+    sine: &mut [T],
+    weights: (&[T], &[T]),
+    source: (&[T], &[T]),
+) {
+    let n = weights.0.len();
+    let (real, imaginary) = (weights.0, &weights.1[..n]);
+    let (cosine, sine, c, s) = (&mut cosine[..n], &mut sine[..n], &source.0[..n], &source.1[..n]);
+    for l in 0..n {
+        cosine[l] += real[l] * c[l] - imaginary[l] * s[l];
+        sine[l] += real[l] * s[l] + imaginary[l] * c[l];
+    }
+}
