@@ -51,10 +51,11 @@ impl Scheme {
 
     /// P = p + ½|V|² of state + increment, at the centres and with zero mean: the gradient that
     /// takes the divergence out of the force (⟨flux_y⟩y, −⟨flux_x⟩x).
-    pub fn pressure(&self, state: &State, increment: &Increment) -> Field {
+    pub fn pressure(&self, state: &State, increment: Increment) -> Field {
         let staggered =
             Scheme::new(self.domain.clone(), Model { form: Form::Staggered, ..self.model });
-        let [mut flux_x, mut flux_y] = Residual::new(&staggered).fluxes(state, increment);
+        let [mut flux_x, mut flux_y] = Residual::new(&staggered).fluxes(state, &increment);
+        drop(increment);
         self.domain.exchange(&mut [&mut flux_x, &mut flux_y]);
         let term = |flux: Field, mean_along: Axis, difference_along: Axis| {
             let force = self.interpolate(&flux, mean_along, Half::Ahead);

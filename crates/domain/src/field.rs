@@ -85,6 +85,16 @@ impl Field {
         }
     }
 
+    /// All that is stored, with halo, ghosts and padding: a whole number of cache lines, for work
+    /// that treats all points alike.
+    pub fn storage(&self) -> &[f64] {
+        &self.values
+    }
+
+    pub fn storage_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
     /// Changes every value, the halo's too.
     pub fn apply(&mut self, change: impl Fn(f64) -> f64) {
         self.values.iter_mut().for_each(|value| *value = change(*value));

@@ -1,0 +1,155 @@
+//! The first guess of an increment, from those of the last steps.
+//!
+//! Polynomial extrapolation adds up the backward differences of the increments. Here each
+//! difference gets the weight that would have predicted the last step best. So the order follows
+//! the data: high while the fields are smooth, and low once the high differences are noise.
+
+use std::collections::VecDeque;
+
+use imhd_discretisation::{Increment, Scheme, dot};
+use imhd_domain::{Field, Phase};
+use multiversion::multiversion;
+use serde::{Deserialize, Serialize};
+
+use crate::least_squares;
+
+/// The weights are fitted on about this many rows of the grid.
+const SAMPLED_ROWS: usize = 24;
+
+/// How many of the newest increments are those of consecutive steps, and their size.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Streak {
+    pub steps: usize,
+    pub dt: f64,
+}
+
+pub(crate) struct Predictor {
+    /// The newest first. A guess replaces the oldest, and is solved for in place.
+    pub increments: VecDeque<Increment>,
+    pub streak: Streak,
+}
+
+impl Predictor {
+    pub fn new(scheme: &Scheme, order: usize) -> Self {
+        let increments = (0..=order).map(|_| scheme.zero_increment()).collect();
+        Self { increments, streak: Streak::default() }
+    }
+
+    /// The guess for a step. Call `forget` if the step is not taken. Collective.
+    pub fn predict(&mut self, scheme: &Scheme, dt: f64) -> &mut Increment {
+        let _timer = scheme.domain.timers.start(Phase::Predictor);
+        let weights = match self.streak.steps {
+            0 => vec![],
+            steps if steps == 1 || self.streak.dt != dt => vec![dt / self.streak.dt],
+            steps => self.fit(scheme, steps - 1),
+        };
+        let kept = if self.streak.dt == dt { self.streak.steps } else { 0 };
+        self.streak = Streak { steps: self.increments.len().min(kept + 1), dt };
+
+        self.increments.rotate_right(1);
+        let (guess, past) =
+            self.increments.make_contiguous().split_first_mut().expect("never empty");
+        combine(&mut guess.phi, &weights, past.iter().map(|increment| &increment.phi));
+        combine(&mut guess.a, &weights, past.iter().map(|increment| &increment.a));
+        guess
+    }
+
+    pub fn forget(&mut self) {
+        self.streak = Streak::default();
+    }
+
+    /// The weights of `order` increments that would have given the one after them.
+    fn fit(&self, scheme: &Scheme, order: usize) -> Vec<f64> {
+        let (domain, size) = (&scheme.domain, order + 1);
+        let mut gram = vec![0.0; size * size];
+        let mut columns = vec![vec![0.0; FEATURES * domain.grid.ny]; size];
+        for i in sampled_rows(scheme) {
+            // The earlier increments, then the newest.
+            for (k, column) in columns.iter_mut().enumerate() {
+                features(scheme, &self.increments[(k + 1) % size], i, column);
+            }
+            difference(&mut columns);
+            for (a, b) in (0..size).flat_map(|a| (a..size).map(move |b| (a, b))) {
+                gram[a * size + b] += dot(&columns[a], &columns[b]);
+            }
+        }
+        domain.team.sum(&mut gram);
+
+        // Back from the differences to the increments, by Horner's rule in 1 − (one step back).
+        let mut weights = vec![0.0; order];
+        for excess in least_squares::fit(gram, order).into_iter().rev() {
+            (1..order).rev().for_each(|k| weights[k] -= weights[k - 1]);
+            weights[0] += 1.0 + excess;
+        }
+        weights
+    }
+}
+
+/// This rank's share of a few rows spread over the grid, the same on any number of ranks.
+pub(crate) fn sampled_rows(scheme: &Scheme) -> impl Iterator<Item = isize> {
+    let (nx, rows) = (scheme.domain.grid.nx, scheme.domain.rows());
+    // An odd stride does not fall in with the symmetries of a grid of 2ⁿ rows.
+    let stride = (nx / SAMPLED_ROWS).max(4) | 1;
+    (0..).zip(rows).filter(move |(_, i)| i % stride == nx / 2 % stride).map(|(local, _)| local)
+}
+
+const FEATURES: usize = 5;
+
+/// The terms along a row whose squares add up to the energy of an increment.
+#[multiversion(targets = "simd")]
+fn features(scheme: &Scheme, increment: &Increment, i: isize, features: &mut [f64]) {
+    let (n, grid) = (features.len() / FEATURES, scheme.domain.grid);
+    let (per_hx, per_hy, de) = (1.0 / grid.hx, 1.0 / grid.hy, scheme.model.de);
+    let (gradients, curl) = features.split_at_mut(4 * n);
+    let (phi, a) = (&increment.phi, &increment.a);
+    let neighbours =
+        [(phi, 1, 0, per_hx), (phi, 0, 1, per_hy), (a, 1, 0, per_hx), (a, 0, 1, per_hy)];
+    for (slopes, (field, di, dj, per_h)) in gradients.chunks_exact_mut(n).zip(neighbours) {
+        let (here, ahead) = (&field.row(i)[..n], &field.shifted_row(i + di, dj)[..n]);
+        (0..n).for_each(|j| slopes[j] = (ahead[j] - here[j]) * per_h);
+    }
+    let (here, west, south, curl) =
+        (&a.row(i)[..n], &a.row(i - 1)[..n], &a.shifted_row(i, -1)[..n], &mut curl[..n]);
+    let (east_slope, north_slope) = (&gradients[2 * n..][..n], &gradients[3 * n..][..n]);
+    for j in 0..n {
+        let along_x = (east_slope[j] - (here[j] - west[j]) * per_hx) * per_hx;
+        curl[j] = de * (along_x + (north_slope[j] - (here[j] - south[j]) * per_hy) * per_hy);
+    }
+}
+
+/// Turns the earlier increments into their backward differences, and the newest into the error of
+/// polynomial extrapolation. These are far less alike, which keeps the fit well conditioned.
+#[multiversion(targets = "simd")]
+fn difference(columns: &mut [Vec<f64>]) {
+    let (newest, earlier) = columns.split_last_mut().expect("never empty");
+    for level in 0..earlier.len() {
+        newest.iter_mut().zip(&earlier[level]).for_each(|(error, term)| *error -= term);
+        for k in (level + 1..earlier.len()).rev() {
+            let (newer, older) = earlier.split_at_mut(k);
+            older[0]
+                .iter_mut()
+                .zip(&newer[k - 1])
+                .for_each(|(older, newer)| *older = newer - *older);
+        }
+    }
+}
+
+/// target = Σ weight × source, in the halo too.
+fn combine<'a>(target: &mut Field, weights: &[f64], sources: impl Iterator<Item = &'a Field>) {
+    let sources: Vec<_> = sources.map(Field::storage).zip(weights.iter().copied()).collect();
+    combine_values(target.storage_mut(), &sources);
+}
+
+/// Reads all sources side by side, a few cache lines at a time, so that all are prefetched at once.
+#[multiversion(targets = "simd")]
+fn combine_values(target: &mut [f64], sources: &[(&[f64], f64)]) {
+    const LINE: usize = 8;
+    for (index, target) in target.as_chunks_mut::<LINE>().0.iter_mut().enumerate() {
+        let mut sum = [0.0; LINE];
+        for (source, weight) in sources {
+            let source = &source.as_chunks::<LINE>().0[index];
+            (0..LINE).for_each(|l| sum[l] += weight * source[l]);
+        }
+        *target = sum;
+    }
+}
