@@ -19,3 +19,4 @@ pub use integrator::{Integrator, Memory, Outcome, Settings};
 pub use ladder::{LinearSolver, Method};
 pub use step_size::StepControl;
 pub use stepper::Failure;
+pub use with_petsc::Petsc;
