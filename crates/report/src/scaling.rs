@@ -58,8 +58,8 @@ fn sweeps(mut results: Vec<BenchResult>) -> Vec<Sweep> {
     let mut weak = group(&results, Kind::Weak);
     weak.retain(|sweep| sweep.results.len() > 1);
     let mut strong = group(&results, Kind::Strong);
-    let is_weak = |result| weak.iter().any(|sweep| sweep.results.contains(&result));
-    strong.retain(|sweep| sweep.results.len() > 1 || !is_weak(sweep.results[0].clone()));
+    let is_weak = |result: &BenchResult| weak.iter().any(|sweep| sweep.results.contains(result));
+    strong.retain(|sweep| sweep.results.len() > 1 || !is_weak(&sweep.results[0]));
     strong.into_iter().chain(weak).collect()
 }
 
@@ -128,11 +128,11 @@ fn figure(sweeps: &[Sweep]) -> Canvas {
             points: sweep.results.iter().map(|r| (r.ranks as f64, measure(sweep, r))).collect(),
             pen: Pen::solid(run_colour(index, sweeps.len()), 3.0),
         }));
-        Chart { x: ("ranks", Scale::Octaves), y, series, ..Chart::default() }.draw(480)
+        Chart { x: ("ranks", Scale::Octaves), y, series, ..Chart::default() }
     };
     let speed_up = chart(("speed-up", Scale::Octaves), Sweep::speed_up, [fewest, most]);
     let efficiency = chart(("efficiency", Scale::Linear), Sweep::efficiency, [1.0, 1.0]);
-    Canvas::tiled(&[speed_up, efficiency], 1)
+    Chart::stacked(&[speed_up, efficiency], 400)
 }
 
 impl fmt::Display for Table {

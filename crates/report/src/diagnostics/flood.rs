@@ -17,7 +17,6 @@ pub fn neighbours([i, j]: Vertex) -> [Vertex; 8] {
 
 /// The region in which a peak is the highest point and no contour leaves for another period.
 pub struct Hill {
-    pub peak: Vertex,
     pub saddle: Vertex,
     /// All vertices above the saddle.
     pub inside: Vec<Vertex>,
@@ -56,11 +55,12 @@ impl<'a> Landscape<'a> {
 
     pub fn peaks(&self) -> Vec<Vertex> {
         let (nx, ny) = (self.field.grid.nx as i64, self.field.grid.ny as i64);
-        let is_peak = |vertex: &Vertex| {
-            let here = self.spot(*vertex);
-            neighbours(*vertex).iter().all(|&other| self.spot(other) < here)
-        };
-        (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).filter(is_peak).collect()
+        (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).filter(|&v| self.is_peak(v)).collect()
+    }
+
+    pub fn is_peak(&self, vertex: Vertex) -> bool {
+        let here = self.spot(vertex);
+        neighbours(vertex).iter().all(|&other| self.spot(other) < here)
     }
 
     /// Fills the highest vertex on the region's rim again and again, until that is higher than the
@@ -85,14 +85,14 @@ impl<'a> Landscape<'a> {
             self.filled[spot.index] = visit;
             inside.push(spot.vertex);
             for vertex in neighbours(spot.vertex) {
-                let (next, visit) = (self.spot(vertex), self.visit(vertex));
-                if std::mem::replace(&mut self.queued[next.index], visit) != visit {
-                    rim.push(next);
+                let (index, visit) = (self.field.index(vertex[0], vertex[1]), self.visit(vertex));
+                if std::mem::replace(&mut self.queued[index], visit) != visit {
+                    rim.push(self.spot(vertex));
                 }
             }
         }
         inside.truncate(filled_before_saddle);
-        Hill { peak, saddle: saddle.vertex, inside }
+        Hill { saddle: saddle.vertex, inside }
     }
 
     fn spot(&self, vertex @ [i, j]: Vertex) -> Spot {
@@ -100,7 +100,10 @@ impl<'a> Landscape<'a> {
     }
 
     fn visit(&self, [i, j]: Vertex) -> Visit {
-        let period = |k: i64, cells: usize| k.div_euclid(cells as i64) as i16;
+        let period = |k: i64, cells: usize| match cells as i64 {
+            cells if (0..cells).contains(&k) => 0,
+            cells => k.div_euclid(cells) as i16,
+        };
         let image = [period(i, self.field.grid.nx), period(j, self.field.grid.ny)];
         Visit { descent: self.descents, image }
     }

@@ -10,11 +10,14 @@ use crate::numbers::{largest, range, union};
 const ROUND_OFF: f64 = 1e-11;
 /// and one with less than this fraction of the main island's is a ripple.
 const RIPPLE: f64 = 0.05;
+/// Extrema that differ by less than this fraction of their island's flux are equal.
+const EQUAL: f64 = 1e-6;
 const MOST_ISLANDS: usize = 16;
 
 #[derive(Debug, Serialize)]
 pub struct Island {
-    pub o_point: [f64; 2],
+    /// The extremum of A. A symmetric island may have several that are equal.
+    pub o_points: Vec<[f64; 2]>,
     pub x_point: [f64; 2],
     /// |A(O) − A(X)|.
     pub flux: f64,
@@ -33,17 +36,30 @@ pub fn find_islands(a: &Field) -> Vec<Island> {
         let mut landscape = Landscape::new(a, sign);
         for peak in landscape.peaks() {
             let hill = landscape.descend(peak);
-            let levels = [hill.saddle, hill.peak].map(|[i, j]| a.at(i, j));
+            let levels = [hill.saddle, peak].map(|[i, j]| a.at(i, j));
             let flux = (levels[1] - levels[0]).abs();
             if flux > floor {
-                let (o_point, x_point) = (locate(a, hill.peak), locate(a, hill.saddle));
-                islands.push(Island { o_point, x_point, flux, width: width(a, &hill), levels });
+                let is_summit = |&&[i, j]: &&Vertex| {
+                    (a.at(i, j) - levels[1]).abs() <= EQUAL * flux && landscape.is_peak([i, j])
+                };
+                let o_points =
+                    hill.inside.iter().filter(is_summit).map(|&o| locate(a, o)).collect();
+                let x_point = locate(a, hill.saddle);
+                islands.push(Island { o_points, x_point, flux, width: width(a, &hill), levels });
             }
         }
     }
     islands.sort_by(|a, b| b.flux.total_cmp(&a.flux));
     let least = islands.first().map_or(0.0, |main| RIPPLE * main.flux);
-    islands.into_iter().take_while(|island| island.flux >= least).take(MOST_ISLANDS).collect()
+    let strong = islands.into_iter().take_while(|island| island.flux >= least).take(MOST_ISLANDS);
+    strong.filter(|island| !is_plateau(a, island.levels[0], least)).collect()
+}
+
+/// Whether most of the box lies at this level. A loop in field-free space has no separatrix: what
+/// passes for one follows the noise.
+fn is_plateau(a: &Field, level: f64, tolerance: f64) -> bool {
+    let level_with = a.values.iter().filter(|value| (*value - level).abs() < tolerance);
+    a.slope == [0.0; 2] && 2 * level_with.count() > a.values.len()
 }
 
 /// The null of the gradient near a vertex, from the quadratic through its neighbours.
@@ -100,7 +116,7 @@ mod tests {
         let islands = find_islands(&Field::sampled(square(256, 100), sheet));
         assert_eq!(islands.len(), 2);
         let island = islands.iter().find(|island| island.levels[1] > 0.0).unwrap();
-        assert_near(island.o_point, [0.31, 1.02]);
+        assert_near(island.o_points[0], [0.31, 1.02]);
         assert_near(island.x_point, [0.31, 1.02 - PI]);
         assert!((island.flux / 0.02 - 1.0).abs() < 1e-3);
         assert!((island.width / (2.0 * 0.98f64.acos()) - 1.0).abs() < 3e-3, "{}", island.width);
@@ -120,6 +136,8 @@ mod tests {
         let islands = find_islands(&Field::sampled(square(128, 128), sheet));
         let island = islands.iter().find(|island| island.levels[1] > 0.0).unwrap();
         assert_near(island.x_point, [0.0, -PI]);
+        let [first, second] = island.o_points[..] else { panic!("{island:?}") };
+        assert_near(first, second.map(|coordinate| -coordinate));
         assert!((island.width / (2.0 * 0.6f64.acos()) - 1.0).abs() < 1e-2, "{}", island.width);
     }
 
@@ -131,8 +149,14 @@ mod tests {
         };
         let islands = with(0.5);
         let island = islands.iter().find(|island| island.levels[1] > island.levels[0]).unwrap();
-        assert_near(island.o_point, [-PI / 6.0, 0.0]);
+        assert_near(island.o_points[0], [-PI / 6.0, 0.0]);
         assert!(with(1.5).is_empty());
+    }
+
+    #[test]
+    fn a_loop_in_empty_space_is_no_island() {
+        let noisy = |x: f64, y: f64| (1.0 - x.hypot(y)).max(0.0) + 1e-3 * (9.0 * x + y).sin();
+        assert!(find_islands(&Field::sampled(square(64, 64), noisy)).is_empty());
     }
 
     #[test]

@@ -19,10 +19,6 @@ use crate::error::Result;
 use crate::input::{Run, Snapshot};
 use crate::numbers::{largest, spread};
 
-/// The cells that are searched for islands in one run, and the snapshots that are in any case.
-const CELL_BUDGET: usize = 1 << 28;
-const FEWEST_SNAPSHOTS: usize = 12;
-
 #[derive(Serialize)]
 pub struct Diagnostics<'a> {
     #[serde(skip)]
@@ -76,7 +72,7 @@ impl<'a> Diagnostics<'a> {
 }
 
 fn shapes(run: &Run, notes: &mut Vec<String>) -> Result<Vec<Shape>> {
-    let chosen = spread(&run.snapshots, FEWEST_SNAPSHOTS.max(CELL_BUDGET / run.grid.cells()));
+    let chosen = spread(&run.snapshots, run.affordable_snapshots());
     if chosen.len() < run.snapshots.len() {
         notes.push(format!(
             "{}: islands and parity are measured in {} of the {} snapshots, evenly spread.",

@@ -1,11 +1,9 @@
 //! Figures of quantities against time. Each run has its colour in all of them.
 
 use super::Figure;
-use crate::diagnostics::{Diagnostics, Invariant, Shape};
+use crate::diagnostics::{Diagnostics, Fit, Invariant, Shape};
 use crate::numbers::{quantile, significant};
-use crate::plot::{Canvas, Chart, INK, Pen, Scale, Series, run_colour};
-
-pub const HEIGHT: usize = 640;
+use crate::plot::{Chart, INK, Pen, Scale, Series, run_colour};
 
 type Curve = Vec<(f64, f64)>;
 /// A quantity's name in the legend, and how it is found.
@@ -36,7 +34,7 @@ pub fn figure(
     caption: &'static str,
     chart: &Chart,
 ) -> Option<Figure> {
-    (!chart.is_empty()).then(|| Figure { file, title, caption, contents: chart.draw(HEIGHT).png() })
+    (!chart.is_empty()).then(|| Figure { file, title, caption, contents: chart.draw().png() })
 }
 
 fn per_snapshot(diagnostics: &Diagnostics, value: fn(&Shape) -> f64) -> Curve {
@@ -44,11 +42,7 @@ fn per_snapshot(diagnostics: &Diagnostics, value: fn(&Shape) -> f64) -> Curve {
 }
 
 /// Adds each run's fit over its window, as a dashed line of `value(fit, time)`.
-fn add_fits(
-    chart: &mut Chart,
-    measured: &[Diagnostics],
-    value: fn(&crate::diagnostics::Fit, f64) -> f64,
-) {
+fn add_fits(chart: &mut Chart, measured: &[Diagnostics], value: fn(&Fit, f64) -> f64) {
     for diagnostics in measured {
         let Some(fit) = &diagnostics.fit else { continue };
         let owner = if measured.len() == 1 { "fit" } else { &diagnostics.run.name };
@@ -112,17 +106,17 @@ pub fn invariants(measured: &[Diagnostics]) -> Option<Figure> {
     let panel = |invariant: Invariant| {
         let y = ("relative error", Scale::Linear);
         let chart = chart(measured, y, &[("", &|d| invariant.errors(d.run))]);
-        let chart = Chart { title: invariant.title().to_owned(), ..chart };
-        (!chart.is_empty()).then(|| chart.draw(260))
+        Chart { title: invariant.title().to_owned(), ..chart }
     };
-    let panels: Vec<Canvas> = Invariant::ALL.into_iter().filter_map(panel).collect();
+    let mut panels = Vec::from(Invariant::ALL.map(panel));
+    panels.retain(|panel| !panel.is_empty());
     (!panels.is_empty()).then(|| Figure {
         file: "invariants.png",
         title: "Errors of the invariants",
         caption: "Changes since the start, over the initial energy (ΣĀ² over its own initial value). \
                   The energy includes what was dissipated, and the magnetic helicity is net of its \
                   exact growth V₀ × B₀. What dissipation does not conserve is left out.",
-        contents: Canvas::tiled(&panels, 1).png(),
+        contents: Chart::stacked(&panels, 280).png(),
     })
 }
 

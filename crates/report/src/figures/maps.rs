@@ -4,14 +4,14 @@ use colorous::Color;
 
 use super::Figure;
 use super::times::spread_times;
-use crate::diagnostics::find_islands;
+use crate::diagnostics::{Island, find_islands};
 use crate::error::Result;
 use crate::input::{Field, Run};
 use crate::numbers::{self, range, union};
 use crate::plot::{Animation, Canvas, Colours, INK, Map, Marker, Pen, Raster};
 
 /// The side of a square panel, in pixels.
-const STILL: usize = 720;
+const STILL: usize = 620;
 const MOVING: usize = 480;
 /// The film's frames, and its panels in all frames together.
 const MOST_FRAMES: usize = 60;
@@ -67,12 +67,13 @@ fn tile(times: &[f64], draw: impl Fn(f64) -> Result<Vec<Canvas>>) -> Result<Opti
     let rows: Vec<Vec<Canvas>> = times.iter().map(|&time| draw(time)).collect::<Result<_>>()?;
     let runs = rows.iter().map(Vec::len).max().unwrap_or(0);
     let panels: Vec<Canvas> = rows.into_iter().flatten().collect();
-    let columns = columns(if runs > 1 { runs } else { panels.len() });
-    Ok((runs > 0).then(|| Canvas::tiled(&panels, columns).png()))
+    Ok((runs > 0).then(|| arranged(&panels, if runs > 1 { runs } else { panels.len() }).png()))
 }
 
-fn columns(panels: usize) -> usize {
-    if panels.is_multiple_of(3) { 3 } else { 4 }
+/// Sets the panels in rows of `per_row`, or of fewer if that would be too wide for a slide.
+fn arranged(panels: &[Canvas], per_row: usize) -> Canvas {
+    let most = if 2 * panels[0].width() > 3 * panels[0].height() { 3 } else { 4 };
+    Canvas::tiled(panels, per_row.div_ceil(per_row.div_ceil(most)))
 }
 
 /// Evenly spaced values of A, the same for all panels. None lies at an extremum or at zero, where
@@ -93,16 +94,16 @@ pub fn field_lines(runs: &[Run], times: &[f64]) -> Result<Option<Figure>> {
     let picture = tile(times, |time| {
         let panels = load(runs, "A", time, STILL, find_islands)?;
         let levels = levels(&panels);
-        let draw = |panel: &Panel<Vec<_>>| {
+        let draw = |panel: &Panel<Vec<Island>>| {
             let mut map = panel.map(None);
             map.lines.push((panel.raster.contours(&levels), Pen::solid(INK, 1.8)));
-            let islands: &[crate::diagnostics::Island] = &panel.extra;
+            let islands = &panel.extra;
             if let Some(main) = islands.first() {
                 map.lines.push((panel.raster.contours(&main.levels[..1]), Pen::solid(RED, 3.0)));
             }
             for island in islands {
                 map.markers.push((island.x_point, Marker::Cross, RED));
-                map.markers.push((island.o_point, Marker::Ring, BLUE));
+                map.markers.extend(island.o_points.iter().map(|&o| (o, Marker::Ring, BLUE)));
             }
             map.draw()
         };
@@ -163,7 +164,9 @@ pub fn generalised_flux(runs: &[Run], times: &[f64]) -> Result<Option<Figure>> {
 
 /// J under the field lines, or whichever of the two the runs have.
 pub fn animation(runs: &[Run]) -> Result<Option<Figure>> {
-    let times = spread_times(runs, (MOST_FILM_PANELS / runs.len()).clamp(2, MOST_FRAMES));
+    let frames = (MOST_FILM_PANELS / runs.len()).clamp(2, MOST_FRAMES);
+    let times =
+        spread_times(runs, runs.iter().map(Run::affordable_snapshots).fold(frames, usize::min));
     if times.len() < 2 {
         return Ok(None);
     }
@@ -182,7 +185,7 @@ pub fn animation(runs: &[Run]) -> Result<Option<Figure>> {
         }
         let panels: Vec<Canvas> = maps.iter().map(Map::draw).collect();
         if !panels.is_empty() {
-            let frame = Canvas::tiled(&panels, columns(panels.len()));
+            let frame = arranged(&panels, panels.len());
             film.get_or_insert_with(|| Animation::new(&frame, times.len(), colours)).add(&frame);
         }
     }

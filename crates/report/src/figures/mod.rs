@@ -40,23 +40,20 @@ pub fn draw_all(runs: &[Run], measured: &[Diagnostics], times: &[f64]) -> Result
         maps::generalised_flux(runs, times)?,
         maps::animation(runs)?,
     ];
-    let reconnection = vec![
-        curves::flux(measured),
-        curves::growth_rate(measured),
-        curves::island_width(measured),
-        curves::peak_current(measured),
-    ];
+    let reconnection =
+        vec![curves::flux(measured), curves::growth_rate(measured), curves::island_width(measured)];
     let energy = vec![
         spectra::kinetic(runs, times)?,
         spectra::magnetic(runs, times)?,
         curves::energy(measured),
+        curves::peak_current(measured),
     ];
     let numerics =
-        vec![curves::invariants(measured), curves::iterations(measured), curves::parity(measured)];
+        vec![curves::iterations(measured), curves::parity(measured), curves::invariants(measured)];
     let mut sections = vec![
         section("Fields", true, fields),
         section("Reconnection", false, reconnection),
-        section("Energy", false, energy),
+        section("Energetics", false, energy),
         section("Numerics", false, numerics),
     ];
     sections.retain(|section| !section.figures.is_empty());

@@ -1,5 +1,7 @@
 //! Spectra: one run at every time shown, or several runs at the last.
 
+use std::f64::consts::PI;
+
 use super::Figure;
 use super::curves::figure;
 use crate::diagnostics::Energy;
@@ -8,8 +10,8 @@ use crate::input::Run;
 use crate::numbers::{self, range};
 use crate::plot::{Chart, Pen, Scale, Series, run_colour};
 
-/// Further below the peak than this lies only round-off.
-const DECADES: f64 = 24.0;
+/// Further below the peak than this, nothing matters.
+const DECADES: f64 = 20.0;
 
 pub fn kinetic(runs: &[Run], times: &[f64]) -> Result<Option<Figure>> {
     let chart = chart(runs, times, Energy::Kinetic, "kinetic E(k)")?;
@@ -36,7 +38,10 @@ fn chart(runs: &[Run], times: &[f64], energy: Energy, label: &'static str) -> Re
                 ),
                 count => (format!("{}, {time}", run.name), run_colour(index, count)),
             };
-            let points = energy.spectrum(run, snapshot)?;
+            let mut points = energy.spectrum(run, snapshot)?;
+            // Higher shells hold only the corners of the grid's spectrum.
+            let [hx, hy] = run.grid.spacing();
+            points.retain(|(k, _)| k * hx.min(hy) <= PI * (1.0 + 1e-9));
             series.push(Series { label, points, pen: Pen::solid(colour, 3.0) });
         }
     }

@@ -8,6 +8,10 @@ use serde_json::Value;
 use super::{Grid, History, Snapshot, list_snapshots};
 use crate::error::{ReportError, Result};
 
+/// Bounds on the cells and snapshots that one pass through a run reads.
+const MOST_CELLS: usize = 1 << 27;
+const FEWEST_SNAPSHOTS: usize = 12;
+
 pub struct Run {
     /// What legends call the run.
     pub name: String,
@@ -74,6 +78,11 @@ impl Run {
             Some(snapshot) => (snapshot.mean_v, snapshot.mean_b),
             None => (stated("mean_V"), stated("mean_B")),
         }
+    }
+
+    /// How many snapshots to look at, so that the report of a large run does not take hours.
+    pub fn affordable_snapshots(&self) -> usize {
+        FEWEST_SNAPSHOTS.max(MOST_CELLS / self.grid.cells())
     }
 
     pub fn nearest_snapshot(&self, time: f64) -> Option<&Snapshot> {

@@ -65,11 +65,15 @@ impl Canvas {
     /// Sets the panels side by side, in rows of `columns`.
     pub fn tiled(panels: &[Self], columns: usize) -> Self {
         let width = panels.iter().map(Self::width).max().unwrap_or(1);
-        let height = panels.iter().map(Self::height).max().unwrap_or(1);
-        let columns = columns.min(panels.len());
-        let mut whole = Self::new(columns * width, panels.len().div_ceil(columns) * height);
-        for (index, panel) in panels.iter().enumerate() {
-            whole.paste(panel, index % columns * width, index / columns * height);
+        let row_height = |row: &[Self]| row.iter().map(Self::height).max().unwrap_or(1);
+        let height = panels.chunks(columns).map(row_height).sum();
+        let mut whole = Self::new(columns.min(panels.len()) * width, height);
+        let mut top = 0;
+        for row in panels.chunks(columns) {
+            for (column, panel) in row.iter().enumerate() {
+                whole.paste(panel, column * width, top);
+            }
+            top += row_height(row);
         }
         whole
     }

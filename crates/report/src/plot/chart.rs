@@ -1,15 +1,15 @@
 //! Curves on a pair of axes, with a legend.
 
 use colorous::Color;
+use indexmap::IndexMap;
 
 use super::axis::{Axis, Scale};
 use super::canvas::{Canvas, Marker, Pen, Point, grey};
-use super::frame::{Frame, TEXT_SIZE};
-use super::text::{START, Text};
+use super::frame::Frame;
+use super::legend::legend;
 use crate::numbers::range;
 
-const WIDTH: usize = 1100;
-const LEGEND_ROW: f32 = 38.0;
+const WIDTH: usize = 960;
 /// Curves of at most this many points have a dot on each.
 const FEW_POINTS: usize = 40;
 
@@ -44,7 +44,22 @@ impl Chart {
         self.coordinates().next().is_none()
     }
 
-    pub fn draw(&self, height: usize) -> Canvas {
+    pub fn draw(&self) -> Canvas {
+        Self::stacked(std::slice::from_ref(self), 560)
+    }
+
+    /// Charts of this height one above the other, with one legend beneath.
+    pub fn stacked(charts: &[Self], height: usize) -> Canvas {
+        let mut panels: Vec<Canvas> = charts.iter().map(|chart| chart.panel(height)).collect();
+        let named = charts.iter().flat_map(|chart| &chart.series).filter(|s| !s.label.is_empty());
+        let entries: IndexMap<&str, Pen> = named.map(|s| (s.label.as_str(), s.pen)).collect();
+        if !entries.is_empty() {
+            panels.push(legend(&entries, WIDTH));
+        }
+        Canvas::tiled(&panels, 1)
+    }
+
+    fn panel(&self, height: usize) -> Canvas {
         let [x, y] = self.axes();
         let mut plot = Canvas::new(WIDTH, height);
         let area = Frame::of(&plot);
@@ -63,24 +78,7 @@ impl Chart {
                 pixels.iter().for_each(|&pixel| plot.marker(pixel, Marker::Dot, pen.colour));
             }
         }
-        self.frame_with_legend(&plot, [&x, &y])
-    }
-
-    /// The legend stands beside the plot, where it hides nothing.
-    fn frame_with_legend(&self, plot: &Canvas, axes: [&Axis; 2]) -> Canvas {
-        let named = self.series.iter().filter(|series| !series.label.is_empty());
-        let row = LEGEND_ROW.min(plot.height() as f32 / named.clone().count() as f32);
-        let text = |label| Text::new(label, TEXT_SIZE * row / LEGEND_ROW).fitted(520.0);
-        let entries: Vec<_> = named.map(|series| (text(&series.label), series.pen)).collect();
-        let room = entries.iter().map(|(text, _)| text.width() + 110.0).fold(44.0, f32::max);
-        let (mut canvas, frame) = Frame::around(plot, &self.title, axes, room as usize);
-        let left = frame.left + frame.width + 24.0;
-        for (index, (text, pen)) in entries.into_iter().enumerate() {
-            let y = frame.top + (index as f32 + 0.5) * row;
-            canvas.line(&[(left, y), (left + 48.0, y)], pen);
-            text.draw(&mut canvas, (left + 62.0, y), START);
-        }
-        canvas
+        Frame::around(&plot, &self.title, [&x, &y], 44).0
     }
 
     fn coordinates(&self) -> impl Iterator<Item = (f64, f64)> {

@@ -5,11 +5,11 @@ use super::canvas::{Canvas, INK, Pen, Point};
 use super::text::{END, MIDDLE, START, Text};
 
 pub const TEXT_SIZE: f32 = 24.0;
-pub const LABEL_SIZE: f32 = 27.0;
+const LABEL_SIZE: f32 = 27.0;
 const RULE: Pen = Pen::solid(INK, 2.0);
 
 /// The room around a plot, in pixels.
-const LEFT: usize = 130;
+pub const LEFT: usize = 130;
 const TOP: usize = 64;
 const BOTTOM: usize = 96;
 
@@ -61,7 +61,7 @@ impl Frame {
     }
 
     pub fn x_ticks(&self, axis: &Axis) -> Vec<Tick> {
-        axis.ticks(f64::from(self.width) / 88.0)
+        axis.ticks(f64::from(self.width) / 80.0)
     }
 
     pub fn y_ticks(&self, axis: &Axis) -> Vec<Tick> {
@@ -82,7 +82,11 @@ impl Frame {
             text.draw(canvas, (edge + outwards * 13.0, at), anchor);
         }
         let beside = (edge + outwards * (widest + 34.0), self.top + 0.5 * self.height);
-        Text::new(&axis.label, LABEL_SIZE).fitted(self.height + 60.0).draw_upwards(canvas, beside);
+        let label = Text::new(&axis.label, LABEL_SIZE);
+        match axis.label.chars().count() {
+            1 => label.draw(canvas, beside, MIDDLE),
+            _ => label.fitted(self.height + 60.0).draw_upwards(canvas, beside),
+        }
         if let Some(multiplier) = axis.multiplier() {
             Text::new(&multiplier, TEXT_SIZE).draw(canvas, (edge, self.top - 26.0), START);
         }

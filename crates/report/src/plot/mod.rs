@@ -5,6 +5,7 @@ mod axis;
 mod canvas;
 mod chart;
 mod frame;
+mod legend;
 mod map;
 mod raster;
 mod text;
