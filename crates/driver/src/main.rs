@@ -1,1 +1,63 @@
-fn main() {}
+//! The `imhd-mpi` command. This crate alone prints and exits.
+
+mod bench;
+mod check;
+mod cli;
+mod console;
+mod error;
+mod initial;
+mod launch;
+mod memory;
+mod run;
+mod setup;
+mod tools;
+
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser};
+
+use cli::{Cli, Command, DEFAULT_CASE};
+use error::{Error, Exit, Result};
+
+fn main() -> ExitCode {
+    let code = match Cli::try_parse() {
+        Ok(Cli { command: Some(command), .. }) => dispatch(command),
+        Ok(Cli { run, .. }) => dispatch(Command::Run(run)),
+        Err(usage) => alone(|| {
+            // There is nowhere to report that printing failed.
+            let _ = usage.print();
+            Ok(if usage.use_stderr() { Exit::BadInput } else { Exit::Done })
+        }),
+    };
+    ExitCode::from(code)
+}
+
+fn dispatch(command: Command) -> u8 {
+    match command {
+        Command::Run(run) if run.case.is_none() && !Path::new(DEFAULT_CASE).exists() => {
+            alone(|| {
+                console::say(Cli::command().render_help());
+                Err(Error::input(format!("name a case, or put one in {DEFAULT_CASE}")))
+            })
+        }
+        Command::Run(arguments) => run::run(&arguments),
+        Command::Bench(arguments) => bench::bench(&arguments),
+        Command::Check { case, overrides } => alone(|| check::check(&case, &overrides.set)),
+        Command::Cases { name } => alone(|| tools::cases(name.as_deref())),
+        Command::Report { runs, out, times, fit } => {
+            alone(|| tools::report(&runs, out, times, fit))
+        }
+        Command::Diff { a, b, tolerance } => alone(|| tools::diff(&a, &b, tolerance)),
+        Command::Scaling { files, out } => alone(|| tools::scaling(&files, &out)),
+        Command::Completions { shell } => alone(|| tools::completions(shell)),
+        Command::Schema => alone(|| console::print(imhd_case::schema().trim_end())),
+    }
+}
+
+/// Runs a command that needs no MPI. Under a launcher the other ranks end at once and with success,
+/// so the job waits for the first and takes its exit code.
+fn alone(command: impl FnOnce() -> Result<Exit>) -> u8 {
+    let exit = if launch::is_first_process() { error::conclude(command()) } else { Exit::Done };
+    exit as u8
+}

@@ -1,1 +1,42 @@
 //! Internal to imhd-mpi: the files in a run's folder.
+//!
+//! A file is written under a hidden name, synced, and renamed, so whatever can be seen is whole.
+//! Only the history grows in place. Functions that take a `Domain` or a `Team` are collective, and
+//! fail on all ranks or on none; the others are for one rank. `docs/output.md` has the formats.
+
+mod checkpoint;
+mod disk;
+mod error;
+mod folder;
+mod history;
+mod index;
+mod input;
+mod lock;
+mod scales;
+mod seal;
+mod shared_file;
+mod snapshot;
+mod transpose;
+
+pub use checkpoint::Checkpoint;
+pub use error::{StorageError, agree, from_root};
+pub use folder::{Folder, Survey};
+pub use history::History;
+pub use index::Index;
+pub use input::InputFile;
+pub use lock::Lock;
+pub use snapshot::{Snapshot, staggering};
+
+/// The version of the formats that this program writes, and the newest that it reads.
+pub const FORMAT_VERSION: u64 = 1;
+
+/// Starts HDF5. Call it before MPI starts: otherwise HDF5 shuts down with MPI, and crashes or hangs
+/// there on a file that a failed write left open.
+pub fn start() {
+    hdf5_metno::sync::sync(|| ());
+}
+
+pub fn hdf5_version() -> String {
+    let (major, minor, patch) = hdf5_metno::library_version();
+    format!("{major}.{minor}.{patch}")
+}

@@ -1,0 +1,77 @@
+//! The `bench` command: the first steps of a case, timed, with no output.
+
+use std::time::Instant;
+
+use imhd_case::{Case, Method};
+use imhd_domain::Domain;
+use imhd_report::{BenchResult, FORMAT_VERSION};
+use serde_json::json;
+
+use crate::error::{Error, Exit, Result};
+use crate::{cli, console, initial, launch, memory, setup};
+
+pub fn bench(arguments: &cli::Bench) -> u8 {
+    let cli::Bench { case, overrides, petsc, .. } = arguments;
+    launch::with_case(case, &overrides.set, petsc, |case, domain| measure(arguments, case, &domain))
+}
+
+fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit> {
+    let (team, grid, memory_before) = (&domain.team, domain.grid, memory::peak());
+    let (mut integrator, timeline) = initial::begin(case, domain)?;
+    let mut position = timeline.beginning();
+    // A barrier, so that no rank's clock counts another's set-up.
+    team.max(&mut [0.0]);
+    domain.timers.take();
+    team.take_traffic();
+
+    let (started, mut iterations) = (Instant::now(), 0);
+    while position.step < arguments.steps
+        && let Some(step) = setup::next_step(case, &timeline, &position, &mut integrator)
+    {
+        let outcome = integrator.step(step.dt);
+        let failed = |failure| setup::step_error(case, position.time, step.dt, &failure);
+        iterations += outcome.map_err(failed)?.iterations as u64;
+        position = step.position;
+    }
+    let (seconds, traffic) = (started.elapsed().as_secs_f64(), team.take_traffic());
+    if iterations == 0 {
+        return Err(Error::input("time.end: the case has no steps to time"));
+    } else if position.step < arguments.steps {
+        console::note(format!("the case ends after {}", console::count(position.step, "step")));
+    }
+
+    let per_iteration = |count: u64| count as f64 / iterations as f64;
+    let [messages, bytes, collectives] =
+        [traffic.messages, traffic.bytes, traffic.collectives].map(per_iteration);
+    let (mut most, mut memory) =
+        ([seconds, messages, bytes, collectives], [memory::peak() - memory_before]);
+    team.max(&mut most);
+    team.sum(&mut memory);
+    let [step_seconds, messages_per_iteration, bytes_per_iteration, collectives_per_iteration] =
+        most;
+    let phases = domain.timers.take().into_iter().map(|(name, time)| (name.to_owned(), time));
+    console::print(json!(BenchResult {
+        format_version: FORMAT_VERSION,
+        case: imhd_case::case_name(&arguments.case),
+        nx: grid.nx,
+        ny: grid.ny,
+        ranks: team.size(),
+        method: method_name(case),
+        steps: position.step,
+        iterations,
+        step_seconds,
+        ns_per_cell_iteration: 1e9 * step_seconds / (grid.cells() as f64 * iterations as f64),
+        phase_seconds: phases.collect(),
+        peak_bytes_per_cell: memory[0] / grid.cells() as f64,
+        messages_per_iteration,
+        bytes_per_iteration,
+        collectives_per_iteration,
+    }))
+}
+
+fn method_name(case: &Case) -> String {
+    match case.solver.method {
+        Method::Picard => format!("picard/{}", case.solver.linear.name()),
+        method => method.name().to_owned(),
+    }
+}

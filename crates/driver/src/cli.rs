@@ -1,0 +1,131 @@
+//! The command line. `docs/running.md` describes it.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+
+pub const DEFAULT_CASE: &str = "imhd.json";
+
+const AFTER_HELP: &str = "\
+To begin:
+  imhd-mpi orszag_tang && imhd-mpi report runs/orszag_tang
+
+Exit codes: 0 done, 1 the fields differ, 2 bad input, 3 the solver failed,
+4 a read or write failed, 75 stopped early (--resume continues).";
+
+#[derive(Parser)]
+#[command(version, about, args_conflicts_with_subcommands = true, after_help = AFTER_HELP)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub run: Run,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run a case (the word `run` may be left out)
+    Run(Run),
+    /// List the built-in cases, or print one to start a new case from
+    Cases { name: Option<String> },
+    /// Validate a case, print it resolved, and estimate its steps, memory and disk
+    Check {
+        /// A JSON or TOML file, or the name of a built-in case
+        #[arg(default_value = DEFAULT_CASE)]
+        case: String,
+        #[command(flatten)]
+        overrides: Overrides,
+    },
+    /// Draw figures and a self-contained report.html of one or several runs
+    Report {
+        /// The runs' folders
+        #[arg(required = true, value_name = "DIR")]
+        runs: Vec<PathBuf>,
+        /// Where to write [default: DIR/report, or ./report for several runs]
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        /// The times at which to show the fields
+        #[arg(long, value_name = "T,T,...", value_delimiter = ',', allow_hyphen_values = true)]
+        times: Vec<f64>,
+        /// The times between which to fit the growth rate
+        #[arg(long, value_name = "FROM,TO", value_parser = window, allow_hyphen_values = true)]
+        fit: Option<[f64; 2]>,
+    },
+    /// Print the largest difference per field between two snapshots or runs
+    Diff {
+        a: PathBuf,
+        b: PathBuf,
+        /// Exit with 1 above this absolute difference
+        #[arg(long, default_value = "0", value_parser = tolerance, allow_hyphen_values = true)]
+        tolerance: f64,
+    },
+    /// Time steps without output, and print the cost as JSON
+    Bench(Bench),
+    /// Tabulate and draw speed-up and efficiency from results of `bench`
+    Scaling {
+        #[arg(required = true, value_name = "FILE")]
+        files: Vec<PathBuf>,
+        /// Where to write scaling.txt and scaling.png
+        #[arg(long, value_name = "DIR", default_value = ".")]
+        out: PathBuf,
+    },
+    /// Print a shell's completions
+    Completions { shell: clap_complete::Shell },
+    /// Print the JSON Schema of cases
+    Schema,
+}
+
+#[derive(Args)]
+pub struct Overrides {
+    /// Override a key of the case, as in --set grid.nx=256 (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Run {
+    /// A JSON or TOML file, or the name of a built-in case [default: imhd.json]
+    pub case: Option<String>,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    /// The run's folder [default: runs/<case name>]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// Continue from the newest whole checkpoint, if there is one
+    #[arg(long)]
+    pub resume: bool,
+    /// Replace the run that the folder holds
+    #[arg(long, conflicts_with = "resume")]
+    pub overwrite: bool,
+    /// Checkpoint and stop before this much time has passed [default: the SLURM job's limit]
+    #[arg(long, value_name = "HH:MM:SS", value_parser = imhd_case::parse_duration)]
+    pub wall_time: Option<Duration>,
+    /// Options for PETSc
+    #[arg(last = true)]
+    pub petsc: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Bench {
+    /// A JSON or TOML file, or the name of a built-in case
+    pub case: String,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    /// How many steps to time, from the start of the case
+    #[arg(long, default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..))]
+    pub steps: u64,
+    /// Options for PETSc
+    #[arg(last = true)]
+    pub petsc: Vec<String>,
+}
+
+fn window(text: &str) -> Result<[f64; 2], &'static str> {
+    let times: Option<Vec<f64>> = text.split(',').map(|time| time.trim().parse().ok()).collect();
+    times.and_then(|times| times.try_into().ok()).ok_or("expected two times, such as 6,12")
+}
+
+fn tolerance(text: &str) -> Result<f64, &'static str> {
+    let is_valid = |value: &f64| value.is_finite() && *value >= 0.0;
+    text.parse().ok().filter(is_valid).ok_or("expected a finite number that is not negative")
+}

@@ -1,0 +1,117 @@
+//! Starting and ending MPI, so that all ranks get one case and end with one exit code.
+
+use std::env;
+use std::time::Duration;
+
+use imhd_case::Case;
+use imhd_domain::{Domain, Team};
+use imhd_storage::from_root;
+use mpi::topology::SimpleCommunicator;
+use mpi::traits::*;
+
+use crate::error::{Error, Exit, Result, conclude};
+use crate::{console, setup};
+
+/// Where the launchers put a process's rank.
+const RANK_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
+
+/// Without starting MPI.
+pub fn is_first_process() -> bool {
+    RANK_VARIABLES.iter().find_map(|name| env::var(name).ok()).is_none_or(|rank| rank == "0")
+}
+
+/// Loads the case, and does `work` on each rank that has rows of its grid. Returns the exit code.
+pub fn with_case(
+    source: &str,
+    overrides: &[String],
+    petsc_options: &[String],
+    work: impl FnOnce(&Case, Domain) -> Result<Exit>,
+) -> u8 {
+    let _universe = start();
+    let world = SimpleCommunicator::world();
+    let case = match load(&Team::new(world.duplicate()), source, overrides) {
+        Ok(case) => case,
+        Err(error) => return conclude(Err(error)) as u8,
+    };
+    let (ranks, nx) = (world.size() as usize, case.grid.nx);
+    if ranks > nx {
+        let idle = ranks - nx;
+        console::note(format!(
+            "each rank needs a row, and grid.nx is {nx}: {idle} of {ranks} idle"
+        ));
+    }
+    let exit = Domain::new(&world, setup::grid(&case)).map(|domain| {
+        conclude(setup::petsc(&case, petsc_options).and_then(|_petsc| work(&case, domain)))
+    });
+    wait_for_first(&world, exit)
+}
+
+fn start() -> mpi::environment::Universe {
+    // Started without a launcher, Open MPI otherwise starts a daemon, for which it wants ssh.
+    const ISOLATED: &str = "OMPI_MCA_ess_singleton_isolated";
+    if env::var_os(ISOLATED).is_none() {
+        // SAFETY: no thread that reads the environment has been started yet.
+        unsafe { env::set_var(ISOLATED, "1") };
+    }
+    imhd_storage::start();
+    let universe = mpi::initialize().expect("MPI starts once");
+    if universe.world().rank() != 0 {
+        console::silence();
+    }
+    abort_on_panic();
+    universe
+}
+
+/// A rank that unwound alone would leave the others waiting for ever.
+fn abort_on_panic() {
+    let (describe, rank) = (std::panic::take_hook(), SimpleCommunicator::world().rank());
+    std::panic::set_hook(Box::new(move |panic| {
+        describe(panic);
+        eprintln!(
+            "error: rank {rank} met a bug in imhd-mpi; --resume continues from the last checkpoint"
+        );
+        SimpleCommunicator::world().abort(Exit::Bug as i32)
+    }));
+}
+
+/// One rank reads, so the case may be a pipe, or a file that only the first node has.
+fn load(everyone: &Team, source: &str, overrides: &[String]) -> Result<Case> {
+    let resolve = || imhd_case::load(source, overrides).map(|case| case.to_json());
+    Ok(Case::from_json(&from_root(everyone, || resolve().map_err(Error::from))?)?)
+}
+
+/// Gives the first rank's exit code to all. Idle ranks sleep here, where MPI's own wait would spin.
+fn wait_for_first(world: &SimpleCommunicator, own: Option<Exit>) -> u8 {
+    let first = world.process_at_rank(0);
+    let mut code = own.map_or(0, |exit| exit as u8);
+    mpi::request::scope(|scope| {
+        let mut request = first.immediate_broadcast_into(scope, &mut code);
+        while let Err(pending) = request.test() {
+            request = pending;
+            std::thread::sleep(Duration::from_millis(if own.is_some() { 1 } else { 20 }));
+        }
+    });
+    code
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_panic_on_one_rank_ends_all() {
+        if env::var_os(RANK_VARIABLES[0]).is_some() {
+            with_case("alfven_wave", &[], &[], |_, domain| {
+                assert!(domain.team.rank() != 1, "on purpose");
+                domain.team.sum(&mut [1.0]);
+                Ok(Exit::Done)
+            });
+            return;
+        }
+        let name = "launch::tests::a_panic_on_one_rank_ends_all";
+        let mut job = imhd_testing::mpirun(3, env::current_exe().unwrap());
+        let output = job.args([name, "--exact", "--nocapture"]).output().unwrap();
+        assert_eq!(output.status.code(), Some(Exit::Bug as i32), "{output:?}");
+        assert!(String::from_utf8_lossy(&output.stderr).contains("rank 1 met a bug"));
+    }
+}

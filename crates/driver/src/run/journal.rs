@@ -1,0 +1,147 @@
+//! The files that the first rank writes alone: the history, the index and the summary.
+
+use std::time::{Duration, Instant};
+
+use imhd_case::{FIELD_NAMES, Position};
+use imhd_storage::{FORMAT_VERSION, History, Index, agree};
+use serde_json::{Value, json};
+
+use super::record::Ledger;
+use super::{Run, output};
+use crate::error::Result;
+use crate::memory;
+
+/// The files are brought up to date this often, unless that would take a large part of the run.
+const INTERVAL: Duration = Duration::from_secs(1);
+const INTERVAL_PER_WRITING_TIME: u32 = 100;
+
+#[derive(Clone, Copy)]
+pub enum Status<'a> {
+    Running,
+    Finished,
+    Stopped(&'a str),
+    Failed(&'a str),
+}
+
+pub struct Journal {
+    /// On the first rank.
+    files: Option<(History, Index)>,
+    due: Instant,
+    /// The ledger has the wall time up to here.
+    counted_until: Instant,
+    /// The sum over the ranks, when they last met here.
+    peak_memory: f64,
+}
+
+impl Journal {
+    /// Collective.
+    pub fn open(run: &Run, job_started: Instant) -> Result<Self> {
+        let open = || -> Result<_> {
+            let names = output::history_names(run.case);
+            let history = History::open(run.folder, &names, run.ledger.position.step)?;
+            Ok((history, Index::open(run.folder, run.domain.grid, &FIELD_NAMES)?))
+        };
+        let team = &run.domain.team;
+        let files = agree(team, team.is_root().then(open).transpose())?;
+        let mut journal =
+            Self { files, due: Instant::now(), counted_until: job_started, peak_memory: 0.0 };
+        journal.measure_memory(run);
+        // At once, so that a run that goes on does not pass for finished.
+        agree(team, journal.write(run, Status::Running))?;
+        Ok(journal)
+    }
+
+    pub fn add_row(&mut self, ledger: &Ledger, values: &[f64]) {
+        if let Some((history, _)) = &mut self.files {
+            let Position { step, time, .. } = ledger.position;
+            history.push(step, time, ledger.dt, ledger.iterations - ledger.row_iterations, values);
+        }
+    }
+
+    pub fn add_snapshot(&mut self, position: &Position, fields: Vec<&'static str>) {
+        if let Some((_, index)) = &mut self.files {
+            index.push(position.snapshot, position.time, fields);
+        }
+    }
+
+    /// Writes the files if they are due. Not collective: the caller passes the result on.
+    pub fn keep_current(&mut self, run: &mut Run) -> Result<()> {
+        let started = Instant::now();
+        if started < self.due {
+            return Ok(());
+        }
+        self.count_time(run);
+        let written = self.write(run, Status::Running);
+        self.due = started + INTERVAL.max(INTERVAL_PER_WRITING_TIME * started.elapsed());
+        written
+    }
+
+    /// Makes the history safe, and the ledger current. Collective.
+    pub fn sync(&mut self, run: &mut Run) -> Result<()> {
+        self.count_time(run);
+        self.measure_memory(run);
+        let synced = self.files.as_mut().map_or(Ok(()), |(history, _)| history.sync());
+        Ok(agree(&run.domain.team, synced)?)
+    }
+
+    /// Collective.
+    pub fn close(&mut self, run: &mut Run, status: Status) -> Result<()> {
+        self.count_time(run);
+        self.measure_memory(run);
+        agree(&run.domain.team, self.write(run, status))
+    }
+
+    fn count_time(&mut self, Run { domain, ledger, .. }: &mut Run) {
+        let since = std::mem::replace(&mut self.counted_until, Instant::now());
+        ledger.wall_seconds += (self.counted_until - since).as_secs_f64();
+        for (phase, seconds) in domain.timers.take() {
+            *ledger.phase_seconds.entry(phase.to_owned()).or_default() += seconds;
+        }
+    }
+
+    fn measure_memory(&mut self, run: &Run) {
+        let mut peak = [memory::peak()];
+        run.domain.team.sum(&mut peak);
+        self.peak_memory = peak[0];
+    }
+
+    fn write(&mut self, run: &Run, status: Status) -> Result<()> {
+        let Some((history, index)) = &mut self.files else { return Ok(()) };
+        let written = history.flush().and_then(|()| index.flush());
+        // A failure goes on record even if other files cannot be written. Success does not.
+        if written.is_ok() || matches!(status, Status::Failed(_)) {
+            run.folder.write_summary(&summary(run, status, self.peak_memory))?;
+        }
+        Ok(written?)
+    }
+}
+
+fn summary(Run { ledger, domain, .. }: &Run, status: Status, peak_memory: f64) -> Value {
+    let (status, reason) = match status {
+        Status::Running => ("running", None),
+        Status::Finished => ("finished", None),
+        Status::Stopped(reason) => ("stopped", Some(reason)),
+        Status::Failed(reason) => ("failed", Some(reason)),
+    };
+    let mpi = mpi::environment::library_version().unwrap_or_default();
+    json!({
+        "format_version": FORMAT_VERSION,
+        "status": status,
+        "reason": reason,
+        "time": ledger.position.time,
+        "steps": ledger.position.step,
+        "iterations": ledger.iterations,
+        "checkpoint_step": ledger.checkpoint_step,
+        "ranks": domain.team.size(),
+        "wall_seconds": ledger.wall_seconds,
+        "step_seconds": ledger.step_seconds,
+        "energy_error": ledger.energy_error,
+        "peak_memory_bytes": peak_memory as u64,
+        "phase_seconds": ledger.phase_seconds,
+        "versions": {
+            "imhd-mpi": env!("CARGO_PKG_VERSION"),
+            "mpi": mpi.split([',', '\n', '\0']).next(),
+            "hdf5": imhd_storage::hdf5_version(),
+        },
+    })
+}

@@ -1,0 +1,109 @@
+//! What the user sees while a job runs.
+
+use std::time::{Duration, Instant};
+
+use imhd_stepping::Outcome;
+
+use super::Run;
+use super::watch::Stop;
+use crate::console::{self, clock, count};
+
+const BAR_WIDTH: usize = 16;
+const BAR_INTERVAL: Duration = Duration::from_millis(200);
+
+/// Lines in a log come at intervals of a quarter of the time so far, within these bounds.
+const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(300));
+
+pub struct Progress {
+    is_bar: bool,
+    started: Instant,
+    /// When progress was last shown, and the simulated time then.
+    last: (Instant, f64),
+    /// Simulated time per second, of late.
+    pace: Option<f64>,
+    setbacks: u64,
+}
+
+impl Progress {
+    pub fn new(Run { case, domain, folder, ledger, .. }: &Run) -> Self {
+        console::say(format_args!(
+            "Running {} × {} cells on {} to t = {}, in {}.",
+            case.grid.nx,
+            case.grid.ny,
+            count(domain.team.size(), "rank"),
+            case.time.end,
+            folder.path().display(),
+        ));
+        let started = Instant::now();
+        let last = (started, ledger.position.time);
+        Self { is_bar: console::is_terminal(), started, last, pace: None, setbacks: 0 }
+    }
+
+    /// Call it after each step.
+    pub fn update(&mut self, run: &Run, outcome: &Outcome) {
+        self.note_setback(run, outcome);
+        let (now, position) = (Instant::now(), &run.ledger.position);
+        let in_log = ((now - self.started) / 4).clamp(LINE_INTERVALS.0, LINE_INTERVALS.1);
+        let waited = now - self.last.0;
+        if waited < if self.is_bar { BAR_INTERVAL } else { in_log } {
+            return;
+        }
+        let (latest, weight) =
+            ((position.time - self.last.1) / waited.as_secs_f64(), waited.as_secs_f64() / 3.0);
+        let pace = self.pace.map_or(latest, |pace| (pace + weight * latest) / (1.0 + weight));
+        (self.last, self.pace) = ((now, position.time), Some(pace));
+
+        let end = run.case.time.end;
+        let line = format!(
+            "t = {:.4}  step {}  {}  energy error {:.0e}  {} left",
+            position.time,
+            position.step,
+            count(outcome.iterations, "iteration"),
+            run.ledger.energy_error,
+            clock((end - position.time) / pace),
+        );
+        let done = (position.time - position.start) / (end - position.start);
+        if self.is_bar {
+            let filled = "#".repeat((done * BAR_WIDTH as f64) as usize);
+            console::show_bar(format_args!("[{filled:-<BAR_WIDTH$}] {line}"));
+        } else {
+            console::say(format_args!("{:3.0}%  {line}", (100.0 * done).floor()));
+        }
+    }
+
+    /// The first, the second, the fourth, the eighth and so on.
+    fn note_setback(&mut self, run: &Run, outcome: &Outcome) {
+        let Some(failure) = &outcome.setback else { return };
+        self.setbacks += 1;
+        if self.setbacks.is_power_of_two() {
+            let remedy = match outcome.substeps {
+                1 => "Newton's method".to_owned(),
+                substeps => count(substeps, "substep"),
+            };
+            let (time, so_far) = (run.ledger.position.time, count(self.setbacks, "such step"));
+            console::note(format!(
+                "the step to t = {time} took {remedy}: {failure} ({so_far} so far)"
+            ));
+        }
+    }
+
+    pub fn finish(&self, Run { ledger, folder, .. }: &Run, stop: Option<Stop>) {
+        let (time, steps) = (ledger.position.time, count(ledger.position.step, "step"));
+        if self.setbacks > 2 {
+            console::note(format!("{} steps took Newton's method or substeps", self.setbacks));
+        }
+        console::say(match stop {
+            Some(stop) => format!(
+                "Stopped ({}) at t = {time} after {steps}, and checkpointed; --resume continues.",
+                stop.reason()
+            ),
+            None => format!(
+                "Reached t = {time} in {steps} and {}, with an energy error of {:.1e}. The results \
+                 are in {}.",
+                clock(ledger.wall_seconds),
+                ledger.energy_error,
+                folder.path().display(),
+            ),
+        });
+    }
+}

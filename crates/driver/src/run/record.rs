@@ -1,0 +1,125 @@
+//! What a checkpoint holds. Old checkpoints must stay readable: give new entries a default.
+
+use std::collections::BTreeMap;
+
+use imhd_case::{Case, Position, Step};
+use imhd_discretisation::State;
+use imhd_domain::{Domain, Field};
+use imhd_stepping::{Integrator, Memory, Outcome};
+use imhd_storage::Checkpoint;
+use serde::{Deserialize, Serialize};
+
+use super::Run;
+use crate::error::Result;
+use crate::{memory, setup};
+
+/// The datasets of a state. The last is there only with `hold_equilibrium`.
+const STATE_FIELDS: [&str; 5] = ["phi", "omega", "Abar", "J", "held_J"];
+
+/// How far a run has come and what that took, over all its jobs.
+#[derive(Clone, Deserialize, Serialize)]
+pub struct Ledger {
+    pub position: Position,
+    /// Of the last step.
+    pub dt: f64,
+    pub iterations: u64,
+    /// The step of the newest history row, and the iterations up to it.
+    pub row_step: u64,
+    pub row_iterations: u64,
+    pub snapshot_step: u64,
+    #[serde(skip)]
+    pub checkpoint_step: Option<u64>,
+    initial_energy: f64,
+    /// The largest so far.
+    pub energy_error: f64,
+    pub wall_seconds: f64,
+    pub step_seconds: f64,
+    pub phase_seconds: BTreeMap<String, f64>,
+}
+
+impl Ledger {
+    pub fn new(position: Position, initial_energy: f64) -> Self {
+        Self {
+            position,
+            dt: 0.0,
+            iterations: 0,
+            row_step: 0,
+            row_iterations: 0,
+            snapshot_step: 0,
+            checkpoint_step: None,
+            initial_energy,
+            energy_error: 0.0,
+            wall_seconds: 0.0,
+            step_seconds: 0.0,
+            phase_seconds: BTreeMap::new(),
+        }
+    }
+
+    pub fn count(&mut self, step: &Step, outcome: &Outcome, seconds: f64, after: &Integrator) {
+        (self.position, self.dt) = (step.position, step.dt);
+        self.iterations += outcome.iterations as u64;
+        self.step_seconds += seconds;
+        let budget = after.diagnostics().energy() + after.state().dissipated_energy;
+        let scale = if self.initial_energy > 0.0 { self.initial_energy } else { 1.0 };
+        self.energy_error = self.energy_error.max((budget - self.initial_energy).abs() / scale);
+    }
+}
+
+/// All but the fields.
+#[derive(Deserialize, Serialize)]
+pub struct Record {
+    pub case: serde_json::Value,
+    pub ledger: Ledger,
+    mean_v: [f64; 2],
+    mean_b: [f64; 2],
+    dissipated_energy: f64,
+    memory: Memory,
+}
+
+pub fn fields(integrator: &Integrator) -> Vec<(String, &Field)> {
+    let State { phi, omega, abar, current, held_current, .. } = integrator.state();
+    let state = [phi, omega, abar, current].into_iter().chain(held_current);
+    STATE_FIELDS.map(String::from).into_iter().zip(state).chain(integrator.history()).collect()
+}
+
+pub fn save(run: &Run) -> Result<()> {
+    let &State { mean_v, mean_b, dissipated_energy, .. } = run.integrator.state();
+    let record = Record {
+        case: serde_json::from_str(&run.case.to_json()).expect("a case is written as JSON"),
+        ledger: run.ledger.clone(),
+        mean_v,
+        mean_b,
+        dissipated_energy,
+        memory: run.integrator.memory(),
+    };
+    let step = run.ledger.position.step;
+    Ok(Checkpoint::write(run.domain, run.folder, step, &record, &fields(&run.integrator))?)
+}
+
+impl Record {
+    /// The integrator as it was, but with the settings of `case`.
+    pub fn restore(&self, file: &Checkpoint, case: &Case, domain: &Domain) -> Result<Integrator> {
+        memory::require(domain, "grid", memory::needed(case, domain.rows().len()))?;
+        let scheme = setup::scheme(case, domain.clone());
+        let read = |name| -> Result<Field> {
+            let mut field = scheme.zeros();
+            file.read(domain, name, &mut field)?;
+            domain.exchange(&mut [&mut field]);
+            Ok(field)
+        };
+        let [phi, omega, abar, current, held_current] = STATE_FIELDS;
+        let state = State {
+            phi: read(phi)?,
+            omega: read(omega)?,
+            abar: read(abar)?,
+            current: read(current)?,
+            held_current: case.physics.hold_equilibrium.then(|| read(held_current)).transpose()?,
+            mean_v: self.mean_v,
+            mean_b: self.mean_b,
+            dissipated_energy: self.dissipated_energy,
+        };
+        let mut integrator = setup::integrator(case, scheme, state)?;
+        integrator.restore(&self.memory, |name, field| file.read(domain, name, field))?;
+        Ok(integrator)
+    }
+}

@@ -1,0 +1,146 @@
+//! Whether a job starts a run, continues one, or must leave the folder alone. Nothing is written
+//! until all that could refuse the job has had its say.
+
+use imhd_case::{Case, Timeline};
+use imhd_domain::Domain;
+use imhd_storage::{Checkpoint, Folder, Lock, StorageError, Survey, agree, from_root};
+
+use super::Run;
+use super::record::{Ledger, Record};
+use crate::error::{Error, Result};
+use crate::{cli, console, initial};
+
+/// The run, with its folder ready and, on the first rank, locked. `None` if it is already finished.
+pub fn start<'a>(
+    arguments: &cli::Run,
+    case: &'a Case,
+    domain: &'a Domain,
+    folder: &'a Folder,
+) -> Result<Option<(Run<'a>, Option<Lock>)>> {
+    let team = &domain.team;
+    let lock = agree(team, if team.is_root() { Lock::existing(folder) } else { Ok(None) })?;
+    let earlier = from_root(team, || folder.survey())?;
+    let place = Place { case, domain, folder };
+    let run = match &earlier {
+        Some(earlier) if arguments.resume => place.resume(earlier)?,
+        Some(_) if !arguments.overwrite => {
+            return Err(place.refuse(
+                "already holds a run; add --resume to continue it or --overwrite to replace it, \
+                 or choose another folder with --out",
+            ));
+        }
+        _ => Some(place.begin()?),
+    };
+    let Some(run) = run else { return Ok(None) };
+    if arguments.resume && run.ledger.checkpoint_step.is_none() {
+        let folder = folder.path().display();
+        console::note(format!("there is no checkpoint in {folder}; starting at the beginning"));
+    }
+    let lock = team.is_root().then(|| place.prepare(&run.ledger, lock, earlier.is_some()));
+    Ok(Some((run, agree(team, lock.transpose())?)))
+}
+
+struct Place<'a> {
+    case: &'a Case,
+    domain: &'a Domain,
+    folder: &'a Folder,
+}
+
+impl<'a> Place<'a> {
+    fn begin(&self) -> Result<Run<'a>> {
+        let &Self { case, domain, folder } = self;
+        if let Some(file) = &case.initial.file
+            && from_root(&domain.team, || folder.owns(file))?
+        {
+            return Err(self.refuse("holds initial.file, which a new run there would remove"));
+        }
+        let (integrator, timeline) = initial::begin(case, domain)?;
+        let ledger = Ledger::new(timeline.beginning(), integrator.diagnostics().energy());
+        Ok(Run { case, domain, folder, timeline, integrator, ledger })
+    }
+
+    fn resume(&self, earlier: &Survey) -> Result<Option<Run<'a>>> {
+        let &Self { case, domain, folder } = self;
+        let summary = &earlier.summary;
+        let stored = Case::from_json(&earlier.case).ok();
+        if summary["status"] == "finished"
+            && let Some(time) = summary["time"].as_f64().filter(|&time| time >= case.time.end)
+            && stored.as_ref().is_some_and(|stored| stored.resume_conflict(case).is_none())
+        {
+            console::say(format!("The run in {} has finished, at t = {time}.", self.name()));
+            return Ok(None);
+        }
+        if earlier.checkpoints.is_empty() && summary["checkpoint_step"].is_null() {
+            stored.map_or(Ok(()), |stored| self.require_same_run(&stored))?;
+            return self.begin().map(Some);
+        }
+
+        let checkpoint = self.newest_whole_checkpoint(&earlier.checkpoints)?;
+        let record: Record = checkpoint.record(domain)?;
+        self.require_same_run(&Case::from_json(&record.case.to_string())?)?;
+        let position = record.ledger.position;
+        if case.time.end < position.time {
+            let (end, time) = (case.time.end, position.time);
+            return Err(Error::input(format!(
+                "time.end: {end} is before the checkpoint, at {time}"
+            )));
+        }
+        let timeline = Timeline::new(case, position.start)?;
+        let integrator = record.restore(&checkpoint, case, domain)?;
+        let mut ledger = record.ledger;
+        ledger.checkpoint_step = Some(position.step);
+        console::say(format!("Resuming from step {}, t = {}.", position.step, position.time));
+        Ok(Some(Run { case, domain, folder, timeline, integrator, ledger }))
+    }
+
+    fn newest_whole_checkpoint(&self, steps: &[u64]) -> Result<Checkpoint> {
+        for &step in steps.iter().rev() {
+            match Checkpoint::open(self.domain, self.folder, step) {
+                Err(StorageError::Damaged(how)) if step == steps[0] => console::warn(how),
+                Err(StorageError::Damaged(how)) => {
+                    console::warn(format!("{how}; falling back to the older checkpoint"));
+                }
+                opened => return Ok(opened?),
+            }
+        }
+        Err(self.refuse(
+            "has no whole checkpoint left. To go on from a snapshot, set initial.file and another \
+             --out; to discard the results, use --overwrite",
+        ))
+    }
+
+    fn require_same_run(&self, stored: &Case) -> Result<()> {
+        stored.resume_conflict(self.case).map_or(Ok(()), |key| {
+            Err(Error::input(format!(
+                "{key}: differs from the run in {}, and cannot change on --resume. To start a new \
+                 run from one of its snapshots, set initial.file and another --out",
+                self.name()
+            )))
+        })
+    }
+
+    /// Locks the folder, and removes what is newer than the run's state.
+    fn prepare(&self, ledger: &Ledger, lock: Option<Lock>, held_a_run: bool) -> Result<Lock> {
+        let lock = lock.map_or_else(|| Lock::create(self.folder), Ok)?;
+        if !lock.is_enforced {
+            console::warn("this file system has no locks: start no second job in this folder");
+        }
+        if !held_a_run && self.folder.survey()?.is_some() {
+            return Err(self.refuse("was taken by another job just now"));
+        }
+        match ledger.checkpoint_step {
+            Some(step) => self.folder.rewind(step, ledger.position.snapshot)?,
+            None => self.folder.clear()?,
+        }
+        self.folder.write_case(&self.case.to_json())?;
+        Ok(lock)
+    }
+
+    fn name(&self) -> impl std::fmt::Display {
+        self.folder.path().display()
+    }
+
+    fn refuse(&self, why: &str) -> Error {
+        Error::input(format!("{} {why}", self.name()))
+    }
+}

@@ -1,0 +1,178 @@
+//! When to checkpoint and when to stop: one small reduction every few steps decides for all ranks.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use imhd_storage::{agree, from_root};
+use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
+use signal_hook::flag;
+
+use super::{Run, record, slurm};
+use crate::error::Result;
+
+/// Steps shorter than this share a reduction, but never so many that slower ones would delay a stop.
+const SECONDS_BETWEEN_LOOKS: f64 = 0.005;
+const MOST_STEPS_BETWEEN_LOOKS: f64 = 16.0;
+
+const STOP_FILE_INTERVAL: Duration = Duration::from_millis(250);
+
+/// The bytes per second assumed of the disk until a write has been timed.
+const SLOW_DISK: f64 = 50e6;
+
+/// Left for MPI and the launcher to end: this part of the wall time, up to this many seconds.
+const SLACK: (f64, f64) = (0.05, 10.0);
+
+/// Of several reasons to stop, the last in this list is reported.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Stop {
+    WallTime = 1,
+    Usr1,
+    Usr2,
+    Term,
+    Int,
+    File,
+}
+
+impl Stop {
+    const ALL: [Self; 6] =
+        [Self::WallTime, Self::Usr1, Self::Usr2, Self::Term, Self::Int, Self::File];
+
+    /// As in `summary.json`.
+    pub fn reason(self) -> &'static str {
+        ["wall time", "SIGUSR1", "SIGUSR2", "SIGTERM", "SIGINT", "STOP file"][self as usize - 1]
+    }
+}
+
+/// The last signal that this rank got, as the number of a `Stop`.
+pub struct Signals(Arc<AtomicUsize>);
+
+impl Signals {
+    pub fn catch() -> Self {
+        let (last, interrupted) = (Arc::default(), Arc::<AtomicBool>::default());
+        let stops = [
+            (SIGUSR1, Stop::Usr1),
+            (SIGUSR2, Stop::Usr2),
+            (SIGTERM, Stop::Term),
+            (SIGINT, Stop::Int),
+        ];
+        let register = || {
+            for (signal, stop) in stops {
+                flag::register_usize(signal, Arc::clone(&last), stop as usize)?;
+            }
+            // A second Ctrl-C does not wait.
+            flag::register_conditional_default(SIGINT, Arc::clone(&interrupted))?;
+            flag::register(SIGINT, interrupted)?;
+            // With this caught, a write beyond `ulimit -f` fails like any other.
+            flag::register(SIGXFSZ, Arc::default())
+        };
+        register().expect("these signals can be caught");
+        Self(last)
+    }
+}
+
+pub struct Verdict {
+    pub stop: Option<Stop>,
+    pub checkpoint: bool,
+}
+
+/// The clocks are each rank's own; only `look` makes a decision of them.
+pub struct Watch {
+    signals: Signals,
+    /// The wall time, less the slack.
+    deadline: Option<Instant>,
+    last_checkpoint: Instant,
+    last_stop_file_check: Option<Instant>,
+    /// The same on all ranks.
+    steps_until_look: u32,
+    /// The cost of a step: the longest of late.
+    step_seconds: f64,
+    seconds_per_field: Option<f64>,
+}
+
+impl Watch {
+    /// Collective.
+    pub fn new(run: &Run, signals: Signals, started: Instant, wall_time: Option<Duration>) -> Self {
+        let of_job = || slurm::time_left().map(|left| left + started.elapsed());
+        let limit = wall_time.or_else(|| from_root(&run.domain.team, of_job));
+        let slack = |limit: Duration| limit.mul_f64(SLACK.0).min(Duration::from_secs_f64(SLACK.1));
+        Self {
+            signals,
+            deadline: limit.map(|limit| started + limit - slack(limit)),
+            last_checkpoint: Instant::now(),
+            last_stop_file_check: None,
+            steps_until_look: 1,
+            step_seconds: 0.0,
+            seconds_per_field: None,
+        }
+    }
+
+    /// Call it after each step.
+    pub fn is_time_to_look(&mut self, step_seconds: f64) -> bool {
+        self.step_seconds = step_seconds.max(0.9 * self.step_seconds);
+        self.steps_until_look -= 1;
+        self.steps_until_look == 0
+    }
+
+    /// `written` is how the first rank's own writes went. Collective.
+    pub fn look(&mut self, run: &Run, written: Result<()>) -> Result<Verdict> {
+        let (team, every) = (&run.domain.team, run.case.output.checkpoint_every);
+        let stops = [
+            if self.is_out_of_time(run) { Stop::WallTime as usize } else { 0 },
+            self.signals.0.load(Relaxed),
+            if team.is_root() && self.finds_stop_file(run) { Stop::File as usize } else { 0 },
+        ];
+        let mut shared = [
+            stops.into_iter().fold(0, usize::max) as f64,
+            f64::from(self.last_checkpoint.elapsed() >= every),
+            f64::from(written.is_err()),
+            self.step_seconds,
+        ];
+        team.max(&mut shared);
+        let [stop, checkpoint, failed, step_seconds] = shared;
+        if failed > 0.0 {
+            agree(team, written)?;
+        }
+        let steps = SECONDS_BETWEEN_LOOKS.min(every.as_secs_f64()) / step_seconds.max(1e-9);
+        self.steps_until_look = steps.clamp(1.0, MOST_STEPS_BETWEEN_LOOKS) as u32;
+
+        let stop = Stop::ALL.into_iter().find(|&reason| reason as usize == stop as usize);
+        if stop == Some(Stop::File) {
+            // It has done its work, and must not stop the next job too.
+            from_root(team, || run.folder.remove_stop_file())?;
+        }
+        Ok(Verdict { stop, checkpoint: checkpoint > 0.0 })
+    }
+
+    /// Takes note of a write of this many fields that has just ended.
+    pub fn wrote(&mut self, fields: usize, started: Instant) {
+        let seconds = started.elapsed().as_secs_f64() / fields as f64;
+        self.seconds_per_field = Some(seconds.max(0.9 * self.seconds_per_field.unwrap_or(0.0)));
+    }
+
+    pub fn checkpointed(&mut self, fields: usize, started: Instant) {
+        self.wrote(fields, started);
+        self.last_checkpoint = Instant::now();
+    }
+
+    /// Whether twice the cost of another step, a snapshot and a checkpoint is more than is left.
+    fn is_out_of_time(&self, run: &Run) -> bool {
+        self.deadline.is_some_and(|deadline| {
+            let fields = run.case.output.fields.len() + record::fields(&run.integrator).len();
+            let guess = 8.0 * run.domain.grid.cells() as f64 / SLOW_DISK;
+            let writing = fields as f64 * self.seconds_per_field.unwrap_or(guess);
+            let stepping = self.step_seconds.max(SECONDS_BETWEEN_LOOKS);
+            let left = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
+            left <= 2.0 * (stepping + writing)
+        })
+    }
+
+    fn finds_stop_file(&mut self, run: &Run) -> bool {
+        let is_due =
+            self.last_stop_file_check.is_none_or(|last| last.elapsed() >= STOP_FILE_INTERVAL);
+        if is_due {
+            self.last_stop_file_check = Some(Instant::now());
+        }
+        is_due && run.folder.has_stop_file()
+    }
+}

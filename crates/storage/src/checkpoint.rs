@@ -1,0 +1,96 @@
+//! Checkpoints: fields as they lie in memory, a record of the rest, and a seal over it all.
+
+use std::path::{Path, PathBuf};
+
+use imhd_domain::{Domain, Field};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::error::{Context, Result, StorageError, agree, from_root};
+use crate::folder::{CHECKPOINTS, Folder};
+use crate::shared_file::{SharedFile, set_text, write_dataset};
+use crate::{FORMAT_VERSION, InputFile, disk, seal};
+
+const KEPT: usize = 2;
+
+/// A checkpoint that is known to be whole.
+pub struct Checkpoint {
+    path: PathBuf,
+    file: InputFile,
+}
+
+impl Checkpoint {
+    /// Writes a checkpoint and reads it back. Only then is the oldest one removed.
+    pub fn write(
+        domain: &Domain,
+        folder: &Folder,
+        step: u64,
+        record: &impl Serialize,
+        fields: &[(String, &Field)],
+    ) -> Result<()> {
+        let (team, grid, path) = (&domain.team, domain.grid, folder.file(&CHECKPOINTS.name(step)));
+        // Clocks differ between ranks, and HDF5 needs the same attributes from all.
+        let record = from_root(team, || serde_json::to_string(record).or_cannot("write", &path))?;
+        let shared = SharedFile::create(domain, &path, fields.len(), record.len())?;
+        for (name, field) in fields {
+            let values = field.own_rows().map(|i| field.row(i)).collect::<Vec<_>>().concat();
+            let block = [domain.rows(), 0..grid.ny];
+            shared.with(|file| write_dataset(file, name, [grid.nx, grid.ny], block, &values))?;
+        }
+        shared.with(|file| set_text(file, "record", &record))?;
+        shared.publish(|hidden| {
+            agree(team, read_back(domain, hidden, &record, fields).or_cannot("write", &path))?;
+            seal::seal(team, hidden)
+        })?;
+        from_root(team, || {
+            let mut old = CHECKPOINTS.numbers(folder)?.into_iter().rev().skip(KEPT);
+            old.try_for_each(|step| disk::remove(&folder.file(&CHECKPOINTS.name(step))))
+        })
+    }
+
+    pub fn open(domain: &Domain, folder: &Folder, step: u64) -> Result<Self> {
+        let path = folder.file(&CHECKPOINTS.name(step));
+        seal::verify(&domain.team, &path)?;
+        let file = agree(&domain.team, InputFile::open(&path))?;
+        match file.numbers("format_version").as_deref() {
+            Some(&[version]) if version <= FORMAT_VERSION as f64 => Ok(Self { path, file }),
+            _ => Err(StorageError::Refused(format!(
+                "{} has a format_version newer than this imhd-mpi reads; update it",
+                path.display()
+            ))),
+        }
+    }
+
+    pub fn record<R: DeserializeOwned>(&self, domain: &Domain) -> Result<R> {
+        let record = serde_json::from_str(&self.file.text("record").unwrap_or_default());
+        agree(&domain.team, record.or_cannot("read", &self.path))
+    }
+
+    /// Fills a field's own rows.
+    pub fn read(&self, domain: &Domain, name: &str, field: &mut Field) -> Result<()> {
+        let values = own_rows(&self.file, domain, name);
+        let values = values.map_err(|error| StorageError::Failed(error.to_string()));
+        field.assign(&agree(&domain.team, values)?);
+        Ok(())
+    }
+}
+
+fn own_rows(file: &InputFile, domain: &Domain, name: &str) -> Result<Vec<f64>> {
+    file.block(name, [domain.rows().into(), (0..domain.grid.ny).into()])
+}
+
+/// MPI-IO does not report every write that fails, as on a quota.
+fn read_back(
+    domain: &Domain,
+    path: &Path,
+    record: &str,
+    fields: &[(String, &Field)],
+) -> Result<()> {
+    let file = InputFile::open(path)?;
+    let mut is_same = file.text("record").is_some_and(|text| text == record);
+    for (name, field) in fields {
+        let stored = own_rows(&file, domain, name)?.into_iter().map(f64::to_bits);
+        is_same &= stored.eq(field.values().map(f64::to_bits));
+    }
+    if is_same { Ok(()) } else { Err(StorageError::Failed("it reads back differently".to_owned())) }
+}

@@ -1,0 +1,159 @@
+//! The names in a run's folder, and which of its files are the run's to remove.
+
+use std::fs;
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::disk::{self, if_present, names_in, remove};
+use crate::error::{Context, Result, StorageError};
+
+const CASE: &str = "case.json";
+const SUMMARY: &str = "summary.json";
+pub(crate) const HISTORY: &str = "history.csv";
+pub(crate) const INDEX: &str = "snapshots.xdmf";
+pub(crate) const LOCK: &str = ".imhd-mpi.lock";
+const STOP: &str = "STOP";
+
+pub(crate) const SNAPSHOTS: Series = Series { folder: "snapshots", digits: 6 };
+/// Numbered by step.
+pub(crate) const CHECKPOINTS: Series = Series { folder: "checkpoints", digits: 10 };
+
+/// Numbered HDF5 files in a folder of their own.
+pub(crate) struct Series {
+    folder: &'static str,
+    digits: usize,
+}
+
+impl Series {
+    /// Relative to the run's folder.
+    pub fn name(&self, number: u64) -> String {
+        format!("{}/{number:0digits$}.h5", self.folder, digits = self.digits)
+    }
+
+    /// In rising order.
+    pub fn numbers(&self, run: &Folder) -> Result<Vec<u64>> {
+        let number = |name: &String| {
+            let number = name.strip_suffix(".h5")?.parse().ok()?;
+            (self.name(number) == format!("{}/{name}", self.folder)).then_some(number)
+        };
+        let mut numbers: Vec<_> =
+            names_in(&run.file(self.folder))?.iter().filter_map(number).collect();
+        numbers.sort();
+        Ok(numbers)
+    }
+
+    /// Removes the newest first, so that a kill leaves no gap.
+    fn remove_from(&self, run: &Folder, first: u64) -> Result<()> {
+        let doomed = self.numbers(run)?.into_iter().rev().take_while(|&number| number >= first);
+        doomed.into_iter().try_for_each(|number| remove(&run.file(&self.name(number))))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Folder {
+    path: PathBuf,
+}
+
+/// What a folder holds of an earlier run.
+#[derive(Debug, Deserialize, Serialize)]
+pub struct Survey {
+    /// The steps of its checkpoints, the oldest first.
+    pub checkpoints: Vec<u64>,
+    /// Empty if there is none.
+    pub case: String,
+    /// `Null` if there is none.
+    pub summary: Value,
+}
+
+impl Folder {
+    pub fn new(path: PathBuf) -> Self {
+        Self { path }
+    }
+
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    pub(crate) fn file(&self, name: &str) -> PathBuf {
+        self.path.join(name)
+    }
+
+    /// `None` if a run can start here without replacing anything.
+    pub fn survey(&self) -> Result<Option<Survey>> {
+        let refuse = |why: String| Err(StorageError::Refused(why + "; choose another with --out"));
+        if let Some(file) = self.path.ancestors().find(|path| path.exists() && !path.is_dir()) {
+            return refuse(format!("{} is a file, not a folder", file.display()));
+        }
+        let Some(first) = self.files()?.into_iter().next() else { return Ok(None) };
+        let read = |name| {
+            let bytes =
+                if_present(fs::read(self.file(name))).or_cannot("read", &self.file(name))?;
+            Ok(String::from_utf8_lossy(&bytes.unwrap_or_default()).into_owned())
+        };
+        let summary: Value = serde_json::from_str(&read(SUMMARY)?).unwrap_or_default();
+        if !self.file(LOCK).exists() && summary["versions"]["imhd-mpi"].is_null() {
+            let first = first.display();
+            return refuse(format!("a run would replace {first}, and that is not a run's folder"));
+        }
+        Ok(Some(Survey { checkpoints: CHECKPOINTS.numbers(self)?, case: read(CASE)?, summary }))
+    }
+
+    /// The files that are there and have a run's names. In this order they can be removed without
+    /// leaving a checkpoint that lacks the results before it.
+    fn files(&self) -> Result<Vec<PathBuf>> {
+        let mut names = vec![SUMMARY.to_owned()];
+        for series in [CHECKPOINTS, SNAPSHOTS] {
+            names.extend(series.numbers(self)?.into_iter().map(|number| series.name(number)));
+        }
+        names.extend([INDEX, HISTORY, CASE].map(String::from));
+        Ok(names.iter().map(|name| self.file(name)).filter(|path| path.exists()).collect())
+    }
+
+    /// Whether `clear` would remove this file.
+    pub fn owns(&self, file: &Path) -> Result<bool> {
+        let Ok(file) = file.canonicalize() else { return Ok(false) };
+        Ok(self.files()?.iter().any(|own| own.canonicalize().is_ok_and(|own| own == file)))
+    }
+
+    /// Removes all that a run wrote, and nothing else.
+    pub fn clear(&self) -> Result<()> {
+        self.files()?.iter().try_for_each(|path| remove(path))?;
+        self.tidy()
+    }
+
+    /// Removes the checkpoints after this step and the snapshots after this number.
+    pub fn rewind(&self, step: u64, snapshot: u64) -> Result<()> {
+        CHECKPOINTS.remove_from(self, step + 1)?;
+        SNAPSHOTS.remove_from(self, snapshot + 1)?;
+        self.tidy()
+    }
+
+    /// Makes the subfolders, and removes the partial files of a killed run.
+    fn tidy(&self) -> Result<()> {
+        for folder in ["", SNAPSHOTS.folder, CHECKPOINTS.folder].map(|name| self.file(name)) {
+            fs::create_dir_all(&folder).or_cannot("create", &folder)?;
+            let mut partial = names_in(&folder)?.into_iter().filter(|name| disk::is_partial(name));
+            partial.try_for_each(|name| remove(&folder.join(name)))?;
+        }
+        Ok(())
+    }
+
+    pub fn write_case(&self, json: &str) -> Result<()> {
+        disk::replace(&self.file(CASE), |file| file.write_all(json.as_bytes()))
+    }
+
+    pub fn write_summary(&self, summary: &Value) -> Result<()> {
+        disk::replace(&self.file(SUMMARY), |file| writeln!(file, "{summary:#}"))
+    }
+
+    pub fn has_stop_file(&self) -> bool {
+        self.file(STOP).is_file()
+    }
+
+    pub fn remove_stop_file(&self) -> Result<()> {
+        if self.has_stop_file() { remove(&self.file(STOP)) } else { Ok(()) }
+    }
+}

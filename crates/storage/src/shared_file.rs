@@ -1,0 +1,131 @@
+//! One HDF5 file that all ranks write together.
+
+use std::mem::ManuallyDrop;
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use hdf5_metno::dataset::FillTime;
+use hdf5_metno::types::VarLenUnicode;
+use hdf5_metno::{Dataset, Dataspace, File, H5Type, Location, PropertyList, from_id, h5check};
+use hdf5_metno_sys::h5d::H5Dwrite;
+use hdf5_metno_sys::h5p::{H5FD_mpio_xfer_t, H5Pcreate, H5Pset_dxpl_mpio};
+use imhd_domain::{Domain, Team};
+use mpi::raw::AsRaw;
+
+use crate::FORMAT_VERSION;
+use crate::disk::{Partial, hidden_name};
+use crate::error::{Context, Result, agree, from_root};
+
+/// More than HDF5's own records take: for the file, and for each dataset.
+const OVERHEAD: [usize; 2] = [32 << 10, 2 << 10];
+
+/// HDF5 and MPI-IO can hang when a write fails on some ranks only. So the space is reserved first,
+/// and after a failure the file is never closed.
+pub(crate) struct SharedFile<'a> {
+    team: &'a Team,
+    path: &'a Path,
+    hidden: PathBuf,
+    file: ManuallyDrop<File>,
+    /// On the root.
+    partial: Option<Partial>,
+}
+
+impl<'a> SharedFile<'a> {
+    /// Has room for this many fields, the coordinates, and `text_bytes` in attributes.
+    pub fn create(
+        domain: &'a Domain,
+        path: &'a Path,
+        fields: usize,
+        text_bytes: usize,
+    ) -> Result<Self> {
+        let (team, grid) = (&*domain.team, domain.grid);
+        // Creating the file already writes to it, and frees whatever was reserved.
+        let try_out = || {
+            let (partial, _) = Partial::create(path)?;
+            partial.reserve(OVERHEAD[0] as u64).map(|()| partial)
+        };
+        let partial =
+            agree(team, team.is_root().then(try_out).transpose().or_cannot("write", path))?;
+        let hidden = hidden_name(path, from_root(team, std::process::id));
+        // The other ranks may be on nodes that do not have the folder.
+        agree(team, hidden.with_file_name(".").metadata().or_cannot("write", path))?;
+        let file = File::with_options()
+            .with_fapl(|access| access.mpio(team.communicator().as_raw(), None))
+            .create(&hidden);
+        let file = agree(team, file.map(ManuallyDrop::new).or_cannot("write", path))?;
+
+        let values = fields * grid.cells() + 2 * (grid.nx + grid.ny);
+        let bytes = 8 * values + text_bytes + OVERHEAD[0] + fields * OVERHEAD[1];
+        let reserved = partial.as_ref().map(|partial| partial.reserve(bytes as u64));
+        agree(team, reserved.transpose().or_cannot("write", path))?;
+        let shared = Self { team, path, hidden, file, partial };
+        shared.with(|file| set_scalar(file, "format_version", &(FORMAT_VERSION as i64)))?;
+        Ok(shared)
+    }
+
+    /// Makes the same change on all ranks.
+    pub fn with<T>(&self, change: impl FnOnce(&File) -> hdf5_metno::Result<T>) -> Result<T> {
+        agree(self.team, change(&self.file).or_cannot("write", self.path))
+    }
+
+    /// Closes the file, lets `finish` work on it under its hidden name, and puts it in place.
+    pub fn publish(self, finish: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
+        // Flushing syncs what each rank wrote.
+        self.with(File::flush)?;
+        agree(
+            self.team,
+            ManuallyDrop::into_inner(self.file).close().or_cannot("write", self.path),
+        )?;
+        finish(&self.hidden)?;
+        let published = self.partial.map(Partial::publish).transpose();
+        agree(self.team, published.map(drop).or_cannot("write", self.path))
+    }
+}
+
+pub(crate) fn set_scalar<T: H5Type>(
+    on: &Location,
+    name: &str,
+    value: &T,
+) -> hdf5_metno::Result<()> {
+    on.new_attr::<T>().create(name)?.write_scalar(value)
+}
+
+pub(crate) fn set_array<T: H5Type>(on: &Location, name: &str, all: &[T]) -> hdf5_metno::Result<()> {
+    on.new_attr::<T>().shape(all.len()).create(name)?.write_raw(all)
+}
+
+pub(crate) fn set_text(on: &Location, name: &str, text: &str) -> hdf5_metno::Result<()> {
+    set_scalar(on, name, &text.parse::<VarLenUnicode>().map_err(|error| error.to_string())?)
+}
+
+/// Makes a dataset, and writes this rank's block of it in one collective call.
+pub(crate) fn write_dataset(
+    file: &File,
+    name: &str,
+    shape: [usize; 2],
+    [rows, columns]: [Range<usize>; 2],
+    values: &[f64],
+) -> hdf5_metno::Result<Dataset> {
+    assert_eq!(values.len(), rows.len() * columns.len());
+    let dataset = file.new_dataset::<f64>().fill_time(FillTime::Never).shape(shape).create(name)?;
+    let in_memory = Dataspace::try_new([rows.len(), columns.len()])?;
+    let in_file = dataset.space()?.select((rows, columns))?;
+    let kind = dataset.dtype()?;
+    // SAFETY: every id is alive, `transfer` owns the new one, and `values` holds as many numbers of
+    // the dataset's type as `in_memory` describes.
+    hdf5_metno::sync::sync(|| unsafe {
+        let class = *hdf5_metno::globals::H5P_DATASET_XFER;
+        let transfer: PropertyList = from_id(h5check(H5Pcreate(class))?)?;
+        h5check(H5Pset_dxpl_mpio(transfer.id(), H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE))?;
+        let values = values.as_ptr().cast();
+        h5check(H5Dwrite(
+            dataset.id(),
+            kind.id(),
+            in_memory.id(),
+            in_file.id(),
+            transfer.id(),
+            values,
+        ))
+    })?;
+    Ok(dataset)
+}

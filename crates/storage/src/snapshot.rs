@@ -1,0 +1,59 @@
+//! Snapshots: the fields at one time, as users read them.
+
+use imhd_domain::{Domain, Field};
+
+use crate::error::Result;
+use crate::folder::{Folder, SNAPSHOTS};
+use crate::scales;
+use crate::shared_file::{SharedFile, set_array, set_scalar, set_text, write_dataset};
+use crate::transpose::transpose;
+
+/// Whether a field's points lie half a cell ahead of the vertices, along x and along y.
+pub fn staggering(field: &str) -> [bool; 2] {
+    match field {
+        "Vx" | "Bx" | "Bbarx" => [false, true],
+        "Vy" | "By" | "Bbary" => [true, false],
+        "P" => [true, true],
+        _ => [false, false],
+    }
+}
+
+pub struct Snapshot<'a> {
+    pub number: u64,
+    pub time: f64,
+    pub step: u64,
+    /// The resolved case, as JSON.
+    pub case: &'a str,
+    pub mean_v: [f64; 2],
+    pub mean_b: [f64; 2],
+    pub fields: &'a [&'a str],
+}
+
+impl Snapshot<'_> {
+    /// `make` is asked for one field at a time, so that only one is in memory.
+    pub fn write(
+        &self,
+        domain: &Domain,
+        folder: &Folder,
+        mut make: impl FnMut(&str) -> Field,
+    ) -> Result<()> {
+        let (grid, path) = (domain.grid, folder.file(&SNAPSHOTS.name(self.number)));
+        let shared = SharedFile::create(domain, &path, self.fields.len(), self.case.len())?;
+        for name in self.fields {
+            let field = make(name);
+            let values = transpose(&field.own_rows().map(|i| field.row(i)).collect::<Vec<_>>());
+            drop(field);
+            let block = [0..grid.ny, domain.rows()];
+            shared.with(|file| write_dataset(file, name, [grid.ny, grid.nx], block, &values))?;
+        }
+        shared.with(|file| {
+            scales::attach(file, domain, self.fields)?;
+            set_scalar(file, "time", &self.time)?;
+            set_scalar(file, "step", &(self.step as i64))?;
+            set_text(file, "case", self.case)?;
+            set_array(file, "mean_V", &self.mean_v)?;
+            set_array(file, "mean_B", &self.mean_b)
+        })?;
+        shared.publish(|_| Ok(()))
+    }
+}

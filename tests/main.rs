@@ -1,0 +1,4 @@
+//! End-to-end tests, through the `imhd-mpi` binary. One module for each topic.
+
+mod outputs;
+mod support;
