@@ -3,7 +3,8 @@
 use imhd_domain::{Field, Phase, Sum};
 use multiversion::multiversion;
 
-use crate::diagnostics::{Diagnostics, Tally, dot};
+use crate::diagnostics::{Survey, Tally};
+use crate::reduce::dot;
 use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::window::Window;
 use crate::{Increment, Scheme, State};
@@ -13,12 +14,12 @@ const BLOCK_POINTS: usize = 4096;
 
 impl Scheme {
     /// Adds twice the increment to the state, halos included, and measures the result.
-    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Diagnostics {
+    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Survey {
         let _timer = self.domain.timers.start(Phase::Advance);
         state.dissipated_energy += dt * self.dissipation_rate(state, increment);
         let (all, own, lag) = (state.phi.all_rows(), state.phi.own_rows(), self.reach() as isize);
         let block = BLOCK_POINTS.div_ceil(self.domain.grid.ny);
-        let mut tally = Tally::default();
+        let mut tally = Tally::new(self);
         for first in all.clone().step_by(block) {
             let end = all.end.min(first + block as isize);
             for i in first..end {
@@ -63,7 +64,7 @@ impl Scheme {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn add_twice<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     change: &Field,

@@ -54,7 +54,7 @@ fn bracket(f: [f64; 8], g: [f64; 8]) -> f64 {
     plain + around
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub(crate) fn rates(
     grid: &Grid,
     midpoint: &Window,

@@ -3,8 +3,8 @@
 use std::f64::consts::TAU;
 
 use imhd_domain::{Domain, Field};
-use imhd_elliptic::Complex;
-use rustfft::FftPlanner;
+use imhd_elliptic::{Complex, Real};
+use rustfft::FftDirection::{Forward, Inverse};
 
 /// How the periodic lines along one axis are brought onto the domain's grid.
 #[derive(Clone, Copy, Debug)]
@@ -41,9 +41,7 @@ impl Resampling {
         if self.keeps(points) {
             return values;
         }
-        let mut planner = FftPlanner::new();
-        let (forward, backward) =
-            (planner.plan_fft_forward(self.points), planner.plan_fft_inverse(points));
+        let (forward, backward) = (f64::plan(self.points, Forward), f64::plan(points, Inverse));
         // The mode at the coarser grid's limit has no phase that both grids could agree on.
         let highest = ((self.points.min(points) - 1) / 2).min(self.max_mode.unwrap_or(usize::MAX));
         let shift =

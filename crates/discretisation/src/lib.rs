@@ -15,9 +15,13 @@ mod advance;
 mod arakawa;
 mod derived;
 mod diagnostics;
+mod divergence;
 mod fourier;
 mod initial;
+#[cfg(feature = "petsc")]
+mod matrices;
 mod operators;
+mod reduce;
 mod residual;
 mod staggered;
 mod state;
@@ -28,10 +32,13 @@ mod window;
 use imhd_domain::Domain;
 pub use imhd_elliptic::Order;
 
-pub use diagnostics::{Diagnostics, dot};
+pub use diagnostics::{Diagnostics, Survey};
 pub use fourier::Resampling;
 pub use initial::Solenoidal;
+#[cfg(feature = "petsc")]
+pub use matrices::Midpoint;
 pub use operators::{Axis, Half};
+pub use reduce::dot;
 pub use residual::Residual;
 pub use state::{Increment, State};
 use stencil::Stencils;

@@ -6,7 +6,7 @@ use multiversion::multiversion;
 
 use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::window::{Ring, Window};
-use crate::{Form, Increment, Scheme, State, arakawa, staggered};
+use crate::{Form, Increment, Model, Scheme, State, arakawa, staggered};
 
 /// Evaluates (dt/2) F(m) − (m − u) for ω and Ā, row by row from the last down, with stencils alone.
 pub struct Residual {
@@ -49,6 +49,8 @@ impl Residual {
             a_change: increment.a.row(i),
         };
         subtract_change(&lines, dt / 2.0, self.scheme.de2(), scales, row);
+        state.current.prefetch_row(i - self.scheme.reach() as isize - 1);
+        increment.a.prefetch_row(i - increment.a.halo() as isize - 1);
     }
 
     /// The flux of vorticity at the vertices of state + increment, without halos. The scheme must
@@ -68,50 +70,51 @@ impl Residual {
     fn evaluate(&mut self, state: &State, increment: &Increment, i: isize) {
         let Self { scheme, midpoint, flux_x, flux_y, rates: [omega_rate, abar_rate] } = self;
         let (model, reach) = (scheme.model, scheme.reach() as isize);
+        // Between the kernels, which work in cache, ask for the rows that the next call reads.
+        let next = i - reach - 1;
+        let next_increment = next - scheme.laplacian_reach() as isize;
+
         let highest_new = if i + 1 == state.phi.own_rows().end { i + reach } else { i - reach };
         for new in (i - reach..=highest_new).rev() {
             midpoint.load(scheme, state, increment, new);
+            state.phi.prefetch_row(next);
             if model.form == Form::Staggered {
                 flux_x.write_row(new, |row| {
                     with_stencil!(scheme, |s| staggered::flux_x(s, midpoint, new, row))
                 });
             }
         }
+        state.omega.prefetch_row(next);
 
         let (omega_rate, abar_rate) = (omega_rate.row_mut(0), abar_rate.row_mut(0));
         match model.form {
             Form::Staggered => with_stencil!(scheme, |s| {
                 flux_y
                     .write_row(i, |row| staggered::flux_y_and_emf(s, midpoint, i, row, abar_rate));
+                increment.phi.prefetch_row(next_increment);
                 staggered::omega_rate(s, [flux_x, flux_y], i, omega_rate);
             }),
             Form::Arakawa => {
                 arakawa::rates(&scheme.domain.grid, midpoint, i, omega_rate, abar_rate)
             }
         }
-        if model.viscosity > 0.0 {
-            with_stencil!(scheme, |s| add_viscosity(
-                s,
-                model.viscosity,
-                &midpoint.omega,
-                i,
-                omega_rate
-            ));
+        state.abar.prefetch_row(next);
+
+        let Model { viscosity, resistivity, .. } = model;
+        if viscosity > 0.0 {
+            let omega = &midpoint.omega;
+            with_stencil!(scheme, |s| add_viscosity(s, viscosity, omega, i, omega_rate));
         }
-        if model.resistivity > 0.0 {
-            add_multiple(
-                abar_rate,
-                -model.resistivity,
-                midpoint.current.line(i, 0, abar_rate.len()),
-            );
+        if resistivity > 0.0 {
+            add_multiple(abar_rate, -resistivity, midpoint.current.line(i, 0, abar_rate.len()));
             if let Some(held) = &state.held_current {
-                add_multiple(abar_rate, model.resistivity, held.row(i));
+                add_multiple(abar_rate, resistivity, held.row(i));
             }
         }
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn add_viscosity<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     viscosity: f64,
@@ -126,7 +129,7 @@ fn add_viscosity<const R: usize, const Q: usize>(
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }
@@ -139,7 +142,7 @@ struct Lines<'a> {
     a_change: &'a [f64],
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn subtract_change<T: Real>(
     lines: &Lines,
     half_dt: f64,

@@ -104,25 +104,45 @@ pub(crate) struct Arms<'a, const N: usize> {
     behind: [&'a [f64]; N],
 }
 
+const ALONG_X: [isize; 2] = [1, 0];
+const ALONG_Y: [isize; 2] = [0, 1];
+
 impl<'a, const N: usize> Arms<'a, N> {
+    /// Centred on the points of row i, or, if `staggered`, half a cell ahead of them.
     #[inline(always)]
     fn new(
         weights: [f64; N],
+        staggered: bool,
         rows: &'a impl Rows,
         i: isize,
         [di, dj]: [isize; 2],
         n: usize,
     ) -> Self {
         let (mut ahead, mut behind): ([&[f64]; N], [&[f64]; N]) = ([&[]; N], [&[]; N]);
-        for k in 0..N {
-            let distance = k as isize + 1;
-            ahead[k] = rows.line(i + distance * di, distance * dj, n);
-            behind[k] = rows.line(i - distance * di, -distance * dj, n);
-        }
+        unrolled::<N>(
+            #[inline(always)]
+            |k| {
+                let (forth, back) = (k as isize + 1, k as isize + !staggered as isize);
+                ahead[k] = rows.line(i + forth * di, forth * dj, n);
+                behind[k] = rows.line(i - back * di, -back * dj, n);
+            },
+        );
         Self { weights, ahead, behind }
     }
 
-    /// The central difference at point j.
+    /// Lets a kernel that was handed these arms see their length.
+    #[inline(always)]
+    pub fn cut(mut self, n: usize) -> Self {
+        unrolled::<N>(
+            #[inline(always)]
+            |k| {
+                (self.ahead[k], self.behind[k]) = (&self.ahead[k][..n], &self.behind[k][..n]);
+            },
+        );
+        self
+    }
+
+    /// The difference at point j.
     #[inline(always)]
     pub fn at(&self, j: usize) -> f64 {
         weighted(self.weights, |k| self.ahead[k][j] - self.behind[k][j])
@@ -136,12 +156,27 @@ impl<'a, const N: usize> Arms<'a, N> {
 }
 
 #[inline(always)]
-pub(crate) fn weighted<const N: usize>(weights: [f64; N], term: impl Fn(usize) -> f64) -> f64 {
+fn weighted<const N: usize>(weights: [f64; N], term: impl Fn(usize) -> f64) -> f64 {
     let mut sum = weights[0] * term(0);
-    for (k, weight) in weights.iter().enumerate().skip(1) {
-        sum += weight * term(k);
-    }
+    unrolled::<N>(
+        #[inline(always)]
+        |k| {
+            if k > 0 {
+                sum += weights[k] * term(k)
+            }
+        },
+    );
     sum
+}
+
+/// `for k in 0..N`, written out: the compiler unrolls a loop too late to drop its bounds checks.
+#[inline(always)]
+fn unrolled<const N: usize>(mut body: impl FnMut(usize)) {
+    const { assert!(N <= 5) };
+    macro_rules! each {
+        ($($k:literal)*) => { $(if $k < N { body($k) })* };
+    }
+    each!(0 1 2 3 4);
 }
 
 /// −L laid over a row: from a potential to the curl of its field.
@@ -184,18 +219,28 @@ impl<const R: usize, const Q: usize> Stencil<R, Q> {
 
     #[inline(always)]
     pub fn dx<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.x.central, rows, i, [1, 0], n)
+        Arms::new(self.x.central, false, rows, i, ALONG_X, n)
     }
 
     #[inline(always)]
     pub fn dy<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.y.central, rows, i, [0, 1], n)
+        Arms::new(self.y.central, false, rows, i, ALONG_Y, n)
+    }
+
+    #[inline(always)]
+    pub fn delta_x<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
+        Arms::new(self.x.staggered, true, rows, i, ALONG_X, n)
+    }
+
+    #[inline(always)]
+    pub fn delta_y<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
+        Arms::new(self.y.staggered, true, rows, i, ALONG_Y, n)
     }
 
     #[inline(always)]
     pub fn curl<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Curl<'a, Q> {
-        let along_x = Arms::new(self.x.second, rows, i, [1, 0], n);
-        let along_y = Arms::new(self.y.second, rows, i, [0, 1], n);
+        let along_x = Arms::new(self.x.second, false, rows, i, ALONG_X, n);
+        let along_y = Arms::new(self.y.second, false, rows, i, ALONG_Y, n);
         Curl { centre: rows.line(i, 0, n), arms: [along_x, along_y] }
     }
 

@@ -1,14 +1,13 @@
 //! How stiff a step is: the frequencies of advection and of Alfvén waves.
 
-use std::f64::consts::PI;
-
 use imhd_domain::Field;
 use multiversion::multiversion;
 
-use crate::diagnostics::{larger, total};
+use crate::reduce::{larger, total};
 use crate::stencil::{Stencil, central_weights, with_stencil};
 use crate::{Scheme, State};
 
+#[derive(Clone, Default)]
 pub struct Waves {
     /// A bound on the frequencies of the linearised equations, anywhere on the grid.
     pub fastest: f64,
@@ -18,37 +17,47 @@ pub struct Waves {
     pub profile: Vec<[f64; 2]>,
 }
 
-impl Scheme {
-    pub fn waves(&self, state: &State) -> Waves {
-        let grid = self.domain.grid;
-        let peak = (0..=32).map(|k| self.central_symbol(PI * k as f64 / 32.0)).fold(0.0, f64::max);
-        let advective = [peak / grid.hx, peak / grid.hy];
+/// Gathers the waves of this rank's rows, from the first up.
+pub(crate) struct WaveTally {
+    /// The highest frequency per unit of v and of b, along x and y.
+    wavenumbers: [[f64; 2]; 2],
+    /// φ and Ā averaged along y, from the first row of the halo on.
+    means: Vec<[f64; 2]>,
+    pub waves: Waves,
+}
+
+impl WaveTally {
+    pub fn new(scheme: &Scheme) -> Self {
+        // The largest `central_symbol` of each order.
+        let peak = [1.0, 1.3723, 1.586][scheme.model.order as usize];
+        let advective = [peak / scheme.domain.grid.hx, peak / scheme.domain.grid.hy];
         // Inertia slows the short Alfvén waves.
-        let alfven = advective.map(|k| k / (self.model.de * k).hypot(1.0));
-
-        let mean = |field: &Field, i: isize| total(field.row(i)) / grid.ny as f64;
-        let means: Vec<_> =
-            state.phi.all_rows().map(|i| [mean(&state.phi, i), mean(&state.abar, i)]).collect();
-        let slope = |at: usize, field: usize| {
-            let weights = (1..).zip(central_weights(self.model.order));
-            weights.map(|(k, w)| w * (means[at + k][field] - means[at - k][field])).sum::<f64>()
-                / grid.hx
-        };
-        let own = state.phi.own_rows().map(|i| i as usize + self.reach());
-        let profile: Vec<_> = own
-            .map(|at| [state.mean_v[1] - slope(at, 0), state.mean_b[1] - slope(at, 1)])
-            .collect();
-
-        let mut fastest = [0.0_f64; 2];
-        for (i, &profile) in (0..).zip(&profile) {
-            let row =
-                with_stencil!(self, |s| fastest_in_row(s, state, [advective, alfven], profile, i));
-            fastest = [fastest[0].max(row[0]), fastest[1].max(row[1])];
-        }
-        self.domain.team.max(&mut fastest);
-        Waves { fastest: fastest[0], fastest_beside_profile: fastest[1], profile }
+        let alfven = advective.map(|k| k / (scheme.model.de * k).hypot(1.0));
+        Self { wavenumbers: [advective, alfven], means: Vec::new(), waves: Waves::default() }
     }
 
+    pub fn add(&mut self, scheme: &Scheme, state: &State, i: isize) {
+        let (grid, reach, means) = (&scheme.domain.grid, scheme.reach() as isize, &mut self.means);
+        let mean = |field: &Field, i: isize| total(field.row(i)) / grid.ny as f64;
+        let new_rows = means.len() as isize - reach..=i + reach;
+        means.extend(new_rows.map(|i| [mean(&state.phi, i), mean(&state.abar, i)]));
+        let slope = |field: usize| {
+            let across = |k: isize| {
+                means[(reach + i + k) as usize][field] - means[(reach + i - k) as usize][field]
+            };
+            let weights = (1..).zip(central_weights(scheme.model.order));
+            weights.map(|(k, weight)| weight * across(k)).sum::<f64>() / grid.hx
+        };
+        let profile = [state.mean_v[1] - slope(0), state.mean_b[1] - slope(1)];
+        let [whole, rest] =
+            with_stencil!(scheme, |s| fastest_in_row(s, state, self.wavenumbers, profile, i));
+        self.waves.fastest = self.waves.fastest.max(whole);
+        self.waves.fastest_beside_profile = self.waves.fastest_beside_profile.max(rest);
+        self.waves.profile.push(profile);
+    }
+}
+
+impl Scheme {
     /// h D turns a wave that advances by `angle` per cell into i times this times itself.
     pub fn central_symbol(&self, angle: f64) -> f64 {
         let weights = (1..).zip(central_weights(self.model.order));
@@ -56,7 +65,7 @@ impl Scheme {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn fastest_in_row<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     state: &State,

@@ -14,6 +14,7 @@ pub(crate) struct Ring {
 
 impl Ring {
     pub fn new(depth: usize, ny: usize) -> Self {
+        let depth = depth.next_power_of_two();
         Self { field: Field::zeros(depth, ny, 0), depth: depth as isize }
     }
 
@@ -74,7 +75,7 @@ impl Window {
 }
 
 /// A potential and its curl at the midpoint: (φ, ω) with de² = 0, or (Ā, J).
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn midpoint<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     start: [&Field; 2],
@@ -97,6 +98,6 @@ fn midpoint<const R: usize, const Q: usize>(
 impl Scheme {
     /// A ring that holds all rows within reach of one.
     pub(crate) fn ring(&self) -> Ring {
-        Ring::new((2 * self.reach() + 1).next_power_of_two(), self.domain.grid.ny)
+        Ring::new(2 * self.reach() + 1, self.domain.grid.ny)
     }
 }

@@ -72,6 +72,14 @@ impl Field {
         wrap(&mut self.values[start..][..self.ny + 2 * GHOSTS]);
     }
 
+    /// Asks for a row ahead of its use, if there is one with that index.
+    #[inline]
+    pub fn prefetch_row(&self, i: isize) {
+        if self.all_rows().contains(&i) {
+            crate::prefetch(self.row(i));
+        }
+    }
+
     /// This rank's own values, row after row.
     pub fn values(&self) -> impl Iterator<Item = f64> {
         self.own_rows().flat_map(|i| self.row(i).iter().copied())

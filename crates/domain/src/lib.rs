@@ -8,6 +8,7 @@ mod grid;
 mod halo;
 mod partition;
 mod phase;
+mod prefetch;
 mod sum;
 mod team;
 
@@ -20,6 +21,7 @@ pub use field::Field;
 pub use grid::Grid;
 pub use partition::Partition;
 pub use phase::{Phase, Timers};
+pub use prefetch::prefetch;
 pub use sum::Sum;
 pub use team::{Team, Traffic};
 

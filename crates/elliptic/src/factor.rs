@@ -6,7 +6,8 @@
 use imhd_domain::Domain;
 use num_complex::Complex;
 
-use crate::lanes::{Aligned, Real, Weights, zeros};
+use crate::Real;
+use crate::lanes::{Aligned, Weights, zeros};
 use crate::mean::Moments;
 use crate::scan::{Flow, Scan};
 

@@ -7,41 +7,11 @@
 use aligned_vec::{AVec, ConstAlign};
 use multiversion::multiversion;
 use num_complex::Complex;
-use rustfft::FftNum;
-use rustfft::num_traits::{Float, NumAssign};
+
+use crate::Real;
 
 /// Lanes come in whole vectors of the widest kind, so that no loop has a remainder.
 pub(crate) const VECTOR: usize = 16;
-
-/// The precision of a solve.
-pub trait Real: FftNum + Float + NumAssign + bytemuck::Pod + mpi::traits::Equivalence {
-    fn narrow(value: f64) -> Self;
-    fn widen(self) -> f64;
-}
-
-impl Real for f32 {
-    #[inline(always)]
-    fn narrow(value: f64) -> Self {
-        value as f32
-    }
-
-    #[inline(always)]
-    fn widen(self) -> f64 {
-        self as f64
-    }
-}
-
-impl Real for f64 {
-    #[inline(always)]
-    fn narrow(value: f64) -> Self {
-        value
-    }
-
-    #[inline(always)]
-    fn widen(self) -> f64 {
-        self
-    }
-}
 
 pub(crate) type Aligned<T> = AVec<T, ConstAlign<64>>;
 
@@ -101,7 +71,7 @@ impl<T: Real> Weights<T> {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn add_real_product<T: Real>(cosine: &mut [T], sine: &mut [T], real: &[T], source: (&[T], &[T])) {
     let n = real.len();
     let (cosine, sine, c, s) = (&mut cosine[..n], &mut sine[..n], &source.0[..n], &source.1[..n]);
@@ -111,7 +81,7 @@ fn add_real_product<T: Real>(cosine: &mut [T], sine: &mut [T], real: &[T], sourc
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn add_complex_product<T: Real>(
     cosine: &mut [T],
     sine: &mut [T],

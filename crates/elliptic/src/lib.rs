@@ -9,6 +9,7 @@
 mod factor;
 mod lanes;
 mod mean;
+mod real;
 mod roots;
 mod roughness;
 mod scan;
@@ -17,7 +18,7 @@ mod transform;
 
 pub use num_complex::Complex;
 
-pub use lanes::Real;
+pub use real::Real;
 pub use roots::{Operator, Order};
 pub use roughness::Roughness;
 pub use solver::Solver;

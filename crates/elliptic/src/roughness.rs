@@ -3,7 +3,8 @@
 use imhd_domain::Grid;
 use multiversion::multiversion;
 
-use crate::lanes::{Aligned, Real, halves, zeros};
+use crate::Real;
+use crate::lanes::{Aligned, halves, zeros};
 use crate::roots::Order;
 
 /// Sums over this rank's points for each of the two fields, with second-order differences along x.
@@ -63,7 +64,7 @@ impl<T: Real> Meter<T> {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn add_row<T: Real>(gradient: &mut [T], laplacian: &mut [T], eigenvalues: &[T], rows: [&[T]; 3]) {
     let n = eigenvalues.len();
     let (gradient, laplacian) = (&mut gradient[..n], &mut laplacian[..n]);

@@ -7,7 +7,8 @@
 use imhd_domain::{Domain, Phase};
 use num_complex::Complex;
 
-use crate::lanes::{Aligned, Real, Weights, halves, zeros};
+use crate::Real;
+use crate::lanes::{Aligned, Weights, halves, zeros};
 use crate::mean::Moments;
 
 /// What a recursion carries over an edge.

@@ -1,11 +1,12 @@
 //! A solve in two passes over the slab, each of which lets the caller work on a row in cache.
 
 use bytemuck::cast_slice_mut;
-use imhd_domain::{Domain, Field};
+use imhd_domain::{Domain, Field, prefetch};
 use num_complex::Complex;
 
+use crate::Real;
 use crate::factor::Factor;
-use crate::lanes::{Aligned, Real, VECTOR, halves_mut, zeros};
+use crate::lanes::{Aligned, VECTOR, halves_mut, zeros};
 use crate::roots::{Factored, Operator, Order, factor};
 use crate::roughness::{Meter, Roughness};
 use crate::transform::Transform;
@@ -69,6 +70,7 @@ impl<T: Real> Solver<T> {
         for i in (0..rows).rev() {
             source(i as isize, &mut self.transform.points);
             self.transform.forward(&self.scale, &mut self.spectrum[i * width..][..width]);
+            prefetch(&self.spectrum[i.saturating_sub(1) * width..][..width]);
             self.factors[0].descend(&mut self.spectrum, i);
         }
         self.factors[0].connect(&self.domain, &mut self.spectrum);
@@ -99,6 +101,7 @@ impl<T: Real> Solver<T> {
         last.ascend(&self.spectrum, 0, below, x);
         for i in 0..self.domain.rows().len() {
             last.ascend(&self.spectrum, i + 1, x, above);
+            prefetch(self.spectrum.get((i + 2) * x.len()..(i + 3) * x.len()).unwrap_or_default());
             self.meter.add([below, x, above]);
             if let Some(filter) = &mut filter {
                 below.copy_from_slice(x);

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use bytemuck::{cast_slice, cast_slice_mut};
 use multiversion::multiversion;
 use num_complex::Complex;
-use rustfft::{Fft, FftPlanner};
+use rustfft::Fft;
+use rustfft::FftDirection::{Forward, Inverse};
 
-use crate::lanes::{Aligned, Real, halves, halves_mut, zeros};
+use crate::Real;
+use crate::lanes::{Aligned, halves, halves_mut, zeros};
 
 pub(crate) struct Transform<T> {
     forward: Arc<dyn Fft<T>>,
@@ -20,8 +22,7 @@ pub(crate) struct Transform<T> {
 
 impl<T: Real> Transform<T> {
     pub fn new(ny: usize) -> Self {
-        let mut planner = FftPlanner::new();
-        let (forward, backward) = (planner.plan_fft_forward(ny), planner.plan_fft_inverse(ny));
+        let [forward, backward] = [Forward, Inverse].map(|direction| T::plan(ny, direction));
         let scratch =
             forward.get_outofplace_scratch_len().max(backward.get_outofplace_scratch_len());
         Self { forward, backward, points: zeros(ny), modes: zeros(ny), scratch: zeros(scratch) }
@@ -52,7 +53,7 @@ impl<T: Real> Transform<T> {
 }
 
 /// Parts the two fields: modes k and −k give the cosine and sine coefficients of each.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn split<T: Real>(
     modes: &[Complex<T>],
     scale: &[[T; 2]],
@@ -73,7 +74,7 @@ fn split<T: Real>(
 }
 
 /// The inverse of `split`, into the modes from 0 to ny/2 and the rest.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn join<T: Real>(
     cosine: &[[T; 2]],
     sine: &[[T; 2]],

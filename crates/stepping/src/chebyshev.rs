@@ -2,6 +2,7 @@
 //! σ / (1 + √(1 + σ²)), and its weights need no inner products.
 
 use imhd_discretisation::Increment;
+use imhd_domain::prefetch;
 use imhd_elliptic::{Complex, Real};
 use multiversion::multiversion;
 
@@ -62,23 +63,35 @@ impl<T: Real> Workspace<T> {
         let sigma = problem.stiffness() * if cautious { 1.3 } else { 1.0 };
         let mut weights = Weights::new(if sheet.is_some() { 0.0 } else { sigma }, !cautious);
         let mut monitor = Monitor::new("Chebyshev", problem, 6 + (4.0 * weights.sigma) as usize);
-        let unit = corrector.unit(problem);
+        let mut apply = |corrector: &mut Corrector<T>, increment: &mut Increment, mix: [f64; 2]| {
+            let (unit, Increment { phi, a }) = (corrector.unit(problem), &mut *increment);
+            let mut square = [corrector.correct(problem, sheet.as_ref(), |i, correction| {
+                let (direction, later) = self.direction[i as usize * ny..].split_at_mut(ny);
+                phi.prefetch_row(i + 1);
+                phi.write_row(i, |phi| {
+                    a.write_row(i, |a| update(mix, unit, correction, direction, phi, a))
+                });
+                a.prefetch_row(i + 1);
+                prefetch(later.get(..ny).unwrap_or_default());
+            })];
+            domain.exchange_while(&mut increment.fields(), || domain.team.sum(&mut square));
+            square[0].sqrt()
+        };
         loop {
             *iterations += 1;
             corrector.evaluate(problem, increment);
-            let Increment { phi, a } = &mut *increment;
-            let mut square = [corrector.correct(problem, sheet.as_ref(), |i, correction| {
-                let direction = &mut self.direction[i as usize * ny..][..ny];
-                phi.write_row(i, |phi| {
-                    a.write_row(i, |a| update(weights.weight, unit, correction, direction, phi, a))
-                });
-            })];
-            domain.exchange_while(&mut increment.fields(), || domain.team.sum(&mut square));
-            if monitor.has_converged(square[0].sqrt())? {
-                return Ok(());
+            let residual = apply(corrector, increment, [weights.weight, weights.weight - 1.0]);
+            if monitor.has_converged(residual)? {
+                break;
             }
-            weights.advance(square[0].sqrt());
+            weights.advance(residual);
         }
+        // Only a residual as smooth as the state changes the invariants, and a plain update leaves
+        // none. So replace the last update by a plain one, whose error is within the tolerance too.
+        if weights.weight < 0.9 {
+            apply(corrector, increment, [1.0, -1.0]);
+        }
+        Ok(())
     }
 }
 
@@ -107,9 +120,10 @@ impl Weights {
     }
 }
 
-#[multiversion(targets = "simd")]
+/// Mixes the correction with the last direction into the next, and adds that to the increment.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn update<T: Real>(
-    weight: f64,
+    [new, old]: [f64; 2],
     unit: f64,
     correction: &[Complex<T>],
     direction: &mut [Complex<T>],
@@ -118,11 +132,11 @@ fn update<T: Real>(
 ) {
     let n = correction.len();
     let (direction, phi, a) = (&mut direction[..n], &mut phi[..n], &mut a[..n]);
-    let (new, old) = (T::narrow(weight), T::narrow(weight - 1.0));
+    let (new, old) = (T::narrow(new), T::narrow(old));
     for j in 0..n {
         // A plain iteration must not see what a failed step left behind.
         direction[j] =
-            if weight == 1.0 { correction[j] } else { correction[j] * new + direction[j] * old };
+            if old.is_zero() { correction[j] } else { correction[j] * new + direction[j] * old };
         phi[j] += unit * direction[j].re.widen();
         a[j] += unit * direction[j].im.widen();
     }

@@ -1,13 +1,13 @@
 //! Whole steps: midpoint stages, and substeps where a stage cannot be solved.
 
-use imhd_discretisation::{Diagnostics, Increment, Scheme, State};
+use imhd_discretisation::{Diagnostics, Increment, Scheme, State, Survey};
 use imhd_domain::Field;
 use serde::{Deserialize, Serialize};
 
 use crate::corrector::Scales;
 use crate::ladder::{Foothold, Ladder, Method};
 use crate::predictor::{Predictor, Streak};
-use crate::step_size::{self, StepControl};
+use crate::step_size::{self, Experience, StepControl};
 use crate::stepper::{Failure, Problem};
 
 /// Under `Method::Auto`, a step is halved at most this often.
@@ -72,7 +72,7 @@ pub struct Integrator {
     scheme: Scheme,
     settings: Settings,
     state: State,
-    diagnostics: Diagnostics,
+    survey: Survey,
     ladder: Ladder,
     predictors: Vec<Predictor>,
     /// Half the change of the last step, if that was more than one midpoint.
@@ -85,7 +85,7 @@ impl Integrator {
     pub fn new(scheme: Scheme, state: State, settings: Settings) -> Result<Self, Failure> {
         let predictor = |_| Predictor::new(&scheme, settings.predictor_order());
         Ok(Self {
-            diagnostics: scheme.diagnose(&state),
+            survey: scheme.survey(&state),
             ladder: Ladder::new(&scheme, settings.method)?,
             predictors: settings.stages().into_iter().map(predictor).collect(),
             whole_increment: None,
@@ -107,7 +107,7 @@ impl Integrator {
 
     /// Of the current state. It is fit to keep if its energy is finite.
     pub fn diagnostics(&self) -> &Diagnostics {
-        &self.diagnostics
+        &self.survey.diagnostics
     }
 
     /// Takes a step. If that fails the state is as before, unless its energy is no longer finite.
@@ -130,13 +130,13 @@ impl Integrator {
         let (stages, substeps) = (self.settings.stages(), outcome.substeps);
         let in_parts = stages.len() * substeps > 1;
         self.whole_increment = in_parts.then(|| self.scheme.zero_increment());
-        let start = in_parts.then(|| (self.state.clone(), self.diagnostics));
+        let start = in_parts.then(|| (self.state.clone(), self.survey.clone()));
         let mut parts = stages.iter().enumerate().cycle().take(stages.len() * substeps);
         let result = parts.try_for_each(|(stage, part)| {
             self.midpoint(stage, part * dt / substeps as f64, outcome)
         });
         if let (Err(_), Some(start)) = (&result, start) {
-            (self.state, self.diagnostics) = start;
+            (self.state, self.survey) = start;
         }
         result
     }
@@ -144,20 +144,20 @@ impl Integrator {
     fn midpoint(&mut self, stage: usize, dt: f64, outcome: &mut Outcome) -> Result<(), Failure> {
         let (norm, scheme, state) = (self.norm(), &self.scheme, &self.state);
         let increment = self.predictors[stage].predict(scheme, dt);
-        let (tolerance, waves) = (self.settings.tolerance, &scheme.waves(state));
+        let (tolerance, waves) = (self.settings.tolerance, &self.survey.waves);
         let problem = Problem { scheme, state, dt, norm, tolerance, waves };
         let setback = self.ladder.solve(&problem, increment, &mut outcome.iterations)?;
         outcome.setback = outcome.setback.take().or(setback);
-        self.diagnostics = scheme.advance(&mut self.state, increment, dt);
+        self.survey = scheme.advance(&mut self.state, increment, dt);
         if let Some(whole) = &mut self.whole_increment {
             whole.combine(increment, |sum, part| sum + part);
         }
-        if self.diagnostics.energy().is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
+        if self.diagnostics().energy().is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
     }
 
     fn norm(&self) -> f64 {
         // A state that has all but decayed still carries the round-off of what it was.
-        let energy = self.diagnostics.energy().max(1e-16 * self.state.dissipated_energy);
+        let energy = self.diagnostics().energy().max(1e-16 * self.state.dissipated_energy);
         if energy > 0.0 { (2.0 * energy / self.scheme.domain.grid.area()).sqrt() } else { 1.0 }
     }
 
@@ -172,14 +172,21 @@ impl Integrator {
     /// The size for the next step. It keeps its bits from call to call unless a change pays.
     pub fn propose_dt(&mut self, control: &StepControl) -> f64 {
         let dt = match self.proposed_dt {
-            None => 0.5 / self.scheme.waves(&self.state).fastest.max(f64::MIN_POSITIVE),
+            None => 0.5 / self.survey.waves.fastest.max(f64::MIN_POSITIVE),
             Some(proposed) => {
                 let negligible =
                     1e3 * self.settings.tolerance * self.norm() / Scales::new(&self.scheme).lowest;
-                let turn = step_size::turn(&self.scheme, &self.predictors[0], negligible);
+                let predictor = &self.predictors[0];
+                let turn = step_size::turn(&self.scheme, predictor, negligible);
+                let last = turn.map(|turn| Experience {
+                    turn,
+                    iterations: self.iterations,
+                    stiffness: predictor.streak.dt / 2.0 * self.survey.waves.fastest,
+                    settled: predictor.streak.steps == predictor.increments.len(),
+                });
                 // Output times may have shortened the steps that were measured.
-                let taken = self.predictors[0].streak.dt / self.settings.stages()[0];
-                let factor = control.factor(turn, self.settings.time_order, self.iterations);
+                let taken = predictor.streak.dt / self.settings.stages()[0];
+                let factor = last.and_then(|last| control.factor(&self.settings, &last));
                 factor.map_or(proposed, |factor| factor * taken)
             }
         };

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use crate::least_squares;
 
 /// The weights are fitted on about this many rows of the grid.
-const SAMPLED_ROWS: usize = 24;
+const SAMPLED_ROWS: usize = 16;
 
 /// How many of the newest increments are those of consecutive steps, and their size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -96,7 +96,7 @@ pub(crate) fn sampled_rows(scheme: &Scheme) -> impl Iterator<Item = isize> {
 const FEATURES: usize = 5;
 
 /// The terms along a row whose squares add up to the energy of an increment.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn features(scheme: &Scheme, increment: &Increment, i: isize, features: &mut [f64]) {
     let (n, grid) = (features.len() / FEATURES, scheme.domain.grid);
     let (per_hx, per_hy, de) = (1.0 / grid.hx, 1.0 / grid.hy, scheme.model.de);
@@ -119,7 +119,7 @@ fn features(scheme: &Scheme, increment: &Increment, i: isize, features: &mut [f6
 
 /// Turns the earlier increments into their backward differences, and the newest into the error of
 /// polynomial extrapolation. These are far less alike, which keeps the fit well conditioned.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn difference(columns: &mut [Vec<f64>]) {
     let (newest, earlier) = columns.split_last_mut().expect("never empty");
     for level in 0..earlier.len() {
@@ -141,7 +141,7 @@ fn combine<'a>(target: &mut Field, weights: &[f64], sources: impl Iterator<Item 
 }
 
 /// Reads all sources side by side, a few cache lines at a time, so that all are prefetched at once.
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn combine_values(target: &mut [f64], sources: &[(&[f64], f64)]) {
     const LINE: usize = 8;
     for (index, target) in target.as_chunks_mut::<LINE>().0.iter_mut().enumerate() {

@@ -42,7 +42,7 @@ impl<T: Real> Sheet<T> {
     }
 }
 
-#[multiversion(targets = "simd")]
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
 fn invert_row<T: Real>(symbols: &[T], speeds: [T; 2], cosine: &mut [[T; 2]], sine: &mut [[T; 2]]) {
     // Half the inverse of 1 + turn ∂ on c cos + s sin.
     let undo = |c: T, s: T, turn: T| {

@@ -3,6 +3,7 @@
 use imhd_discretisation::{Scheme, dot};
 
 use crate::predictor::{Predictor, sampled_rows};
+use crate::{Method, Settings};
 
 /// What `time.dt = "auto"` aims at.
 #[derive(Clone, Copy, Debug)]
@@ -13,30 +14,42 @@ pub struct StepControl {
     pub dt_max: f64,
 }
 
-/// Beyond this many iterations for a midpoint, a longer step costs more per unit of time.
-const ITERATIONS_WORTH_SPENDING: f64 = 40.0;
-
 /// A new step size costs the predictor its history, so small changes are not made.
-const WORTHWHILE: std::ops::Range<f64> = 0.9..1.35;
+const WORTHWHILE: std::ops::Range<f64> = 0.9..1.3;
+
+/// Below this σ a shorter step saves too few iterations to pay.
+const MILD_STIFFNESS: f64 = 0.3;
+
+/// What is known of the last step.
+pub(crate) struct Experience {
+    /// See `turn`.
+    pub turn: f64,
+    /// For each midpoint.
+    pub iterations: f64,
+    pub stiffness: f64,
+    /// Whether the predictor had all its history: until then, iterations overstate the cost.
+    pub settled: bool,
+}
 
 impl StepControl {
     pub(crate) fn bound(&self, dt: f64) -> f64 {
         dt.min(self.dt_max).max(self.dt_min)
     }
 
-    /// The factor by which to change a step that turns the solution by the angle √`turn`.
-    pub(crate) fn factor(
-        &self,
-        turn: Option<f64>,
-        time_order: usize,
-        iterations: f64,
-    ) -> Option<f64> {
+    /// The factor by which to change the step, if a change pays.
+    pub(crate) fn factor(&self, settings: &Settings, last: &Experience) -> Option<f64> {
         // The leading error terms of the midpoint rule and of Suzuki's composition.
-        let error_constant = if time_order == 2 { 1.0 / 12.0 } else { 1e-3 };
-        let allowed = (self.accuracy / error_constant).powf(1.0 / time_order as f64);
-        let for_accuracy = turn.map_or(1.0, |turn| allowed / turn.sqrt());
-        let for_cost = (ITERATIONS_WORTH_SPENDING / iterations).sqrt();
-        let factor = if turn.is_some() { for_accuracy.min(for_cost) } else { 1.0 };
+        let error_constant = if settings.time_order == 2 { 1.0 / 12.0 } else { 1e-3 };
+        let allowed = (self.accuracy / error_constant).powf(1.0 / settings.time_order as f64);
+        let for_accuracy = allowed / last.turn.sqrt();
+
+        // Beyond this many iterations, they grow faster than the step does.
+        let worth_spending = if settings.method == Method::Newton { 60.0 } else { 8.0 };
+        let for_cost =
+            (worth_spending / last.iterations).sqrt().max(MILD_STIFFNESS / last.stiffness);
+        let for_cost = if last.settled { for_cost } else { for_cost.max(1.0) };
+
+        let factor = for_accuracy.min(for_cost);
         (!WORTHWHILE.contains(&factor)).then(|| (0.9 * factor).clamp(0.25, 2.0))
     }
 }

@@ -1,0 +1,42 @@
+//! Sums and maxima along a row.
+
+use multiversion::multiversion;
+
+/// Σ term(a, b) in separate lanes, added pairwise at the end: fast, accurate, and the same bits
+/// with any instruction set.
+#[inline(always)]
+fn sum_in_lanes(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
+    const LANES: usize = 16;
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<LANES>(), b.as_chunks::<LANES>());
+    let mut lanes = [0.0; LANES];
+    for (a, b) in a.iter().zip(b) {
+        (0..LANES).for_each(|l| lanes[l] += term(a[l], b[l]));
+    }
+    // Without this the compiler narrows the loop above to suit the sums below.
+    let mut lanes = std::hint::black_box(lanes);
+    for half in [8, 4, 2, 1] {
+        (0..half).for_each(|l| lanes[l] += lanes[l + half]);
+    }
+    lanes[0] + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    sum_in_lanes(a, b, |a, b| a * b)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+pub(crate) fn total(values: &[f64]) -> f64 {
+    sum_in_lanes(values, values, |value, _| value)
+}
+
+/// Magnitudes are ordered like their bits, and a maximum of integers vectorises.
+#[inline(always)]
+pub(crate) fn larger(most: i64, value: f64) -> i64 {
+    most.max(value.abs().to_bits() as i64)
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
+    f64::from_bits(values.iter().copied().fold(0, larger) as u64)
+}
