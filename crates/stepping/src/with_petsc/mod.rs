@@ -1,28 +1,32 @@
-//! The steppers that need PETSc.
+//! The steppers that need PETSc, or what stands for them in a build without it.
 
-use imhd_discretisation::Scheme;
+#[cfg(feature = "petsc")]
+mod newton;
+#[cfg(feature = "petsc")]
+mod picard;
 
-use crate::LinearSolver;
-use crate::stepper::{Failure, Stepper};
+#[cfg(feature = "petsc")]
+mod present;
+#[cfg(feature = "petsc")]
+use present as build;
 
-pub(crate) fn newton(_: &Scheme) -> Result<Box<dyn Stepper>, Failure> {
-    Err(Failure::Unavailable)
-}
+#[cfg(not(feature = "petsc"))]
+mod absent;
+#[cfg(not(feature = "petsc"))]
+use absent as build;
 
-pub(crate) fn picard(
-    _: &Scheme,
-    _: LinearSolver,
-    _anderson_depth: usize,
-) -> Result<Box<dyn Stepper>, Failure> {
-    Err(Failure::Unavailable)
-}
+pub(crate) use build::{newton, picard};
+
+use crate::stepper::Failure;
 
 /// Holds PETSc's command-line options, and ends PETSc if a stepper started it. Make one on each
 /// rank that has a domain; drop it after the integrator and before MPI ends.
-pub struct Petsc(());
+pub struct Petsc {
+    _session: build::Session,
+}
 
 impl Petsc {
     pub fn start(arguments: &[String]) -> Result<Self, Failure> {
-        if arguments.is_empty() { Ok(Self(())) } else { Err(Failure::Unavailable) }
+        Ok(Self { _session: build::Session::new(arguments)? })
     }
 }

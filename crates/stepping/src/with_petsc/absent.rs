@@ -1,0 +1,22 @@
+//! A build without PETSc.
+
+use imhd_discretisation::Scheme;
+
+use crate::LinearSolver;
+use crate::stepper::{Failure, Stepper};
+
+pub(super) struct Session;
+
+impl Session {
+    pub fn new(arguments: &[String]) -> Result<Self, Failure> {
+        if arguments.is_empty() { Ok(Self) } else { Err(Failure::Unavailable) }
+    }
+}
+
+pub(crate) fn newton(_: &Scheme) -> Result<Box<dyn Stepper>, Failure> {
+    Err(Failure::Unavailable)
+}
+
+pub(crate) fn picard(_: &Scheme, _: LinearSolver, _: usize) -> Result<Box<dyn Stepper>, Failure> {
+    Err(Failure::Unavailable)
+}
