@@ -43,7 +43,7 @@ pub fn scaling(files: &[PathBuf], out: &Path) -> Result<Table> {
     }
     let sweeps = sweeps(results);
     let table = Table { figure: write(out, "scaling.png", &figure(&sweeps).png())?, sweeps };
-    write(out, "scaling.txt", format!("{table}\n").as_bytes())?;
+    write(out, "scaling.txt", table.to_string().as_bytes())?;
     Ok(table)
 }
 
@@ -153,6 +153,6 @@ impl fmt::Display for Table {
             write_table(out, &header, &sweep.results.iter().map(row).collect::<Vec<_>>())?;
             writeln!(out)?;
         }
-        write!(out, "Figure: {}", self.figure.display())
+        Ok(())
     }
 }

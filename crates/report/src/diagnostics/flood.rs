@@ -11,14 +11,14 @@ pub type Vertex = [i64; 2];
 const NEIGHBOURS: [Vertex; 8] =
     [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [1, -1], [-1, 1], [-1, -1]];
 
-pub fn neighbours([i, j]: Vertex) -> [Vertex; 8] {
+fn neighbours([i, j]: Vertex) -> [Vertex; 8] {
     NEIGHBOURS.map(|[di, dj]| [i + di, j + dj])
 }
 
 /// The region in which a peak is the highest point and no contour leaves for another period.
 pub struct Hill {
     pub saddle: Vertex,
-    /// All vertices above the saddle.
+    /// All vertices above the saddle, in the order in which the descent reached them.
     pub inside: Vec<Vertex>,
 }
 

@@ -2,15 +2,15 @@
 
 use serde::Serialize;
 
-use super::flood::{Hill, Landscape, Vertex, neighbours};
+use super::flood::{Hill, Landscape, Vertex};
 use crate::input::Field;
-use crate::numbers::{largest, range, union};
+use crate::numbers::{largest, union};
 
 /// An island with less flux than this fraction of the largest |A| is round-off,
 const ROUND_OFF: f64 = 1e-11;
 /// and one with less than this fraction of the main island's is a ripple.
 const RIPPLE: f64 = 0.05;
-/// Extrema that differ by less than this fraction of their island's flux are equal.
+/// Values of A that differ by less than this fraction of their island's flux are equal.
 const EQUAL: f64 = 1e-6;
 const MOST_ISLANDS: usize = 16;
 
@@ -44,8 +44,8 @@ pub fn find_islands(a: &Field) -> Vec<Island> {
                 };
                 let o_points =
                     hill.inside.iter().filter(is_summit).map(|&o| locate(a, o)).collect();
-                let x_point = locate(a, hill.saddle);
-                islands.push(Island { o_points, x_point, flux, width: width(a, &hill), levels });
+                let (x_point, width) = (locate(a, hill.saddle), width(a, &hill, levels));
+                islands.push(Island { o_points, x_point, flux, width, levels });
             }
         }
     }
@@ -81,22 +81,34 @@ fn locate(a: &Field, [i, j]: Vertex) -> [f64; 2] {
 }
 
 /// Measured between the points where the separatrix crosses the grid's lines.
-fn width(a: &Field, hill: &Hill) -> f64 {
-    let above = |[i, j]: Vertex| a.at(i, j) - a.at(hill.saddle[0], hill.saddle[1]);
+fn width(a: &Field, hill: &Hill, [separatrix, summit]: [f64; 2]) -> f64 {
+    // Just inside the separatrix, round-off cannot join islands that touch at equal X-points.
+    let height = |[i, j]: Vertex| (a.at(i, j) - separatrix) / (summit - separatrix) - EQUAL;
     let extent = |axis: usize| {
         let reach = |&vertex: &Vertex| {
-            let along =
-                neighbours(vertex).into_iter().filter(move |n| n[1 - axis] == vertex[1 - axis]);
-            range(along.map(|next| {
-                let crossing = above(vertex) / (above(vertex) - above(next));
-                let part = if (0.0..=1.0).contains(&crossing) { crossing } else { 0.0 };
-                vertex[axis] as f64 + part * (next[axis] - vertex[axis]) as f64
-            }))
+            let [before, here, after] = [-1, 0, 1].map(|step| {
+                let mut next = vertex;
+                next[axis] += step;
+                height(next)
+            });
+            let centre = vertex[axis] as f64;
+            (centre - crossing(after, here, before), centre + crossing(before, here, after))
         };
-        let (first, last) = hill.inside.iter().map(reach).reduce(union).unwrap_or_default();
+        let inside = hill.inside.iter().take_while(|&&vertex| height(vertex) > 0.0);
+        let (first, last) = inside.map(reach).reduce(union).unwrap_or_default();
         (last - first) * a.grid.spacing()[axis]
     };
     extent(0).min(extent(1))
+}
+
+/// How many cells ahead the parabola through three heights falls to zero, if it does within one.
+/// A straight line would badly shorten an island that is thinner than a cell.
+fn crossing(behind: f64, here: f64, ahead: f64) -> f64 {
+    if ahead > 0.0 {
+        return 0.0;
+    }
+    let (slope, curvature) = (0.5 * (ahead - behind), 0.5 * (ahead + behind) - here);
+    2.0 * here / ((slope * slope - 4.0 * curvature * here).max(0.0).sqrt() - slope)
 }
 
 #[cfg(test)]
@@ -127,6 +139,21 @@ mod tests {
         let sheet = |x: f64, y: f64| y.cos() + 0.01 * x.cos();
         let width = find_islands(&Field::sampled(square(32, 256), sheet))[0].width;
         assert!((width / (2.0 * 0.98f64.acos()) - 1.0).abs() < 3e-3, "{width}");
+    }
+
+    #[test]
+    fn an_island_thinner_than_a_cell_has_its_exact_width() {
+        let sheet = |x: f64, y: f64| x.cos() + 1e-8 * y.cos();
+        let width = find_islands(&Field::sampled(square(128, 16), sheet))[0].width;
+        assert!((width / 4e-4 - 1.0).abs() < 1e-3, "{width}");
+    }
+
+    #[test]
+    fn touching_islands_stay_apart() {
+        let cells = |x: f64, y: f64| (2.0 * x).cos() - (2.0 * y).cos() + 1e-13 * (x + y).sin();
+        let islands = find_islands(&Field::sampled(square(64, 64), cells));
+        assert_eq!(islands.len(), 8);
+        assert!(islands.iter().all(|island| (island.width / PI - 1.0).abs() < 3e-3), "{islands:?}");
     }
 
     #[test]

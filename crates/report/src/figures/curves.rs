@@ -58,7 +58,9 @@ fn add_fits(chart: &mut Chart, measured: &[Diagnostics], value: fn(&Fit, f64) ->
 }
 
 pub fn flux(measured: &[Diagnostics]) -> Option<Figure> {
-    let y = ("reconnected flux", Scale::Decades);
+    // A sheet that does not reconnect has a flux of zero, which a logarithm would hide.
+    let grows = measured.iter().flat_map(|d| &d.growth.rate).any(|(_, rate)| rate.is_finite());
+    let y = ("reconnected flux", if grows { Scale::Decades } else { Scale::Linear });
     let mut chart = chart(measured, y, &[("", &|d| d.growth.flux.clone())]);
     add_fits(&mut chart, measured, |fit, time| fit.flux_at(time));
     figure("flux.png", "Reconnected flux", "|A(start) − A(t)| at the probe x_point.", &chart)
