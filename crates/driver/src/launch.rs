@@ -15,9 +15,18 @@ use crate::{console, setup};
 /// Where the launchers put a process's rank.
 const RANK_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
 
+/// Otherwise a process by itself starts an Open MPI daemon, for which it wants ssh, or shares one
+/// temporary folder with all others, which the first to end removes.
+const WITHOUT_LAUNCHER: [(&str, &str); 2] =
+    [("OMPI_MCA_ess_singleton_isolated", "1"), ("OMPI_MCA_orte_create_session_dirs", "0")];
+
 /// Without starting MPI.
 pub fn is_first_process() -> bool {
-    RANK_VARIABLES.iter().find_map(|name| env::var(name).ok()).is_none_or(|rank| rank == "0")
+    launched_rank().is_none_or(|rank| rank == "0")
+}
+
+fn launched_rank() -> Option<String> {
+    RANK_VARIABLES.iter().find_map(|name| env::var(name).ok())
 }
 
 /// Loads the case, and does `work` on each rank that has rows of its grid. Returns the exit code.
@@ -47,11 +56,11 @@ pub fn with_case(
 }
 
 fn start() -> mpi::environment::Universe {
-    // Started without a launcher, Open MPI otherwise starts a daemon, for which it wants ssh.
-    const ISOLATED: &str = "OMPI_MCA_ess_singleton_isolated";
-    if env::var_os(ISOLATED).is_none() {
-        // SAFETY: no thread that reads the environment has been started yet.
-        unsafe { env::set_var(ISOLATED, "1") };
+    if launched_rank().is_none() {
+        for (name, value) in WITHOUT_LAUNCHER.iter().filter(|(name, _)| env::var_os(name).is_none()) {
+            // SAFETY: no thread that reads the environment has been started yet.
+            unsafe { env::set_var(name, value) };
+        }
     }
     imhd_storage::start();
     let universe = mpi::initialize().expect("MPI starts once");
@@ -100,7 +109,7 @@ mod tests {
 
     #[test]
     fn a_panic_on_one_rank_ends_all() {
-        if env::var_os(RANK_VARIABLES[0]).is_some() {
+        if launched_rank().is_some() {
             with_case("alfven_wave", &[], &[], |_, domain| {
                 assert!(domain.team.rank() != 1, "on purpose");
                 domain.team.sum(&mut [1.0]);

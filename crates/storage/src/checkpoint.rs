@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 
 use crate::error::{Context, Result, StorageError, agree, from_root};
 use crate::folder::{CHECKPOINTS, Folder};
-use crate::shared_file::{SharedFile, set_text, write_dataset};
+use crate::shared_file::{SharedFile, set_text};
 use crate::{FORMAT_VERSION, InputFile, disk, seal};
 
 const KEPT: usize = 2;
@@ -35,7 +35,7 @@ impl Checkpoint {
         for (name, field) in fields {
             let values = field.own_rows().map(|i| field.row(i)).collect::<Vec<_>>().concat();
             let block = [domain.rows(), 0..grid.ny];
-            shared.with(|file| write_dataset(file, name, [grid.nx, grid.ny], block, &values))?;
+            shared.write(name, [grid.nx, grid.ny], block, &values)?;
         }
         shared.with(|file| set_text(file, "record", &record))?;
         shared.publish(|hidden| {

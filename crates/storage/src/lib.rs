@@ -12,6 +12,7 @@ mod history;
 mod index;
 mod input;
 mod lock;
+mod raw;
 mod scales;
 mod seal;
 mod shared_file;

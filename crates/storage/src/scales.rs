@@ -2,12 +2,12 @@
 //!
 //! The attributes are written here because many clusters build HDF5 without its high-level library.
 
-use hdf5_metno::types::{FixedAscii, VarLenArray};
+use hdf5_metno::types::VarLenArray;
 use hdf5_metno::{Dataset, File, H5Type, ObjectReference1, Result};
 use imhd_domain::Domain;
 
-use crate::shared_file::{set_array, set_scalar};
-use crate::staggering;
+use crate::shared_file::set_array;
+use crate::{raw, staggering};
 
 /// Along the axes of a dataset: the scale of the vertices, and that of the points between them.
 const SCALES: [[&str; 2]; 2] = [["y", "y_half"], ["x", "x_half"]];
@@ -47,10 +47,8 @@ pub(crate) fn attach(file: &File, domain: &Domain, fields: &[&str]) -> Result<()
 }
 
 fn describe(file: &File, scale: &Dataset, name: &str, axis: usize, fields: &[&str]) -> Result<()> {
-    for (key, text) in [("CLASS", "DIMENSION_SCALE"), ("NAME", name)] {
-        let text = FixedAscii::<16>::from_ascii(text).map_err(|error| error.to_string())?;
-        set_scalar(scale, key, &text)?;
-    }
+    raw::set_c_string(scale, c"CLASS", "DIMENSION_SCALE")?;
+    raw::set_c_string(scale, c"NAME", name)?;
     let users = fields.iter().filter(|field| scale_of(field, axis) == name);
     let uses: Vec<Use> = users
         .map(|field| Ok(Use { dataset: file.reference(field)?, dimension: axis as i32 }))

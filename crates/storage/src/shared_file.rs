@@ -6,13 +6,11 @@ use std::path::{Path, PathBuf};
 
 use hdf5_metno::dataset::FillTime;
 use hdf5_metno::types::VarLenUnicode;
-use hdf5_metno::{Dataset, Dataspace, File, H5Type, Location, PropertyList, from_id, h5check};
-use hdf5_metno_sys::h5d::H5Dwrite;
-use hdf5_metno_sys::h5p::{H5FD_mpio_xfer_t, H5Pcreate, H5Pset_dxpl_mpio};
+use hdf5_metno::{File, H5Type, Location};
 use imhd_domain::{Domain, Team};
 use mpi::raw::AsRaw;
 
-use crate::FORMAT_VERSION;
+use crate::{FORMAT_VERSION, raw};
 use crate::disk::{Partial, hidden_name};
 use crate::error::{Context, Result, agree, from_root};
 
@@ -49,9 +47,13 @@ impl<'a> SharedFile<'a> {
         let hidden = hidden_name(path, from_root(team, std::process::id));
         // The other ranks may be on nodes that do not have the folder.
         agree(team, hidden.with_file_name(".").metadata().or_cannot("write", path))?;
-        let file = File::with_options()
-            .with_fapl(|access| access.mpio(team.communicator().as_raw(), None))
-            .create(&hidden);
+        let mut builder = File::with_options();
+        builder.fapl().file_locking(false);
+        // One rank is faster without MPI-IO, and may have been started without its session folder.
+        if team.size() > 1 {
+            builder.fapl().mpio(team.communicator().as_raw(), None);
+        }
+        let file = builder.create(&hidden);
         let file = agree(team, file.map(ManuallyDrop::new).or_cannot("write", path))?;
 
         let values = fields * grid.cells() + 2 * (grid.nx + grid.ny);
@@ -66,6 +68,14 @@ impl<'a> SharedFile<'a> {
     /// Makes the same change on all ranks.
     pub fn with<T>(&self, change: impl FnOnce(&File) -> hdf5_metno::Result<T>) -> Result<T> {
         agree(self.team, change(&self.file).or_cannot("write", self.path))
+    }
+
+    /// Makes a dataset, and writes this rank's block of it.
+    pub fn write(&self, name: &str, shape: [usize; 2], block: [Range<usize>; 2], values: &[f64]) -> Result<()> {
+        self.with(|file| {
+            let dataset = file.new_dataset::<f64>().fill_time(FillTime::Never).shape(shape).create(name)?;
+            raw::write_block(&dataset, block, values, self.team.size() > 1)
+        })
     }
 
     /// Closes the file, lets `finish` work on it under its hidden name, and puts it in place.
@@ -98,34 +108,3 @@ pub(crate) fn set_text(on: &Location, name: &str, text: &str) -> hdf5_metno::Res
     set_scalar(on, name, &text.parse::<VarLenUnicode>().map_err(|error| error.to_string())?)
 }
 
-/// Makes a dataset, and writes this rank's block of it in one collective call.
-pub(crate) fn write_dataset(
-    file: &File,
-    name: &str,
-    shape: [usize; 2],
-    [rows, columns]: [Range<usize>; 2],
-    values: &[f64],
-) -> hdf5_metno::Result<Dataset> {
-    assert_eq!(values.len(), rows.len() * columns.len());
-    let dataset = file.new_dataset::<f64>().fill_time(FillTime::Never).shape(shape).create(name)?;
-    let in_memory = Dataspace::try_new([rows.len(), columns.len()])?;
-    let in_file = dataset.space()?.select((rows, columns))?;
-    let kind = dataset.dtype()?;
-    // SAFETY: every id is alive, `transfer` owns the new one, and `values` holds as many numbers of
-    // the dataset's type as `in_memory` describes.
-    hdf5_metno::sync::sync(|| unsafe {
-        let class = *hdf5_metno::globals::H5P_DATASET_XFER;
-        let transfer: PropertyList = from_id(h5check(H5Pcreate(class))?)?;
-        h5check(H5Pset_dxpl_mpio(transfer.id(), H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE))?;
-        let values = values.as_ptr().cast();
-        h5check(H5Dwrite(
-            dataset.id(),
-            kind.id(),
-            in_memory.id(),
-            in_file.id(),
-            transfer.id(),
-            values,
-        ))
-    })?;
-    Ok(dataset)
-}

@@ -4,8 +4,8 @@ use imhd_domain::{Domain, Field};
 
 use crate::error::Result;
 use crate::folder::{Folder, SNAPSHOTS};
-use crate::scales;
-use crate::shared_file::{SharedFile, set_array, set_scalar, set_text, write_dataset};
+use crate::{raw, scales};
+use crate::shared_file::{SharedFile, set_array, set_scalar, set_text};
 use crate::transpose::transpose;
 
 /// Whether a field's points lie half a cell ahead of the vertices, along x and along y.
@@ -40,11 +40,12 @@ impl Snapshot<'_> {
         let (grid, path) = (domain.grid, folder.file(&SNAPSHOTS.name(self.number)));
         let shared = SharedFile::create(domain, &path, self.fields.len(), self.case.len())?;
         for name in self.fields {
+            raw::release_free_memory();
             let field = make(name);
             let values = transpose(&field.own_rows().map(|i| field.row(i)).collect::<Vec<_>>());
             drop(field);
             let block = [0..grid.ny, domain.rows()];
-            shared.with(|file| write_dataset(file, name, [grid.ny, grid.nx], block, &values))?;
+            shared.write(name, [grid.ny, grid.nx], block, &values)?;
         }
         shared.with(|file| {
             scales::attach(file, domain, self.fields)?;
