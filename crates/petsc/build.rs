@@ -13,7 +13,7 @@ const HEADER: &str = r#"
 
 const FUNCTIONS: [&str; 7] = [
     "Petsc(Initialize|Finalize|PushErrorHandler|TraceBackErrorHandler|ErrorMessage)",
-    "Petsc(Object(Destroy|TypeCompare)|Options(HasName|SetValue|ClearValue))",
+    "Petsc(Object(Destroy|TypeCompare)|Options(FindPair|SetValue|ClearValue))",
     "Vec(CreateMPIWithArray|GetLocalSize|(Get|Restore)Array(Read)?)",
     "Mat(Create|Set(Sizes|BlockSize|Type|PreallocationCOO|ValuesCOO)|Mult)",
     "Mat(CreateShell|Shell(GetContext|SetOperation))",

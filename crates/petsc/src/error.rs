@@ -12,7 +12,7 @@ use crate::session::RANKS;
 use crate::sys::{Library, PETSC_ERROR_INITIAL, PetscErrorCode, PetscErrorType, PetscInt};
 
 /// How long a rank that has failed waits for the others to fail too.
-const PATIENCE: Duration = Duration::from_secs(20);
+const PATIENCE: Duration = Duration::from_secs(10);
 
 thread_local! {
     static MESSAGE: RefCell<String> = const { RefCell::new(String::new()) };

@@ -10,7 +10,7 @@ use crate::Matrix;
 use crate::callback::{self, Action};
 use crate::error::{Error, c_string, call, index};
 use crate::handle::Handle;
-use crate::options::{Defaults, is_given};
+use crate::options::Options;
 use crate::session::{join, library};
 use crate::sys::{_p_KSP, KSP, MATOP_MULT, Mat, PC, PetscBool};
 use crate::vector::{DETERMINE, Vector};
@@ -29,8 +29,7 @@ pub struct Solved {
 pub struct Krylov {
     handle: Handle<_p_KSP>,
     communicator: MPI_Comm,
-    defaults: Defaults,
-    tolerance_is_given: bool,
+    options: Options,
 }
 
 impl Krylov {
@@ -41,22 +40,25 @@ impl Krylov {
         defaults: &[(&str, &str)],
     ) -> Result<Self, Error> {
         let (raw, mut handle) = (join(communicator)?, Handle::null());
-        let defaults = Defaults::new(prefix, defaults)?;
+        let options = Options::new(prefix, defaults)?;
         // SAFETY: the solver is made before it is used, and PETSc copies the prefix.
-        defaults.during(|| unsafe {
+        options.during(|| unsafe {
             call!(KSPCreate(raw, &mut handle.0));
-            call!(KSPSetFromOptions(handle.0));
             call!(KSPSetOptionsPrefix(handle.0, c_string(prefix)?.as_ptr()));
             call!(KSPSetFromOptions(handle.0));
             Ok(())
         })?;
-        let tolerance_is_given = is_given(prefix, "ksp_rtol")?;
-        Ok(Self { handle, communicator: raw, defaults, tolerance_is_given })
+        Ok(Self { handle, communicator: raw, options })
+    }
+
+    /// Whether the user has set this option, named as in the defaults.
+    pub fn is_given(&self, option: &str) -> Result<bool, Error> {
+        self.options.is_given(option)
     }
 
     /// Sets the factor by which to reduce the residual, unless the user has.
     pub fn suggest_tolerance(&mut self, relative: f64) -> Result<(), Error> {
-        if !self.tolerance_is_given {
+        if !self.is_given("ksp_rtol")? {
             let ksp = self.handle.0;
             // SAFETY: the solver lives.
             unsafe {
@@ -122,7 +124,7 @@ impl Krylov {
         let (mut reason, mut iterations) = (0, 0);
         // SAFETY: all objects live, and each shell's context is replaced before it is used. The
         // shell functions leave preconditioners of other types alone.
-        let result = self.defaults.during(|| unsafe {
+        let result = self.options.during(|| unsafe {
             call!(KSPSetOperators(ksp, operator, approximation));
             call!(KSPSetUp(ksp));
             let mut contexts = inverses.iter_mut().map(|inverse| (&raw mut *inverse).cast());

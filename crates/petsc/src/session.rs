@@ -40,10 +40,10 @@ impl Drop for Session {
         let Ok(library) = library() else { return };
         LIBRARY.set(Some(Err(Error::new("it has already ended"))));
         // SAFETY: PETSc runs, and nothing can call it after this. No caller is left to take an
-        // error, so PETSc's own handler prints it.
+        // error, so PETSc's own handler prints it; `check` keeps it from hanging the other ranks.
         unsafe {
             library.PetscPushErrorHandler(Some(library.PetscTraceBackErrorHandler), null_mut());
-            library.PetscFinalize();
+            let _ = check(library, library.PetscFinalize());
         }
     }
 }

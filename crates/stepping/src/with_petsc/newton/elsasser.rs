@@ -10,9 +10,6 @@ use imhd_petsc::{Error, Matrix};
 
 use crate::stepper::Problem;
 
-/// Below this σ, GMRES needs less time without factors.
-const WORTH_FACTORING: f64 = 8.0;
-
 #[derive(Clone, Copy)]
 pub(super) struct Elsasser {
     /// The variables are φ ± `weight` A, advected by `flow` v ∓ `field` b.
@@ -43,8 +40,9 @@ impl Elsasser {
         [(plus + minus) * 0.5, (plus - minus) * (0.5 / self.weight)]
     }
 
-    pub fn is_stiff(self, problem: &Problem) -> bool {
-        self.flow * problem.stiffness() > WORTH_FACTORING
+    /// What diffusion leaves of σ.
+    pub fn stiffness(self, problem: &Problem) -> f64 {
+        self.flow * problem.stiffness()
     }
 
     /// Advection by the flows at a trial midpoint.

@@ -18,11 +18,17 @@ use crate::stepper::{Failure, Problem, Stepper};
 /// The most Newton steps that halving the residual may take.
 const PATIENCE: usize = 4;
 
-/// Above this residual, a guess may be worse than none and a Newton step may overshoot.
-const NONLINEAR: f64 = 1e-6;
+/// Above this residual, a guess may be worse than none.
+const POOR_GUESS: f64 = 1e-3;
+
+/// Below this residual, a Newton step cannot overshoot.
+const LINEAR: f64 = 1e-6;
 
 /// A Newton step is halved at most this often.
 const HALVINGS: usize = 4;
+
+/// Below this σ, GMRES needs less time without factors.
+const WORTH_FACTORING: f64 = 8.0;
 
 const GMRES: [(&str, &str); 4] = [
     ("ksp_type", "gmres"),
@@ -72,14 +78,16 @@ impl Stepper for Newton {
         let mut equation = Equation::new(problem, corrector, elsasser, evaluations);
         let mut iterate = better_start(&mut equation, increment.clone());
         let mut monitor = Monitor::new("Newton", problem, PATIENCE);
-        let factor = !equation.has_sheet() && elsasser.is_stiff(problem);
+        let factor = self.factored.is_given("pc_type")?
+            || !equation.has_sheet() && elsasser.stiffness(problem) > WORTH_FACTORING;
         let krylov = if factor { &mut self.factored } else { &mut self.plain };
-        let mut assembled = false;
+        let mut factors_are_stale = factor;
 
         while !monitor.has_converged(iterate.residual)? {
-            if factor && (!assembled || iterate.residual > 1e-2) {
+            if factors_are_stale {
                 elsasser.assemble(problem, &iterate.increment, &mut self.advection)?;
-                assembled = true;
+                // The flow will change by about the residual, and the factors miss σ times that.
+                factors_are_stale = iterate.residual * elsasser.stiffness(problem) > 1.0;
             }
             krylov.suggest_tolerance(forcing(problem, iterate.residual))?;
             let mut step = vec![0.0; iterate.correction.len()];
@@ -100,7 +108,7 @@ impl Stepper for Newton {
 /// The guess, or no change at all: extrapolation over long steps can be wild.
 fn better_start(equation: &mut Equation, guess: Increment) -> Iterate {
     let guess = equation.evaluate(guess);
-    if guess.residual < 1e-3 {
+    if guess.residual < POOR_GUESS {
         return guess;
     }
     let mut unchanged = guess.increment.clone();
@@ -119,7 +127,7 @@ fn line_search(equation: &mut Equation, from: &Iterate, step: &[f64]) -> Iterate
     let mut length = 1.0;
     for _ in 0..HALVINGS {
         let trial = equation.evaluate(equation.moved(&from.increment, step, length));
-        if trial.residual < from.residual.max(NONLINEAR) {
+        if trial.residual < from.residual.max(LINEAR) {
             return trial;
         }
         length /= 2.0;

@@ -27,8 +27,8 @@ const DIRECT: Options = &[
     ("ksp_max_it", "30"),
     ("pc_type", "lu"),
     ("pc_factor_mat_solver_type", "superlu_dist"),
-    // Exchanging rows would spoil the symmetric pattern. Without that the pressure's pivots may be
-    // zero, and GMRES makes up for replacing those as well.
+    // Debian's SuperLU_DIST cannot exchange rows. Without that the pressure's pivots may be zero,
+    // and GMRES makes up for replacing those as well.
     ("mat_superlu_dist_rowperm", "NOROWPERM"),
     ("mat_superlu_dist_replacetinypivot", "true"),
 ];
