@@ -57,7 +57,8 @@ pub fn with_case(
 
 fn start() -> mpi::environment::Universe {
     if launched_rank().is_none() {
-        for (name, value) in WITHOUT_LAUNCHER.iter().filter(|(name, _)| env::var_os(name).is_none()) {
+        for (name, value) in WITHOUT_LAUNCHER.iter().filter(|(name, _)| env::var_os(name).is_none())
+        {
             // SAFETY: no thread that reads the environment has been started yet.
             unsafe { env::set_var(name, value) };
         }

@@ -11,8 +11,8 @@ use super::{Run, output};
 use crate::error::Result;
 use crate::memory;
 
-/// The files are brought up to date this often, unless that would take a large part of the run.
-const INTERVAL: Duration = Duration::from_secs(1);
+/// The files are brought up to date as often as takes a hundredth of the time, within bounds.
+const INTERVALS: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(60));
 const INTERVAL_PER_WRITING_TIME: u32 = 100;
 
 #[derive(Clone, Copy)]
@@ -72,7 +72,8 @@ impl Journal {
         }
         self.count_time(run);
         let written = self.write(run, Status::Running);
-        self.due = started + INTERVAL.max(INTERVAL_PER_WRITING_TIME * started.elapsed());
+        self.due = started
+            + (INTERVAL_PER_WRITING_TIME * started.elapsed()).clamp(INTERVALS.0, INTERVALS.1);
         written
     }
 

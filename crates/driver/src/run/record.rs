@@ -73,7 +73,8 @@ pub struct Record {
     mean_v: [f64; 2],
     mean_b: [f64; 2],
     dissipated_energy: f64,
-    memory: Memory,
+    /// Another release's may not be understood, which costs only iterations.
+    memory: serde_json::Value,
 }
 
 pub fn fields(integrator: &Integrator) -> Vec<(String, &Field)> {
@@ -90,7 +91,7 @@ pub fn save(run: &Run) -> Result<()> {
         mean_v,
         mean_b,
         dissipated_energy,
-        memory: run.integrator.memory(),
+        memory: serde_json::json!(run.integrator.memory()),
     };
     let step = run.ledger.position.step;
     Ok(Checkpoint::write(run.domain, run.folder, step, &record, &fields(&run.integrator))?)
@@ -119,7 +120,8 @@ impl Record {
             dissipated_energy: self.dissipated_energy,
         };
         let mut integrator = setup::integrator(case, scheme, state)?;
-        integrator.restore(&self.memory, |name, field| file.read(domain, name, field))?;
+        let memory = Memory::deserialize(&self.memory).unwrap_or_default();
+        integrator.restore(&memory, |name, field| file.read(domain, name, field))?;
         Ok(integrator)
     }
 }
