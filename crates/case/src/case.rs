@@ -95,7 +95,7 @@ pub struct Time {
     /// This and the next two serve [`StepSize::Auto`] only.
     pub dt_min: Option<f64>,
     pub dt_max: Option<f64>,
-    /// The relative local error allowed per unit of time.
+    /// The local error allowed, relative to the change that a step makes.
     pub accuracy: f64,
 }
 

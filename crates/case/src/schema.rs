@@ -92,7 +92,7 @@ fn time() -> Value {
         },
         "dt_min": positive("The smallest step that \"auto\" chooses."),
         "dt_max": positive("The largest step that \"auto\" chooses."),
-        "accuracy": positive("For \"auto\": relative local error per unit of time. Default: 1e-4."),
+        "accuracy": positive("For \"auto\": local error relative to the change. Default: 1e-3."),
     });
     table(&["end", "dt"], keys)
 }

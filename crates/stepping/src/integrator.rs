@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::corrector::Scales;
 use crate::ladder::{Foothold, Ladder, Method};
 use crate::predictor::{Predictor, Streak};
-use crate::step_size::{self, Experience, StepControl};
+use crate::step_size::{Bend, Experience, StepControl};
 use crate::stepper::{Failure, Problem};
 
 /// Under `Method::Auto`, a step is halved at most this often.
@@ -148,6 +148,7 @@ impl Integrator {
         let problem = Problem { scheme, state, dt, norm, tolerance, waves };
         let setback = self.ladder.solve(&problem, increment, &mut outcome.iterations)?;
         outcome.setback = outcome.setback.take().or(setback);
+        scheme.remove_constant(increment);
         self.survey = scheme.advance(&mut self.state, increment, dt);
         if let Some(whole) = &mut self.whole_increment {
             whole.combine(increment, |sum, part| sum + part);
@@ -172,14 +173,14 @@ impl Integrator {
     /// The size for the next step. It keeps its bits from call to call unless a change pays.
     pub fn propose_dt(&mut self, control: &StepControl) -> f64 {
         let dt = match self.proposed_dt {
-            None => 0.5 / self.survey.waves.fastest.max(f64::MIN_POSITIVE),
+            None => control.first(&self.settings, self.survey.waves.fastest),
             Some(proposed) => {
                 let negligible =
                     1e3 * self.settings.tolerance * self.norm() / Scales::new(&self.scheme).lowest;
                 let predictor = &self.predictors[0];
-                let turn = step_size::turn(&self.scheme, predictor, negligible);
-                let last = turn.map(|turn| Experience {
-                    turn,
+                let bend = Bend::measure(&self.scheme, predictor, negligible);
+                let last = bend.map(|bend| Experience {
+                    bend,
                     iterations: self.iterations,
                     stiffness: predictor.streak.dt / 2.0 * self.survey.waves.fastest,
                     settled: predictor.streak.steps == predictor.increments.len(),

@@ -1,6 +1,6 @@
 //! Choosing the step from an error estimate and from what the solver spends.
 
-use imhd_discretisation::{Scheme, dot};
+use imhd_discretisation::Scheme;
 
 use crate::predictor::{Predictor, sampled_rows};
 use crate::{Method, Settings};
@@ -18,12 +18,14 @@ pub struct StepControl {
 const WORTHWHILE: std::ops::Range<f64> = 0.9..1.3;
 
 /// Below this σ a shorter step saves too few iterations to pay.
-const MILD_STIFFNESS: f64 = 0.3;
+const MILD_STIFFNESS: f64 = 0.8;
+
+/// Above this (k h)² the grid makes a far larger error than a step of mild stiffness.
+const UNRESOLVED: f64 = 0.5;
 
 /// What is known of the last step.
 pub(crate) struct Experience {
-    /// See `turn`.
-    pub turn: f64,
+    pub bend: Bend,
     /// For each midpoint.
     pub iterations: f64,
     pub stiffness: f64,
@@ -36,17 +38,28 @@ impl StepControl {
         dt.min(self.dt_max).max(self.dt_min)
     }
 
+    /// Until there is an estimate, the step is accurate for the fastest wave that the grid can hold.
+    pub(crate) fn first(&self, settings: &Settings, fastest: f64) -> f64 {
+        self.allowed_angle(settings).min(1.0) / fastest.max(f64::MIN_POSITIVE)
+    }
+
+    /// The ω dt at which the leading error of the midpoint rule, or of Suzuki's composition, is
+    /// the one allowed.
+    fn allowed_angle(&self, settings: &Settings) -> f64 {
+        let error_constant = if settings.time_order == 2 { 1.0 / 12.0 } else { 1e-3 };
+        (self.accuracy / error_constant).powf(1.0 / settings.time_order as f64)
+    }
+
     /// The factor by which to change the step, if a change pays.
     pub(crate) fn factor(&self, settings: &Settings, last: &Experience) -> Option<f64> {
-        // The leading error terms of the midpoint rule and of Suzuki's composition.
-        let error_constant = if settings.time_order == 2 { 1.0 / 12.0 } else { 1e-3 };
-        let allowed = (self.accuracy / error_constant).powf(1.0 / settings.time_order as f64);
-        let for_accuracy = allowed / last.turn.sqrt();
+        let for_accuracy = self.allowed_angle(settings) / last.bend.turn.sqrt();
+        let until_mild = MILD_STIFFNESS / last.stiffness;
+        let unresolved = last.bend.roughness > UNRESOLVED;
+        let for_accuracy = if unresolved { for_accuracy.max(until_mild) } else { for_accuracy };
 
         // Beyond this many iterations, they grow faster than the step does.
-        let worth_spending = if settings.method == Method::Newton { 60.0 } else { 8.0 };
-        let for_cost =
-            (worth_spending / last.iterations).sqrt().max(MILD_STIFFNESS / last.stiffness);
+        let worth_spending = if settings.method == Method::Newton { 60.0 } else { 5.0 };
+        let for_cost = (worth_spending / last.iterations).sqrt().max(until_mild);
         let for_cost = if last.settled { for_cost } else { for_cost.max(1.0) };
 
         let factor = for_accuracy.min(for_cost);
@@ -54,22 +67,36 @@ impl StepControl {
     }
 }
 
-/// (ω dt)², for the typical frequency ω of the potentials: the second difference of the last three
-/// increments over their size. Changes below `negligible` count as none. Collective.
-pub(crate) fn turn(scheme: &Scheme, predictor: &Predictor, negligible: f64) -> Option<f64> {
-    if predictor.streak.steps < 3 {
-        return None;
-    }
-    let [new, middle, old] = [0, 1, 2].map(|age| &predictor.increments[age]);
-    let mut sums = [0.0; 2];
-    for i in sampled_rows(scheme) {
-        for rows in [[&new.phi, &middle.phi, &old.phi], [&new.a, &middle.a, &old.a]] {
-            let [new, middle, old] = rows.map(|field| field.row(i));
-            sums[0] +=
-                (0..new.len()).map(|j| (new[j] - 2.0 * middle[j] + old[j]).powi(2)).sum::<f64>();
-            sums[1] += dot(middle, middle) + middle.len() as f64 * negligible * negligible;
+/// How the increments bend from step to step: their second difference in time.
+pub(crate) struct Bend {
+    /// Its size over theirs: (ω dt)², for the typical frequency ω of the potentials.
+    turn: f64,
+    /// (k h)², for its typical wavenumber k.
+    roughness: f64,
+}
+
+impl Bend {
+    /// Needs three increments. Changes below `negligible` count as none. Collective.
+    pub fn measure(scheme: &Scheme, predictor: &Predictor, negligible: f64) -> Option<Self> {
+        if predictor.streak.steps < 3 {
+            return None;
         }
+        let [new, middle, old] = [0, 1, 2].map(|age| &predictor.increments[age]);
+        let mut sums = [0.0; 3];
+        for i in sampled_rows(scheme) {
+            for fields in [[&new.phi, &middle.phi, &old.phi], [&new.a, &middle.a, &old.a]] {
+                let [here, east, north] = [(0, 0), (1, 0), (0, 1)].map(|(di, dj)| {
+                    let [new, middle, old] = fields.map(|field| field.shifted_row(i + di, dj));
+                    move |j: usize| new[j] - 2.0 * middle[j] + old[j]
+                });
+                for (j, change) in fields[1].row(i).iter().enumerate() {
+                    sums[0] += change * change + negligible * negligible;
+                    sums[1] += here(j).powi(2);
+                    sums[2] += (east(j) - here(j)).powi(2) + (north(j) - here(j)).powi(2);
+                }
+            }
+        }
+        scheme.domain.team.sum(&mut sums);
+        Some(Self { turn: (sums[1] / sums[0]).sqrt(), roughness: sums[2] / sums[1] })
     }
-    scheme.domain.team.sum(&mut sums);
-    Some((sums[0] / sums[1]).sqrt())
 }

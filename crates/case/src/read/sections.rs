@@ -72,7 +72,7 @@ pub fn time(time: &Entry) -> Result<Time, CaseError> {
         dt: step_size(&time.get("dt"))?,
         dt_min: time.get("dt_min").optional(Entry::positive)?,
         dt_max: time.get("dt_max").optional(Entry::positive)?,
-        accuracy: time.get("accuracy").optional(Entry::fraction)?.unwrap_or(1e-4),
+        accuracy: time.get("accuracy").optional(Entry::fraction)?.unwrap_or(1e-3),
     })
 }
 

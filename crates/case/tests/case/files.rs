@@ -38,7 +38,7 @@ fn defaults_are_as_documented() {
     let Case { grid, physics, time, scheme, solver, output, .. } = minimal(&[]).unwrap();
     assert_eq!([grid.x, grid.y], [[0.0, std::f64::consts::TAU]; 2]);
     assert_eq!([physics.de, physics.viscosity, physics.resistivity], [0.0; 3]);
-    assert_eq!((time.start, time.accuracy), (None, 1e-4));
+    assert_eq!((time.start, time.accuracy), (None, 1e-3));
     assert_eq!((scheme.form, scheme.space_order, scheme.time_order), (Form::Staggered, 2, 2));
     assert_eq!((solver.method, solver.linear), (Method::Auto, Linear::SuperluDist));
     assert_eq!((solver.tolerance, solver.anderson_depth), (1e-13, 5));
