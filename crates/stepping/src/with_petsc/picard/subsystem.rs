@@ -13,7 +13,7 @@ pub(super) enum Equation {
     Constraint,
 }
 
-/// A sweep gains two digits at best, so that more here would gain nothing.
+/// A sweep seldom gains more digits than this, however well its systems are solved.
 const TOLERANCE: f64 = 1e-4;
 
 /// Old factors that need more iterations than this are renewed.
