@@ -6,6 +6,7 @@ use imhd_domain::{Domain, Grid};
 use imhd_stepping::{Failure, Integrator, LinearSolver, Method, Settings, StepControl};
 
 use crate::error::{Error, Exit, Result};
+use crate::memory;
 
 pub fn grid(case: &Case) -> Grid {
     Grid::new(case.grid.nx, case.grid.ny, case.grid.x, case.grid.y)
@@ -32,7 +33,7 @@ pub fn settings(case: &Case) -> Settings {
         imhd_case::Linear::Gmres => LinearSolver::Gmres,
     };
     let method = match method {
-        imhd_case::Method::Auto => Method::Auto,
+        imhd_case::Method::Auto => Method::Auto { may_use_newton: true },
         imhd_case::Method::Chebyshev => Method::Chebyshev,
         imhd_case::Method::Newton => Method::Newton,
         imhd_case::Method::Picard => Method::Picard { linear, anderson_depth },
@@ -41,7 +42,13 @@ pub fn settings(case: &Case) -> Settings {
 }
 
 pub fn integrator(case: &Case, scheme: Scheme, state: State) -> Result<Integrator> {
-    let integrator = Integrator::new(scheme, state, settings(case)).map_err(|failure| {
+    let mut settings = settings(case);
+    if let Method::Auto { may_use_newton } = &mut settings.method {
+        // Substeps are slower than Newton, but do not get the job killed.
+        let bytes = memory::needed_with(case, Method::Newton, scheme.domain.rows().len());
+        *may_use_newton = memory::require(&scheme.domain, "", bytes).is_ok();
+    }
+    let integrator = Integrator::new(scheme, state, settings).map_err(|failure| {
         Error::input(format!(
             "solver.method: cannot start {}: {failure}",
             case.solver.method.name()
@@ -78,6 +85,9 @@ pub fn step_error(case: &Case, from: f64, dt: f64, failure: &Failure) -> Error {
     }
     if matches!(failure, Failure::Stalled { .. }) {
         advice += ", or a solver.tolerance above that residual";
+    }
+    if matches!(failure, Failure::Petsc(_)) {
+        advice = "Check the PETSc options, or try another solver.method".to_owned();
     }
     let message = format!("the step of {dt:?} from t = {from:?} failed: {failure}. {advice}.");
     Error::new(Exit::SolverFailed, message)

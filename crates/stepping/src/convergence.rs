@@ -6,6 +6,20 @@ use crate::stepper::{Failure, Problem};
 /// No converging iteration grows this much above its best residual on the way.
 const DIVERGENCE: f64 = 1e4;
 
+/// However ill-conditioned a step is, a residual above this does not pass for round-off.
+const HIGHEST_FLOOR: f64 = 1e-9;
+
+/// A generous estimate of the residual that rounding alone can leave.
+fn round_off(problem: &Problem) -> f64 {
+    let scales = Scales::new(problem.scheme);
+    // Rounding the increment, a small part of the state, leaves noise on the scale of the grid.
+    let waves = (1.0 + problem.stiffness()) * (64.0 + 0.1 * scales.noise_gain);
+    // Diffusion damps all the round-off in η J but its mean.
+    let resistive =
+        problem.scheme.model.resistivity * problem.dt.abs() * scales.lowest * scales.highest;
+    (f64::EPSILON * (waves + resistive)).min(HIGHEST_FLOOR)
+}
+
 pub(crate) struct Monitor {
     solver: &'static str,
     tolerance: f64,
@@ -20,13 +34,10 @@ pub(crate) struct Monitor {
 impl Monitor {
     /// `patience` is the most iterations that the solver may need to halve its residual.
     pub fn new(solver: &'static str, problem: &Problem, patience: usize) -> Self {
-        // Rounding the increment, a small part of the state, leaves noise on the scale of the grid.
-        let rounding =
-            16.0 * (1.0 + problem.stiffness()) + 0.1 * Scales::new(problem.scheme).noise_gain;
         Self {
             solver,
             tolerance: problem.tolerance,
-            floor: f64::EPSILON * rounding,
+            floor: round_off(problem),
             patience,
             milestone: f64::INFINITY,
             since_milestone: 0,

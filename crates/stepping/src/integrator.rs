@@ -38,7 +38,7 @@ impl Settings {
         if self.time_order == 2 { 6 } else { 4 }
     }
 
-    /// About the most memory that a run takes with the Chebyshev solver, output included.
+    /// About the most memory that a run takes beside PETSc's, output included.
     pub fn bytes_per_cell(&self) -> usize {
         let stages = self.stages().len();
         100 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 48 } else { 0 }
@@ -116,7 +116,7 @@ impl Integrator {
         while let Err(failure) = self.attempt(dt, &mut outcome) {
             self.predictors.iter_mut().for_each(Predictor::forget);
             let hopeless = failure == Failure::NotFinite || outcome.substeps == 1 << HALVINGS;
-            if hopeless || self.settings.method != Method::Auto {
+            if hopeless || !matches!(self.settings.method, Method::Auto { .. }) {
                 return Err(failure);
             }
             (outcome.substeps, outcome.setback) = (2 * outcome.substeps, Some(failure));

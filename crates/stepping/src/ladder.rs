@@ -9,10 +9,27 @@ use crate::with_petsc;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    Auto,
+    /// Falls back on stronger solvers, and then on substeps. Newton needs far more memory.
+    Auto {
+        may_use_newton: bool,
+    },
     Chebyshev,
     Newton,
-    Picard { linear: LinearSolver, anderson_depth: usize },
+    Picard {
+        linear: LinearSolver,
+        anderson_depth: usize,
+    },
+}
+
+impl Method {
+    /// About what PETSc's matrices and factors take, in bytes a cell. Factors grow with the grid.
+    pub fn petsc_bytes_per_cell(self) -> usize {
+        match self {
+            Self::Auto { .. } | Self::Chebyshev => 0,
+            Self::Picard { linear: LinearSolver::SuperLuDist, .. } => 24_000,
+            Self::Newton | Self::Picard { .. } => 3_200,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -21,8 +38,10 @@ pub enum LinearSolver {
     Gmres,
 }
 
-/// Beyond this σ, Chebyshev needs thousands of iterations and Newton is cheaper.
-const TOO_STIFF_FOR_CHEBYSHEV: f64 = 150.0;
+/// The σ from which Newton is cheaper, as measured on the Orszag–Tang vortex.
+fn too_stiff_for_chebyshev(cells: usize) -> f64 {
+    (0.4 * (cells as f64).sqrt()).max(100.0)
+}
 
 /// After a failure, this many steps start from the stepper that then succeeded.
 const STEPS_BEFORE_RETRY: usize = 16;
@@ -49,8 +68,10 @@ pub(crate) struct Ladder {
 impl Ladder {
     pub fn new(scheme: &Scheme, method: Method) -> Result<Self, Failure> {
         let rungs: &[Rung] = match method {
-            Method::Auto => &[Rung::Chebyshev, Rung::CautiousChebyshev, Rung::Newton],
-            Method::Chebyshev => &[Rung::Chebyshev, Rung::CautiousChebyshev],
+            Method::Auto { may_use_newton: true } => {
+                &[Rung::Chebyshev, Rung::CautiousChebyshev, Rung::Newton]
+            }
+            Method::Auto { .. } | Method::Chebyshev => &[Rung::Chebyshev, Rung::CautiousChebyshev],
             Method::Newton => &[Rung::Newton],
             Method::Picard { .. } => &[Rung::Picard],
         };
@@ -98,8 +119,8 @@ impl Ladder {
             self.foothold = (steps > 1).then_some((rung, steps - 1));
             return rung;
         }
-        let too_stiff = self.method == Method::Auto
-            && problem.stiffness() > TOO_STIFF_FOR_CHEBYSHEV
+        let too_stiff = self.has(Rung::Newton)
+            && problem.stiffness() > too_stiff_for_chebyshev(problem.scheme.domain.grid.cells())
             && Sheet::<f32>::if_helpful(problem).is_none();
         if too_stiff { Rung::Newton } else { Rung::Chebyshev }
     }
