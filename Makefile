@@ -44,7 +44,7 @@ validate: $(BINARY) python-packages ## Check the numbers in docs/validation.md, 
 	ci/test-install cargo
 
 bench: $(BINARY) python-packages ## Repeat the measurements in docs/performance.md
-	$(PYTHON) bench/run.py
+	PYTHONPATH="validation$${PYTHONPATH:+:$$PYTHONPATH}" $(PYTHON) bench/run.py
 
 dist: $(BINARY) ## Pack the binary, the manual and the job scripts into dist/
 	@ci/dist
