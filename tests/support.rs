@@ -1,8 +1,11 @@
 //! Starting the binary, and reading what it wrote.
 
+use std::collections::BTreeMap;
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Output, Stdio};
+use std::process::{Child, Command, Output, Stdio};
+use std::time::{Duration, Instant};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -70,9 +73,81 @@ impl Sandbox {
         self.folder(out)
     }
 
+    /// Starts the binary, and does not wait for it.
+    pub fn spawn(&self, ranks: usize, arguments: &str) -> Job {
+        Job(Some(self.command(ranks, arguments).spawn().unwrap()))
+    }
+
+    /// Runs a line of bash that must end with this exit code. `imhd-mpi` is on its PATH.
+    #[track_caller]
+    pub fn shell(&self, code: i32, script: &str) -> Printed {
+        let folder = Path::new(BINARY).parent().unwrap().display();
+        let mut bash = Command::new("bash");
+        bash.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
+        bash.envs([("OMPI_MCA_rmaps_base_oversubscribe", "1"), ("MPIEXEC_TIMEOUT", "300")]);
+        Printed::expect(code, self.prepare(bash.args(["-ec", script])).output().unwrap())
+    }
+
+    /// Whether this script succeeds here. If not, says that the test is skipped, and what it needs.
+    pub fn can(&self, script: &str, needs: &str) -> bool {
+        let mut bash = Command::new("bash");
+        let can = self.prepare(bash.args(["-ec", script])).output().unwrap().status.success();
+        if !can {
+            // Past the harness, which hides what a passing test prints.
+            let test = std::thread::current().name().unwrap_or_default().to_owned();
+            writeln!(std::io::stderr(), "SKIPPED {test}: it needs {needs}").unwrap();
+        }
+        can
+    }
+
     pub fn folder(&self, out: &str) -> Run {
         Run(self.path(out))
     }
+}
+
+/// A running binary or mpirun. It is killed if it is dropped.
+pub struct Job(Option<Child>);
+
+impl Job {
+    pub fn id(&self) -> u32 {
+        self.0.as_ref().unwrap().id()
+    }
+
+    /// The processes that an mpirun has started.
+    pub fn ranks(&self) -> Vec<u32> {
+        let listed = Command::new("pgrep").args(["-P", &self.id().to_string()]).output().unwrap();
+        String::from_utf8_lossy(&listed.stdout).lines().map(|id| id.parse().unwrap()).collect()
+    }
+
+    pub fn wait(mut self) -> Output {
+        self.0.take().unwrap().wait_with_output().unwrap()
+    }
+
+    /// Polls while the job runs.
+    #[track_caller]
+    pub fn wait_until(&mut self, mut is_so: impl FnMut() -> bool) {
+        let started = Instant::now();
+        while !is_so() {
+            if self.0.as_mut().unwrap().try_wait().unwrap().is_some() {
+                panic!("the job ended: {:?}", self.0.take().unwrap().wait_with_output());
+            }
+            assert!(started.elapsed() < Duration::from_secs(120), "waited in vain");
+            std::thread::sleep(Duration::from_micros(500));
+        }
+    }
+}
+
+impl Drop for Job {
+    fn drop(&mut self) {
+        if let Some(child) = &mut self.0 {
+            child.kill().and_then(|()| child.wait()).unwrap();
+        }
+    }
+}
+
+pub fn send(signal: &str, process: u32) {
+    let kill = format!("kill -{signal} {process}");
+    assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
 }
 
 #[derive(Debug)]
@@ -129,6 +204,49 @@ impl Run {
     /// A dataset of the last snapshot.
     pub fn last(&self, name: &str) -> Vec<f64> {
         dataset(self.snapshots().last().unwrap(), name)
+    }
+
+    /// Asserts that the results are those of `other`, bit for bit.
+    #[track_caller]
+    pub fn assert_same_as(&self, other: &Self) {
+        assert_eq!(self.text("history.csv"), other.text("history.csv"));
+        assert_eq!(self.text("snapshots.xdmf"), other.text("snapshots.xdmf"));
+        for key in ["status", "time", "steps", "iterations", "energy_error"] {
+            assert_eq!(self.summary()[key], other.summary()[key], "{key}");
+        }
+        self.assert_close_to(other, 0.0);
+    }
+
+    /// Asserts that every field of every snapshot is within `tolerance` of `other`'s.
+    #[track_caller]
+    pub fn assert_close_to(&self, other: &Self, tolerance: f64) {
+        assert_eq!(self.column("time"), other.column("time"));
+        assert_eq!(self.snapshots().len(), other.snapshots().len());
+        for (ours, theirs) in self.snapshots().iter().zip(other.snapshots()) {
+            assert_eq!(attribute(ours, "time"), attribute(&theirs, "time"));
+            for name in imhd_case::FIELD_NAMES {
+                let difference = largest_difference(&dataset(ours, name), &dataset(&theirs, name));
+                assert!(difference <= tolerance, "{name} in {ours:?} differs by {difference:e}");
+            }
+        }
+    }
+
+    /// Every file, hidden or not, with its bytes.
+    pub fn contents(&self) -> BTreeMap<PathBuf, Vec<u8>> {
+        let (mut contents, mut folders) = (BTreeMap::new(), vec![self.0.clone()]);
+        while let Some(folder) = folders.pop() {
+            for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+                if path.is_dir() {
+                    folders.push(path);
+                } else {
+                    contents.insert(
+                        path.strip_prefix(&self.0).unwrap().into(),
+                        fs::read(path).unwrap(),
+                    );
+                }
+            }
+        }
+        contents
     }
 
     fn visible(&self, folder: &str) -> Vec<PathBuf> {

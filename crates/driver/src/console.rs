@@ -21,6 +21,12 @@ pub fn say(line: impl Display) {
     emit(&format!("{clear}{line}\n"));
 }
 
+/// For a rank that ends the job alone.
+pub fn say_on_this_rank(line: impl Display) {
+    IS_SILENT.store(false, Relaxed);
+    say(line);
+}
+
 pub fn note(line: impl Display) {
     say(format_args!("note: {line}"));
 }

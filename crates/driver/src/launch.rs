@@ -63,7 +63,11 @@ fn start() -> mpi::environment::Universe {
             unsafe { env::set_var(name, value) };
         }
     }
-    imhd_storage::start();
+    imhd_storage::start(|error| {
+        console::say_on_this_rank(format_args!("error: {error}"));
+        // The launcher ends the other ranks, and takes this code.
+        signal_hook::low_level::exit(Exit::InputOutput as i32)
+    });
     let universe = mpi::initialize().expect("MPI starts once");
     if universe.world().rank() != 0 {
         console::silence();
@@ -77,9 +81,9 @@ fn abort_on_panic() {
     let (describe, rank) = (std::panic::take_hook(), SimpleCommunicator::world().rank());
     std::panic::set_hook(Box::new(move |panic| {
         describe(panic);
-        eprintln!(
+        console::say_on_this_rank(format_args!(
             "error: rank {rank} met a bug in imhd-mpi; --resume continues from the last checkpoint"
-        );
+        ));
         SimpleCommunicator::world().abort(Exit::Bug as i32)
     }));
 }

@@ -1,6 +1,6 @@
 //! Checkpoints: fields as they lie in memory, a record of the rest, and a seal over it all.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use imhd_domain::{Domain, Field};
 use serde::Serialize;
@@ -20,7 +20,7 @@ pub struct Checkpoint {
 }
 
 impl Checkpoint {
-    /// Writes a checkpoint and reads it back. Only then is the oldest one removed.
+    /// The oldest checkpoint is removed once the new one is in place.
     pub fn write(
         domain: &Domain,
         folder: &Folder,
@@ -38,10 +38,7 @@ impl Checkpoint {
             shared.write(name, [grid.nx, grid.ny], block, &values)?;
         }
         shared.with(|file| set_text(file, "record", &record))?;
-        shared.publish(|hidden| {
-            agree(team, read_back(domain, hidden, &record, fields).or_cannot("write", &path))?;
-            seal::seal(team, hidden)
-        })?;
+        shared.publish(|hidden| seal::seal(team, hidden))?;
         from_root(team, || {
             let mut old = CHECKPOINTS.numbers(folder)?.into_iter().rev().skip(KEPT);
             old.try_for_each(|step| disk::remove(&folder.file(&CHECKPOINTS.name(step))))
@@ -68,29 +65,9 @@ impl Checkpoint {
 
     /// Fills a field's own rows.
     pub fn read(&self, domain: &Domain, name: &str, field: &mut Field) -> Result<()> {
-        let values = own_rows(&self.file, domain, name);
+        let values = self.file.block(name, [domain.rows().into(), (0..domain.grid.ny).into()]);
         let values = values.map_err(|error| StorageError::Failed(error.to_string()));
         field.assign(&agree(&domain.team, values)?);
         Ok(())
     }
-}
-
-fn own_rows(file: &InputFile, domain: &Domain, name: &str) -> Result<Vec<f64>> {
-    file.block(name, [domain.rows().into(), (0..domain.grid.ny).into()])
-}
-
-/// MPI-IO does not report every write that fails, as on a quota.
-fn read_back(
-    domain: &Domain,
-    path: &Path,
-    record: &str,
-    fields: &[(String, &Field)],
-) -> Result<()> {
-    let file = InputFile::open(path)?;
-    let mut is_same = file.text("record").is_some_and(|text| text == record);
-    for (name, field) in fields {
-        let stored = own_rows(&file, domain, name)?.into_iter().map(f64::to_bits);
-        is_same &= stored.eq(field.values().map(f64::to_bits));
-    }
-    if is_same { Ok(()) } else { Err(StorageError::Failed("it reads back differently".to_owned())) }
 }

@@ -53,6 +53,11 @@ impl Partial {
         }
     }
 
+    /// Gives back what was reserved beyond this length.
+    pub fn truncate(&self, bytes: u64) -> io::Result<()> {
+        self.open()?.set_len(bytes)
+    }
+
     pub fn publish(self) -> io::Result<()> {
         self.open()?.sync_all()?;
         fs::rename(&self.hidden, &self.path)?;
@@ -72,7 +77,7 @@ impl Drop for Partial {
     fn drop(&mut self) {
         // Emptying it frees its space even while HDF5 holds it open. Failing that, the next run
         // in this folder removes it.
-        let _ = self.open().and_then(|file| file.set_len(0));
+        let _ = self.truncate(0);
         let _ = fs::remove_file(&self.hidden);
     }
 }

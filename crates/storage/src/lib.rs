@@ -18,6 +18,7 @@ mod seal;
 mod shared_file;
 mod snapshot;
 mod transpose;
+mod watchdog;
 
 pub use checkpoint::Checkpoint;
 pub use error::{StorageError, agree, from_root};
@@ -33,7 +34,10 @@ pub const FORMAT_VERSION: u64 = 1;
 
 /// Starts HDF5. Call it before MPI starts: otherwise HDF5 shuts down with MPI, and crashes or hangs
 /// there on a file that a failed write left open.
-pub fn start() {
+///
+/// `give_up` is called, on another thread, with an error of which the other ranks cannot be told.
+pub fn start(give_up: fn(&str) -> !) {
+    watchdog::GIVE_UP.get_or_init(|| give_up);
     hdf5_metno::sync::sync(|| ());
 }
 

@@ -7,32 +7,69 @@ use hdf5_metno::globals::{H5P_DATASET_XFER, H5T_C_S1};
 use hdf5_metno::sync::sync;
 use hdf5_metno::{Attribute, Dataset, Dataspace, Datatype, PropertyList, Result, from_id, h5check};
 use hdf5_metno_sys::h5a::{H5Acreate2, H5Awrite};
-use hdf5_metno_sys::h5d::H5Dwrite;
+use hdf5_metno_sys::h5d::{H5Dread, H5Dwrite};
+use hdf5_metno_sys::h5i::hid_t;
 use hdf5_metno_sys::h5p::{H5FD_mpio_xfer_t, H5P_DEFAULT, H5Pcreate, H5Pset_dxpl_mpio};
 use hdf5_metno_sys::h5t::{H5Tcopy, H5Tset_size};
 
-/// Writes a block of a matrix, in one call with the other ranks if `is_collective`.
-pub(crate) fn write_block(
-    dataset: &Dataset,
-    [rows, columns]: [Range<usize>; 2],
-    values: &[f64],
-    is_collective: bool,
-) -> Result<()> {
-    assert_eq!(values.len(), rows.len() * columns.len());
-    let source = Dataspace::try_new([rows.len(), columns.len()])?;
-    let target = dataset.space()?.select((rows, columns))?;
-    let (kind, values) = (Datatype::from_type::<f64>()?, values.as_ptr().cast());
-    // SAFETY: every id is alive, `transfer` owns the new one, and `values` holds the doubles that
-    // `source` describes.
-    sync(|| unsafe {
-        let transfer: PropertyList = from_id(h5check(H5Pcreate(*H5P_DATASET_XFER))?)?;
-        if is_collective {
-            h5check(H5Pset_dxpl_mpio(transfer.id(), H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE))?;
-        }
-        let status =
-            H5Dwrite(dataset.id(), kind.id(), source.id(), target.id(), transfer.id(), values);
-        h5check(status).map(drop)
-    })
+/// One rank's block of a matrix of doubles.
+pub(crate) struct Block {
+    dataset: Dataset,
+    kind: Datatype,
+    in_memory: Dataspace,
+    in_file: Dataspace,
+    transfer: PropertyList,
+}
+
+impl Block {
+    /// If `is_collective`, all ranks read and write their blocks in one call.
+    pub fn new(
+        dataset: Dataset,
+        [rows, columns]: [Range<usize>; 2],
+        is_collective: bool,
+    ) -> Result<Self> {
+        // SAFETY: the new list gets an owner, and is alive while it is changed.
+        let transfer = sync(|| unsafe {
+            let transfer: PropertyList = from_id(h5check(H5Pcreate(*H5P_DATASET_XFER))?)?;
+            if is_collective {
+                h5check(H5Pset_dxpl_mpio(transfer.id(), H5FD_mpio_xfer_t::H5FD_MPIO_COLLECTIVE))?;
+            }
+            Result::<_>::Ok(transfer)
+        })?;
+        Ok(Self {
+            kind: Datatype::from_type::<f64>()?,
+            in_memory: Dataspace::try_new([rows.len(), columns.len()])?,
+            in_file: dataset.space()?.select((rows, columns))?,
+            dataset,
+            transfer,
+        })
+    }
+
+    pub fn write(&self, values: &[f64]) -> Result<()> {
+        assert_eq!(values.len(), self.in_memory.size());
+        let ([dataset, kind, from, to, transfer], source) = (self.ids(), values.as_ptr().cast());
+        // SAFETY: every id is alive, and `values` holds the doubles that `in_memory` describes.
+        sync(|| h5check(unsafe { H5Dwrite(dataset, kind, from, to, transfer, source) })).map(drop)
+    }
+
+    pub fn read(&self) -> Result<Vec<f64>> {
+        let mut values = vec![0.0; self.in_memory.size()];
+        let ([dataset, kind, to, from, transfer], target) =
+            (self.ids(), values.as_mut_ptr().cast());
+        // SAFETY: every id is alive, and `values` holds the doubles that `in_memory` describes.
+        sync(|| h5check(unsafe { H5Dread(dataset, kind, to, from, transfer, target) }))?;
+        Ok(values)
+    }
+
+    fn ids(&self) -> [hid_t; 5] {
+        [
+            self.dataset.id(),
+            self.kind.id(),
+            self.in_memory.id(),
+            self.in_file.id(),
+            self.transfer.id(),
+        ]
+    }
 }
 
 /// A string attribute that is terminated, not padded: the only kind that marks a dimension scale.
@@ -43,7 +80,8 @@ pub(crate) fn set_c_string(on: &Dataset, name: &CStr, text: &str) -> Result<()> 
     sync(|| unsafe {
         let kind: Datatype = from_id(h5check(H5Tcopy(*H5T_C_S1))?)?;
         h5check(H5Tset_size(kind.id(), text.as_bytes_with_nul().len()))?;
-        let id = H5Acreate2(on.id(), name.as_ptr(), kind.id(), scalar.id(), H5P_DEFAULT, H5P_DEFAULT);
+        let id =
+            H5Acreate2(on.id(), name.as_ptr(), kind.id(), scalar.id(), H5P_DEFAULT, H5P_DEFAULT);
         let attribute: Attribute = from_id(h5check(id)?)?;
         h5check(H5Awrite(attribute.id(), kind.id(), text.as_ptr().cast())).map(drop)
     })

@@ -1,6 +1,7 @@
 //! One HDF5 file that all ranks write together.
 
 use std::mem::ManuallyDrop;
+use std::num::NonZero;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
@@ -10,15 +11,16 @@ use hdf5_metno::{File, H5Type, Location};
 use imhd_domain::{Domain, Team};
 use mpi::raw::AsRaw;
 
-use crate::{FORMAT_VERSION, raw};
 use crate::disk::{Partial, hidden_name};
 use crate::error::{Context, Result, agree, from_root};
+use crate::watchdog::agree_or_give_up;
+use crate::{FORMAT_VERSION, raw};
 
 /// More than HDF5's own records take: for the file, and for each dataset.
 const OVERHEAD: [usize; 2] = [32 << 10, 2 << 10];
 
 /// HDF5 and MPI-IO can hang when a write fails on some ranks only. So the space is reserved first,
-/// and after a failure the file is never closed.
+/// a watchdog follows any failure, and the file is then never closed.
 pub(crate) struct SharedFile<'a> {
     team: &'a Team,
     path: &'a Path,
@@ -54,7 +56,7 @@ impl<'a> SharedFile<'a> {
             builder.fapl().mpio(team.communicator().as_raw(), None);
         }
         let file = builder.create(&hidden);
-        let file = agree(team, file.map(ManuallyDrop::new).or_cannot("write", path))?;
+        let file = agree_or_give_up(team, file.map(ManuallyDrop::new).or_cannot("write", path))?;
 
         let values = fields * grid.cells() + 2 * (grid.nx + grid.ny);
         let bytes = 8 * values + text_bytes + OVERHEAD[0] + fields * OVERHEAD[1];
@@ -67,14 +69,30 @@ impl<'a> SharedFile<'a> {
 
     /// Makes the same change on all ranks.
     pub fn with<T>(&self, change: impl FnOnce(&File) -> hdf5_metno::Result<T>) -> Result<T> {
-        agree(self.team, change(&self.file).or_cannot("write", self.path))
+        agree_or_give_up(self.team, change(&self.file).or_cannot("write", self.path))
     }
 
     /// Makes a dataset, and writes this rank's block of it.
-    pub fn write(&self, name: &str, shape: [usize; 2], block: [Range<usize>; 2], values: &[f64]) -> Result<()> {
-        self.with(|file| {
-            let dataset = file.new_dataset::<f64>().fill_time(FillTime::Never).shape(shape).create(name)?;
-            raw::write_block(&dataset, block, values, self.team.size() > 1)
+    pub fn write(
+        &self,
+        name: &str,
+        shape: [usize; 2],
+        block: [Range<usize>; 2],
+        values: &[f64],
+    ) -> Result<()> {
+        let is_collective = self.team.size() > 1;
+        let block = self.with(|file| {
+            let builder = file.new_dataset::<f64>().fill_time(FillTime::Never).shape(shape);
+            let block = raw::Block::new(builder.create(name)?, block, is_collective)?;
+            block.write(values).map(|()| block)
+        })?;
+        // Open MPI does not report every collective write that fails, as on a quota.
+        self.with(|_| {
+            let bits = |value: &f64| value.to_bits();
+            if is_collective && block.read()?.iter().map(bits).ne(values.iter().map(bits)) {
+                return Err(format!("{name} did not arrive; is the disk or the quota full?").into());
+            }
+            Ok(())
         })
     }
 
@@ -82,10 +100,14 @@ impl<'a> SharedFile<'a> {
     pub fn publish(self, finish: impl FnOnce(&Path) -> Result<()>) -> Result<()> {
         // Flushing syncs what each rank wrote.
         self.with(File::flush)?;
-        agree(
+        // The MPI driver tells no size, but trims the file by itself.
+        let used = NonZero::new(self.file.size());
+        agree_or_give_up(
             self.team,
             ManuallyDrop::into_inner(self.file).close().or_cannot("write", self.path),
         )?;
+        let trimmed = self.partial.as_ref().zip(used).map(|(file, used)| file.truncate(used.get()));
+        agree(self.team, trimmed.transpose().or_cannot("write", self.path))?;
         finish(&self.hidden)?;
         let published = self.partial.map(Partial::publish).transpose();
         agree(self.team, published.map(drop).or_cannot("write", self.path))
@@ -107,4 +129,3 @@ pub(crate) fn set_array<T: H5Type>(on: &Location, name: &str, all: &[T]) -> hdf5
 pub(crate) fn set_text(on: &Location, name: &str, text: &str) -> hdf5_metno::Result<()> {
     set_scalar(on, name, &text.parse::<VarLenUnicode>().map_err(|error| error.to_string())?)
 }
-

@@ -4,9 +4,9 @@ use imhd_domain::{Domain, Field};
 
 use crate::error::Result;
 use crate::folder::{Folder, SNAPSHOTS};
-use crate::{raw, scales};
 use crate::shared_file::{SharedFile, set_array, set_scalar, set_text};
 use crate::transpose::transpose;
+use crate::{raw, scales};
 
 /// Whether a field's points lie half a cell ahead of the vertices, along x and along y.
 pub fn staggering(field: &str) -> [bool; 2] {

@@ -1,0 +1,66 @@
+//! Bad input exits 2 with one message, and writes nothing.
+
+use crate::support::{SKEW, Sandbox};
+
+/// On one rank, on two, and through `check`.
+#[track_caller]
+fn refused(arguments: &str, message: &str) {
+    let sandbox = Sandbox::with_case(SKEW);
+    for (ranks, command) in [(1, "run"), (2, "run"), (1, "check")] {
+        sandbox.expect(2, ranks, &format!("{command} {arguments}")).says("error:").says(message);
+    }
+    assert_eq!(sandbox.path("").read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn a_misspelt_key_gets_the_nearest() {
+    refused("case.json --set physics.viscosty=1", "did you mean `viscosity`?");
+}
+
+#[test]
+fn a_missing_case_is_named() {
+    refused("reconection", "did you mean `reconnection`?");
+}
+
+#[test]
+fn an_unknown_option_is_named() {
+    refused("case.json --resum", "unexpected argument '--resum'");
+}
+
+#[test]
+fn a_formula_that_is_not_finite_on_one_rank_gets_its_point() {
+    refused(
+        "case.json --set grid.x=[0,21] --set grid.y=[0,12] --set initial.phi=1/hypot(x-20,y-3)",
+        "initial.phi: the formula gives inf at x = 20.0, y = 3.0",
+    );
+}
+
+#[test]
+fn a_file_that_is_not_hdf5_is_named() {
+    refused("alfven_wave --set initial={\"file\":\"case.json\"}", "not a whole HDF5 file");
+}
+
+#[test]
+fn runs_that_cannot_start_write_nothing() {
+    let sandbox = Sandbox::with_case(SKEW);
+    for (arguments, message) in [
+        ("--set initial.A=1e50^4*cos(x)", "initial: the energy overflows"),
+        ("--set grid.nx=131072 --set grid.ny=131072", "TB of memory on one node"),
+        ("--resume --overwrite", "cannot be used with"),
+        ("--wall-time soon", "is not a duration"),
+        ("--out case.json/run", "case.json is a file, not a folder"),
+    ] {
+        sandbox.expect(2, 1, &format!("case.json {arguments}")).says(message);
+    }
+    let limited = "ulimit -v 2000000; imhd-mpi case.json --set grid.nx=4096 --set grid.ny=2560";
+    sandbox.shell(2, limited).says("of memory on one");
+    assert_eq!(sandbox.path("").read_dir().unwrap().count(), 1);
+}
+
+#[cfg(not(feature = "petsc"))]
+#[test]
+fn a_build_without_petsc_says_so() {
+    refused("case.json --set solver.method=picard", "picard needs PETSc");
+    refused("case.json --set solver.method=newton", "newton needs PETSc");
+    Sandbox::with_case(SKEW).expect(2, 1, "case.json -- -log_view").says("after -- need PETSc");
+}

@@ -1,0 +1,147 @@
+//! Initial states from components and from files.
+
+use std::f64::consts::TAU;
+
+use hdf5_metno::File;
+
+use crate::support::{SKEW, Sandbox, attribute, dataset, largest_difference};
+
+/// Its `initial` is given with `--set`.
+const BLANK: &str = r#"{
+  "grid": { "nx": 21, "ny": 12, "x": [0, "2 * pi"], "y": ["-pi", "pi"] },
+  "physics": { "de": 0.2 }, "initial": {}, "time": { "end": 0, "dt": 0.05 }
+}"#;
+
+const COMPONENTS: [&str; 4] = ["Vx", "Vy", "Bx", "By"];
+
+/// A sandbox with a finished run of `SKEW` in `source`, and `blank.json`.
+fn with_source() -> Sandbox {
+    let sandbox = Sandbox::with_case(SKEW);
+    std::fs::write(sandbox.path("blank.json"), BLANK).unwrap();
+    sandbox.run(1, "source", "case.json");
+    sandbox
+}
+
+/// Writes compressed components in single precision.
+fn write_input(sandbox: &Sandbox, shape: &[usize], values: impl Fn(&str) -> Vec<f64>) -> File {
+    // A new file: a process that another test started may have inherited the old one's lock.
+    let _ = std::fs::remove_file(sandbox.path("input.h5"));
+    let file = File::create(sandbox.path("input.h5")).unwrap();
+    for name in COMPONENTS {
+        let builder = file.new_dataset::<f32>().deflate(4).chunk(shape.to_vec());
+        builder.shape(shape.to_vec()).create(name).unwrap().write_raw(&values(name)).unwrap();
+    }
+    file
+}
+
+#[test]
+fn a_snapshot_starts_a_run_where_it_was_taken() {
+    let sandbox = with_source();
+    let from_file = "blank.json --set initial.file=source/snapshots/000001.h5 --set time.end=0.5";
+    let printed = sandbox.expect(0, 3, &format!("{from_file} --out run"));
+    assert!(!printed.stderr.contains("warning"), "{printed:?}");
+    let (source, run) = (sandbox.folder("source"), sandbox.folder("run"));
+    assert_eq!(run.column("time"), source.column("time")[5..]);
+    assert!(largest_difference(&attribute(&run.snapshots()[0], "mean_B"), &[0.3, -0.1]) < 1e-15);
+    for name in ["A", "J", "Vx", "By", "P"] {
+        assert!(largest_difference(&run.last(name), &source.last(name)) < 1e-11, "{name}");
+    }
+}
+
+#[test]
+fn another_resolution_is_interpolated_and_free_of_divergence() {
+    let sandbox = with_source();
+    for (ranks, [nx, ny]) in [(3, [64, 40]), (2, [12, 21])] {
+        let grid = format!("--set grid.nx={nx} --set grid.ny={ny} --overwrite");
+        let from_file = "blank.json --set initial.file=source/snapshots/000000.h5 --out run";
+        let printed = sandbox.expect(0, ranks, &format!("{from_file} {grid}"));
+        assert!(!printed.says("is interpolated").stderr.contains("warning"), "{printed:?}");
+        let run = sandbox.folder("run");
+        let sampled = sandbox.run(1, "sampled", &format!("case.json --set time.end=0 {grid}"));
+        // The second-order differences of the coarser grid: 0.4 (kh)² / 24 for the mode (1, 2).
+        assert!(largest_difference(&run.last("A"), &sampled.last("A")) < 0.025);
+        assert!(run.column("max_div_B")[0].max(run.column("max_div_V")[0]) < 1e-13);
+    }
+}
+
+#[test]
+fn input_may_be_single_precision_compressed_and_have_a_time_axis() {
+    let sandbox = with_source();
+    let snapshots = sandbox.folder("source").snapshots();
+    let series = |name: &str| snapshots.iter().flat_map(|file| dataset(file, name)).collect();
+    let file = write_input(&sandbox, &[3, 12, 21], series);
+    file.new_dataset::<f32>()
+        .shape(3)
+        .create("time")
+        .unwrap()
+        .write_raw(&[0.0, 0.25, 0.5])
+        .unwrap();
+    file.close().unwrap();
+    let from_file = "blank.json --set initial.file=input.h5 --set time.end=0.5 --out run";
+    let printed = sandbox.expect(0, 2, from_file);
+    assert!(!printed.says("the last is taken").stderr.contains("warning"), "{printed:?}");
+    let run = sandbox.folder("run");
+    assert_eq!(run.column("time"), [0.5]);
+    for name in COMPONENTS {
+        assert!(largest_difference(&run.last(name), &dataset(&snapshots[2], name)) < 1e-6);
+    }
+}
+
+#[test]
+fn a_file_of_the_wrong_shape_or_with_a_nan_is_named_as_such() {
+    let sandbox = Sandbox::with_case(BLANK);
+    let refused = |message| {
+        sandbox.expect(2, 2, "case.json --set initial.file=input.h5").says("error:").says(message);
+        assert!(!sandbox.path("runs").exists());
+    };
+    for (shape, message) in [
+        (&[21, 12][..], "the arrays are transposed: their shape is [21, 12]"),
+        (&[13, 22], "repeat the periodic boundary"),
+        (&[252], "wrong number of dimensions"),
+    ] {
+        write_input(&sandbox, shape, |_| vec![0.0; shape.iter().product()]);
+        refused(message);
+    }
+    let with_nan = |name: &str| {
+        (0..252).map(|at| if (name, at) == ("By", 2 * 21 + 19) { f64::NAN } else { 0.0 }).collect()
+    };
+    write_input(&sandbox, &[12, 21], with_nan);
+    refused("By[2, 19] is NaN");
+    write_input(&sandbox, &[12, 21], with_nan).unlink("Vy").unwrap();
+    refused("there is no dataset Vy");
+}
+
+#[test]
+fn only_a_divergence_beyond_the_sampling_gets_a_warning() {
+    let sandbox = Sandbox::with_case(BLANK);
+    let warns = |components: &str| {
+        let printed =
+            sandbox.expect(0, 1, &format!("case.json --overwrite --out run {components}"));
+        assert!(sandbox.folder("run").column("max_div_B")[0] < 1e-13);
+        printed.stderr.contains("Bx and By are not free of divergence")
+    };
+    assert!(!warns("--set initial.Bx=3*cos(x+3*y) --set initial.By=-cos(x+3*y)"));
+    assert!(warns("--set initial.Bx=cos(y)+0.1*sin(x) --set initial.mean_B=[2,0]"));
+    let expected: Vec<f64> =
+        sandbox.folder("run").last("y_half").iter().flat_map(|y| [2.0 + y.cos(); 21]).collect();
+    assert!(largest_difference(&sandbox.folder("run").last("Bx"), &expected) < 1e-13);
+}
+
+#[test]
+fn high_modes_are_dropped_from_the_magnetic_field_only() {
+    let sandbox = Sandbox::with_case(BLANK);
+    let modes = "cos(2*x)+cos(3*x)";
+    let case = format!("case.json --set initial.A={modes} --set initial.phi={modes}");
+    let run = sandbox.run(2, "run", &format!("{case} --set initial.max_mode_x=2"));
+    let mode = |k: f64, at: usize| (k * TAU * at as f64 / 21.0).cos();
+    let (low, both): (Vec<_>, Vec<_>) =
+        (0..252).map(|at| (mode(2.0, at % 21), mode(2.0, at % 21) + mode(3.0, at % 21))).unzip();
+    assert!(largest_difference(&run.last("A"), &low) < 1e-14);
+    assert!(largest_difference(&run.last("phi"), &both) < 1e-14);
+}
+
+#[test]
+fn a_potential_that_is_not_periodic_gets_one_warning() {
+    let sandbox = Sandbox::with_case(BLANK);
+    sandbox.expect(0, 2, "case.json --set initial.A=x").says("jumps by 6.283e0");
+}

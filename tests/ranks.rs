@@ -1,0 +1,30 @@
+//! The number of ranks changes nothing but round-off.
+
+use crate::support::{SKEW, Sandbox};
+
+#[test]
+fn one_two_three_and_sixty_four_ranks_agree() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let case = "case.json --set grid.nx=71 --set time.end=0.1";
+    let serial = sandbox.run(1, "1", case);
+    for ranks in [2, 3, 64] {
+        let run = sandbox.run(ranks, &ranks.to_string(), case);
+        run.assert_close_to(&serial, 1e-11);
+        assert_eq!(run.summary()["ranks"], ranks);
+    }
+}
+
+#[test]
+fn ranks_beyond_the_rows_idle_with_one_note() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let case = "case.json --set grid.nx=7 --set time.end=0.1";
+    sandbox.expect(0, 64, &format!("{case} --out many")).says("57 of 64 idle");
+    sandbox.folder("many").assert_close_to(&sandbox.run(1, "one", case), 1e-12);
+}
+
+#[test]
+fn idle_ranks_end_with_the_same_exit_code() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let each = "imhd-mpi case.json --set grid.nx=2 --wall-time 0; echo $?";
+    assert_eq!(sandbox.shell(0, &format!("mpirun -n 3 sh -c '{each}'")).stdout, "75\n75\n75\n");
+}

@@ -1,0 +1,146 @@
+//! A resumed run is the unbroken run.
+
+use std::fs;
+
+use crate::support::{SKEW, Sandbox, attribute};
+
+/// Breaks a run at the end of a shorter one, and then twice between outputs.
+#[track_caller]
+fn restart_is_bitwise(ranks: usize, settings: &str) {
+    let sandbox = Sandbox::with_case(SKEW);
+    let case = format!("case.json --set time.end=1 {settings}");
+    let broken = sandbox.run(ranks, "broken", &format!("{case} --set time.end=0.5"));
+    for _ in 0..2 {
+        sandbox.expect(75, ranks, &format!("{case} --out broken --resume --wall-time 0"));
+    }
+    sandbox.run(ranks, "broken", &format!("{case} --resume"));
+    broken.assert_same_as(&sandbox.run(ranks, "whole", &case));
+    assert_eq!(broken.checkpoints().len(), 2);
+}
+
+#[test]
+fn restart_is_bitwise_with_a_thinned_history() {
+    restart_is_bitwise(3, "--set output.history_every=0.25");
+}
+
+#[test]
+fn restart_is_bitwise_at_space_order_4() {
+    restart_is_bitwise(2, "--set scheme.space_order=4");
+}
+
+#[test]
+fn restart_is_bitwise_at_time_order_4() {
+    restart_is_bitwise(1, "--set scheme.time_order=4 --set scheme.space_order=6");
+}
+
+#[test]
+fn restart_is_bitwise_with_automatic_steps() {
+    restart_is_bitwise(2, "--set time.dt=auto");
+}
+
+#[test]
+fn restart_is_bitwise_with_a_held_equilibrium() {
+    let physics = r#"{"resistivity":0.01,"viscosity":0.02,"hold_equilibrium":true}"#;
+    restart_is_bitwise(2, &format!("--set physics={physics}"));
+}
+
+#[test]
+fn restart_is_bitwise_in_the_arakawa_form() {
+    restart_is_bitwise(1, "--set scheme.form=arakawa");
+}
+
+#[test]
+fn another_number_of_ranks_is_right_to_round_off() {
+    let sandbox = Sandbox::with_case(SKEW);
+    sandbox.run(3, "broken", "case.json --set time.end=0.25");
+    sandbox.expect(75, 1, "case.json --out broken --resume --wall-time 0");
+    let broken = sandbox.run(2, "broken", "case.json --resume");
+    broken.assert_close_to(&sandbox.run(1, "whole", "case.json"), 1e-11);
+}
+
+#[test]
+fn a_finished_run_is_left_as_it_is() {
+    let sandbox = Sandbox::with_case(SKEW);
+    sandbox.expect(0, 1, "case.json --out run --resume").says("starting at the beginning");
+    let before = sandbox.folder("run").contents();
+    sandbox.expect(0, 2, "case.json --out run --resume").says("has finished");
+    assert!(sandbox.folder("run").contents() == before);
+}
+
+#[test]
+fn the_end_the_step_the_solver_and_the_output_may_change() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let run = sandbox.run(1, "run", "case.json");
+    let changes = "--set time.end=0.9 --set time.dt=0.1 --set output.snapshot_every=0.4 \
+                   --set solver.tolerance=1e-3 --set solver.method=chebyshev --set output.fields=[\"A\"]";
+    sandbox.run(1, "run", &format!("case.json --resume {changes}"));
+    assert_eq!(run.column("time")[9..], [0.45, 0.5, 0.6, 0.7, 0.8, 0.9]);
+    let times: Vec<f64> = run.snapshots().iter().map(|file| attribute(file, "time")[0]).collect();
+    assert_eq!(times, [0.0, 0.25, 0.5, 0.8, 0.9]);
+    assert_eq!(run.text("snapshots.xdmf").matches("<Attribute").count(), 3 * 12 + 2);
+    assert!(run.column("iterations")[14] < run.column("iterations")[10]);
+    assert!(run.text("case.json").contains("chebyshev"));
+}
+
+#[test]
+fn a_stopped_run_may_end_where_it_is_but_not_before() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let case = "case.json --set output.history_every=0.25 --resume";
+    sandbox.expect(75, 1, &format!("{case} --out run --wall-time 0"));
+    sandbox.expect(2, 1, &format!("{case} --out run --set time.end=0.01")).says("time.end");
+    let ended = sandbox.run(1, "run", &format!("{case} --set time.end=0.05"));
+    ended.assert_same_as(&sandbox.run(1, "whole", &format!("{case} --set time.end=0.05")));
+}
+
+#[test]
+fn a_changed_grid_or_physics_is_refused() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let before = sandbox.run(1, "run", "case.json").contents();
+    for (key, value) in [("grid.nx", "32"), ("physics.de", "0.1"), ("initial.A", "0")] {
+        let changed = format!("case.json --out run --resume --set {key}={value}");
+        sandbox.expect(2, 1, &changed).says(key).says("initial.file");
+    }
+    assert!(sandbox.folder("run").contents() == before);
+}
+
+#[test]
+fn a_damaged_checkpoint_gives_way_to_the_older_one() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let whole = sandbox.run(2, "whole", "case.json --set time.end=0.75");
+    sandbox.run(2, "saved", "case.json --set time.end=0.25");
+    sandbox.run(2, "saved", "case.json --resume");
+    type Damage = fn(&mut Vec<u8>);
+    let damages: [Damage; 6] = [
+        |bytes| bytes.truncate(bytes.len() / 2),
+        |bytes| bytes.clear(),
+        // In HDF5's superblock, in its records, in a field, and in the checksum itself.
+        |bytes| bytes[13] ^= 0x40,
+        |bytes| bytes[850] ^= 1,
+        |bytes| *bytes.iter_mut().nth_back(9000).unwrap() ^= 1,
+        |bytes| *bytes.last_mut().unwrap() ^= 0x80,
+    ];
+    for damage in damages {
+        sandbox.shell(0, "rm -rf run; cp -r saved run");
+        let newest = &sandbox.folder("run").checkpoints()[1];
+        let mut bytes = fs::read(newest).unwrap();
+        damage(&mut bytes);
+        fs::write(newest, bytes).unwrap();
+        let printed = sandbox.expect(0, 2, "case.json --out run --resume --set time.end=0.75");
+        printed.says("falling back to the older checkpoint").says("Resuming from step 5");
+        sandbox.folder("run").assert_same_as(&whole);
+    }
+}
+
+#[test]
+fn without_a_whole_checkpoint_the_results_are_left_alone() {
+    let sandbox = Sandbox::with_case(SKEW);
+    sandbox.run(1, "run", "case.json --set time.end=0.25");
+    let run = sandbox.run(1, "run", "case.json --resume");
+    for loss in ["truncate -s -1 run/checkpoints/*", "rm -r run/checkpoints"] {
+        sandbox.shell(0, loss);
+        let before = run.contents();
+        let printed = sandbox.expect(2, 2, "case.json --out run --resume --set time.end=1");
+        printed.says("no whole checkpoint");
+        assert!(run.contents() == before);
+    }
+}

@@ -1,0 +1,73 @@
+//! Clean stops.
+
+use std::fs;
+
+use crate::support::{Job, Printed, Run, SKEW, Sandbox, send};
+
+/// Never ends by itself.
+pub const ENDLESS: &str = "case.json --out run --set time.end=1e4 --set time.dt=1e-4 \
+                           --set output.snapshot_every=100 --set output.history_every=0.01";
+
+/// An endless job that has written its first snapshot.
+pub fn running(sandbox: &Sandbox, ranks: usize) -> Job {
+    let mut job = sandbox.spawn(ranks, ENDLESS);
+    job.wait_until(|| !sandbox.folder("run").snapshots().is_empty());
+    job
+}
+
+#[track_caller]
+fn assert_stopped(job: Job, run: &Run, reason: &str) {
+    Printed::expect(75, job.wait()).says(reason).says("--resume continues");
+    let summary = run.summary();
+    assert_eq!((&summary["status"], &summary["reason"]), (&"stopped".into(), &reason.into()));
+    let name = format!("{:010}.h5", summary["steps"].as_u64().unwrap());
+    assert!(run.checkpoints().last().unwrap().ends_with(name));
+}
+
+#[test]
+fn each_signal_stops_a_run() {
+    for signal in ["USR1", "USR2", "TERM", "INT"] {
+        let sandbox = Sandbox::with_case(SKEW);
+        let job = running(&sandbox, 1);
+        send(signal, job.id());
+        assert_stopped(job, &sandbox.folder("run"), &format!("SIG{signal}"));
+    }
+}
+
+#[test]
+fn a_signal_to_mpirun_or_to_one_rank_stops_all() {
+    for to_one_rank in [false, true] {
+        let sandbox = Sandbox::with_case(SKEW);
+        let job = running(&sandbox, 3);
+        send("USR1", if to_one_rank { job.ranks()[2] } else { job.id() });
+        assert_stopped(job, &sandbox.folder("run"), "SIGUSR1");
+    }
+}
+
+#[test]
+fn a_stop_file_stops_one_job_and_the_files_are_current_before() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let (mut job, run) = (running(&sandbox, 2), sandbox.folder("run"));
+    job.wait_until(|| run.summary()["steps"].as_u64() > Some(200));
+    assert_eq!(run.summary()["status"], "running");
+    assert!(run.column("step").len() > 2 && run.text("snapshots.xdmf").contains("000000.h5"));
+    fs::write(sandbox.path("run/STOP"), "").unwrap();
+    assert_stopped(job, &run, "STOP file");
+    let end = run.summary()["time"].as_f64().unwrap() + 0.001;
+    sandbox.expect(0, 2, &format!("{ENDLESS} --resume --set time.end={end}"));
+}
+
+#[test]
+fn the_wall_time_stops_a_run() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let job = sandbox.spawn(2, &format!("{ENDLESS} --wall-time 2s"));
+    assert_stopped(job, &sandbox.folder("run"), "wall time");
+}
+
+#[test]
+fn under_slurm_the_wall_time_is_the_jobs_unless_it_is_given() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let job = "SLURM_JOB_ID=1 SLURM_JOB_END_TIME=$(date +%s) imhd-mpi case.json --resume";
+    sandbox.shell(75, job).says("wall time").says("after 1 step,");
+    sandbox.shell(0, &format!("{job} --wall-time 1-00:00:00"));
+}
