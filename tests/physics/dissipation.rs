@@ -61,3 +61,15 @@ fn a_held_equilibrium_does_not_diffuse() {
     let run = sandbox.run(1, "run", &with("case.json", settings));
     assert_below(drift(&run.column("A_origin")), 1e-14, "A");
 }
+
+/// Round-off from the first steps must not stall the last, whose fields are far smaller.
+#[test]
+fn a_flow_decays_to_nothing() {
+    let settings = "physics.viscosity=1 physics.resistivity=1 initial.mean_V=null \
+        initial.mean_B=null time.end=40 output.snapshot_every=null solver.method=chebyshev";
+    let sandbox = Sandbox::with_case(SKEW);
+    let run = sandbox.run(1, "run", &with("case.json", settings));
+    let (energy, lost) = (run.column("energy"), run.column("dissipated_energy"));
+    assert_below(energy.last().unwrap() / energy[0], 1e-25, "energy left");
+    assert_below((lost.last().unwrap() / energy[0] - 1.0).abs(), CONSERVED, "budget");
+}

@@ -82,10 +82,11 @@ fn the_pressure_of_a_taylor_green_vortex_converges() {
     }
 }
 
+/// The grid must resolve the fields: otherwise its own error sets the step.
 #[test]
 fn automatic_steps_land_on_outputs_and_follow_the_accuracy() {
     let sandbox = Sandbox::with_case(SKEW);
-    let case = with("case.json", "time.end=1 output.snapshot_every=0.3");
+    let case = with("case.json", "grid.nx=48 grid.ny=48 time.end=1 output.snapshot_every=0.3");
     let exact = sandbox.run(1, "exact", &with(&case, "time.dt=0.005 scheme.time_order=4"));
     let errors = ["1e-3", "1e-4", "1e-5"].map(|accuracy| {
         let settings = format!("time.dt=auto time.accuracy={accuracy}");
@@ -95,7 +96,7 @@ fn automatic_steps_land_on_outputs_and_follow_the_accuracy() {
         assert_eq!(run.snapshots().len(), 5);
         assert_conserves(&run, SKEW_HELICITY_RATE, &settings);
         let error = largest_difference(&potentials(&run), &potentials(&exact));
-        assert_below(error, 10.0 * accuracy.parse::<f64>().unwrap(), &settings);
+        assert_below(error, accuracy.parse().unwrap(), &settings);
         error
     });
     assert!(errors[1] < errors[0] / 3.0 && errors[2] < errors[1] / 3.0, "{errors:?}");
