@@ -52,7 +52,7 @@ fn runs_that_cannot_start_write_nothing() {
     ] {
         sandbox.expect(2, 1, &format!("case.json {arguments}")).says(message);
     }
-    let limited = "ulimit -v 2000000; imhd-mpi case.json --set grid.nx=4096 --set grid.ny=2560";
+    let limited = "ulimit -v 2000000; imhd-mpi case.json --set grid.nx=8192 --set grid.ny=4096";
     sandbox.shell(2, limited).says("of memory on one");
     assert_eq!(sandbox.path("").read_dir().unwrap().count(), 1);
 }

@@ -1,5 +1,6 @@
 //! Kills, full disks and failed steps lose nothing.
 
+use std::fs::read_to_string;
 use std::time::Duration;
 
 use crate::stopping::running;
@@ -24,15 +25,20 @@ fn assert_whole(run: &Run) {
     }
 }
 
-/// Kills the process that was started: under mpirun, the ranks outlive it with the lock.
+/// The first kill hits mpirun alone, whose ranks outlive it with the lock.
 fn survives_kills(ranks: usize, kills: u64) {
     let sandbox = Sandbox::with_case(SKEW);
     let run = sandbox.folder("run");
     let (mut random, mut killed, mut while_writing) = (1_u64, 0, 0);
     while killed < kills || while_writing == 0 {
+        // The folder is this job's, and no longer its forerunner's, once it has this description.
+        let name = format!("job_{killed}_");
+        let case = format!("{BUSY} --set time.end=900 --set description={name}");
+        let mut job = sandbox.spawn(ranks, &format!("{case} --out run --resume"));
+        job.wait_until(|| {
+            read_to_string(run.0.join("case.json")).is_ok_and(|it| it.contains(&name))
+        });
         let before = run.snapshots().len();
-        let mut job =
-            sandbox.spawn(ranks, &format!("{BUSY} --out run --resume --set time.end=900"));
         job.wait_until(|| run.snapshots().len() > before);
         let processes = if ranks == 1 { vec![job.id()] } else { job.ranks() };
         random = random * 48271 % 0x7fff_ffff;

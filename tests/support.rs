@@ -95,7 +95,8 @@ impl Sandbox {
         if !can {
             // Past the harness, which hides what a passing test prints.
             let test = std::thread::current().name().unwrap_or_default().to_owned();
-            writeln!(std::io::stderr(), "SKIPPED {test}: it needs {needs}").unwrap();
+            let line = format!("SKIPPED {test}: it needs {needs}\n");
+            std::io::stderr().write_all(line.as_bytes()).unwrap();
         }
         can
     }
