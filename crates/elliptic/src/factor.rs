@@ -7,7 +7,7 @@ use imhd_domain::Domain;
 use num_complex::Complex;
 
 use crate::Real;
-use crate::lanes::{Aligned, Weights, zeros};
+use crate::lanes::{Aligned, Weights, multiply_add, zeros};
 use crate::mean::Moments;
 use crate::scan::{Flow, Scan};
 
@@ -20,6 +20,7 @@ pub(crate) struct Factor<T> {
     width: usize,
     /// r to the power of each distance within the slab.
     powers: Vec<Weights<T>>,
+    real_roots: Aligned<T>,
     /// 1 / (1 − rⁿˣ): the sum over all turns around the ring.
     turns: Weights<T>,
     /// What one turn of a, and g₀, contribute to x₋₁.
@@ -53,6 +54,7 @@ impl<T: Real> Factor<T> {
             rows,
             width: 2 * lanes,
             powers: (0..=rows).map(next_power).collect(),
+            real_roots: Aligned::from_iter(64, roots.iter().map(|root| T::narrow(root.re))),
             turns: weights(&turns),
             from_ascending: weights(&|r| turns(r) / ((1.0 - r) * (1.0 + r))),
             from_descending: weights(&|r| r / ((1.0 - r) * (1.0 + r))),
@@ -78,7 +80,7 @@ impl<T: Real> Factor<T> {
         }
     }
 
-    /// Finds the carries, after the descent. Collective.
+    /// Finds the carries after the descent, and corrects g for its own. Collective.
     pub fn connect(&mut self, domain: &Domain, spectrum: &mut [T]) {
         self.outflows[DESCENDING].row.copy_from_slice(&spectrum[..self.width]);
         for &lane in &self.singular {
@@ -89,11 +91,12 @@ impl<T: Real> Factor<T> {
 
         self.above.fill(T::zero());
         self.turns.add_product(&mut self.above, &self.inflows[DESCENDING].row);
-        let first = &mut self.outflows[DESCENDING].row;
-        self.powers[self.rows].add_product(first, &self.above);
+        for (row, power) in spectrum.chunks_exact_mut(self.width).rev().zip(&self.powers[1..]) {
+            power.add_product(row, &self.above);
+        }
         self.below.fill(T::zero());
         self.from_ascending.add_product(&mut self.below, &self.inflows[ASCENDING].row);
-        self.from_descending.add_product(&mut self.below, first);
+        self.from_descending.add_product(&mut self.below, &spectrum[..self.width]);
 
         for &lane in &self.singular {
             let column = spectrum[lane..].iter_mut().step_by(self.width);
@@ -103,19 +106,24 @@ impl<T: Real> Factor<T> {
         }
     }
 
+    /// Turns g into x in place.
+    pub fn ascend(&self, spectrum: &mut [T]) {
+        let mut before = &self.below[..];
+        for row in spectrum.chunks_exact_mut(self.width) {
+            self.powers[1].add_product(row, before);
+            before = row;
+        }
+    }
+
     /// x one row below the slab.
     pub fn below(&self) -> &[T] {
         &self.below
     }
 
-    /// Finds x in row i, which may be one above the slab, from x in the row before.
-    pub fn ascend(&self, spectrum: &[T], i: usize, before: &[T], x: &mut [T]) {
-        if i < self.rows {
-            x.copy_from_slice(&spectrum[i * self.width..][..self.width]);
-            self.powers[self.rows - i].add_product(x, &self.above);
-        } else {
-            x.copy_from_slice(&self.above);
-        }
-        self.powers[1].add_product(x, before);
+    /// Finds x in row i, which may be one above the slab, from x in the row before. The spectrum
+    /// stays as it is, which spares writing it back to memory. The roots must be real.
+    pub fn ascend_row(&self, spectrum: &[T], i: usize, before: &[T], x: &mut [T]) {
+        let g = if i < self.rows { &spectrum[i * self.width..][..self.width] } else { &self.above };
+        multiply_add(x, &self.real_roots, before, g);
     }
 }

@@ -96,3 +96,14 @@ fn add_complex_product<T: Real>(
         sine[l] += real[l] * s[l] + imaginary[l] * c[l];
     }
 }
+
+/// `target = real × source + addend`, for transformed rows.
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+pub(crate) fn multiply_add<T: Real>(target: &mut [T], real: &[T], source: &[T], addend: &[T]) {
+    let n = real.len();
+    for half in [0, n] {
+        let (target, source, addend) =
+            (&mut target[half..][..n], &source[half..][..n], &addend[half..][..n]);
+        (0..n).for_each(|l| target[l] = real[l] * source[l] + addend[l]);
+    }
+}

@@ -75,13 +75,7 @@ impl<T: Real> Solver<T> {
         }
         self.factors[0].connect(&self.domain, &mut self.spectrum);
         for k in 1..self.factors.len() {
-            let [before, x, _] = &mut self.window;
-            before.copy_from_slice(self.factors[k - 1].below());
-            for i in 0..rows {
-                self.factors[k - 1].ascend(&self.spectrum, i, before, x);
-                self.spectrum[i * width..][..width].copy_from_slice(x);
-                std::mem::swap(before, x);
-            }
+            self.factors[k - 1].ascend(&mut self.spectrum);
             (0..rows).rev().for_each(|i| self.factors[k].descend(&mut self.spectrum, i));
             self.factors[k].connect(&self.domain, &mut self.spectrum);
         }
@@ -98,9 +92,9 @@ impl<T: Real> Solver<T> {
         let last = &self.factors[self.factors.len() - 1];
         let [below, x, above] = &mut self.window;
         below.copy_from_slice(last.below());
-        last.ascend(&self.spectrum, 0, below, x);
+        last.ascend_row(&self.spectrum, 0, below, x);
         for i in 0..self.domain.rows().len() {
-            last.ascend(&self.spectrum, i + 1, x, above);
+            last.ascend_row(&self.spectrum, i + 1, x, above);
             prefetch(self.spectrum.get((i + 2) * x.len()..(i + 3) * x.len()).unwrap_or_default());
             self.meter.add([below, x, above]);
             if let Some(filter) = &mut filter {

@@ -1,49 +1,20 @@
 //! Whole steps: midpoint stages, and substeps where a stage cannot be solved.
 
+mod restart;
+
 use imhd_discretisation::{Diagnostics, Increment, Scheme, State, Survey};
 use imhd_domain::Field;
-use serde::{Deserialize, Serialize};
 
 use crate::corrector::Scales;
-use crate::ladder::{Foothold, Ladder, Method};
-use crate::predictor::{Predictor, Streak};
+use crate::ladder::{Ladder, Method};
+use crate::predictor::Predictor;
+use crate::settings::Settings;
 use crate::step_size::{Bend, Experience, StepControl};
 use crate::stepper::{Failure, Problem};
+pub use restart::Memory;
 
 /// Under `Method::Auto`, a step is halved at most this often.
 const HALVINGS: u32 = 6;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Settings {
-    pub method: Method,
-    pub tolerance: f64,
-    /// 2 or 4. Order 4 has a negative stage, which diffusion would make unstable.
-    pub time_order: usize,
-}
-
-impl Settings {
-    /// The parts of a step that its midpoint stages take. Order 4 is Suzuki's (1990) composition,
-    /// whose short stages are far more accurate and easier to solve than the triple jump's.
-    fn stages(&self) -> Vec<f64> {
-        let outer = 1.0 / (4.0 - 4_f64.cbrt());
-        if self.time_order == 2 {
-            vec![1.0]
-        } else {
-            vec![outer, outer, 1.0 - 4.0 * outer, outer, outer]
-        }
-    }
-
-    /// Each stage has its own predictor, and each order of it costs 16 bytes a cell.
-    fn predictor_order(&self) -> usize {
-        if self.time_order == 2 { 6 } else { 4 }
-    }
-
-    /// About the most memory that a run takes beside PETSc's, output included.
-    pub fn bytes_per_cell(&self) -> usize {
-        let stages = self.stages().len();
-        100 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 48 } else { 0 }
-    }
-}
 
 /// What a step took.
 #[derive(Clone, Debug, Default)]
@@ -54,17 +25,6 @@ pub struct Outcome {
     pub substeps: usize,
     /// What made it use substeps, or else Newton's method, where the first choice failed.
     pub setback: Option<Failure>,
-}
-
-/// With `Integrator::history`, all that a bitwise restart needs beside the state. It is stored in
-/// checkpoints: keep old ones readable.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Memory {
-    streaks: Vec<Streak>,
-    foothold: Foothold,
-    /// For each midpoint of the last step.
-    iterations: f64,
-    proposed_dt: Option<f64>,
 }
 
 /// Advances a state. All its methods that compute are collective.
@@ -193,59 +153,4 @@ impl Integrator {
         };
         *self.proposed_dt.insert(control.bound(dt))
     }
-
-    pub fn memory(&self) -> Memory {
-        Memory {
-            streaks: self.predictors.iter().map(|predictor| predictor.streak).collect(),
-            foothold: self.ladder.foothold,
-            iterations: self.iterations,
-            proposed_dt: self.proposed_dt,
-        }
-    }
-
-    /// The past increments that the next steps will use, by name.
-    pub fn history(&self) -> Vec<(String, &Field)> {
-        let mut fields = Vec::new();
-        for (stage, predictor) in self.predictors.iter().enumerate() {
-            for (age, increment) in
-                predictor.increments.iter().take(predictor.streak.steps).enumerate()
-            {
-                fields.extend(
-                    history_names(stage, age).into_iter().zip([&increment.phi, &increment.a]),
-                );
-            }
-        }
-        fields
-    }
-
-    /// Takes up where `memory` was taken. `read` fills the own rows of the `history` field with
-    /// that name. What does not fit the present settings is dropped, which costs only iterations.
-    pub fn restore<E>(
-        &mut self,
-        memory: &Memory,
-        mut read: impl FnMut(&str, &mut Field) -> Result<(), E>,
-    ) -> Result<(), E> {
-        if memory.streaks.len() != self.predictors.len() {
-            return Ok(());
-        }
-        for (stage, (predictor, streak)) in
-            self.predictors.iter_mut().zip(&memory.streaks).enumerate()
-        {
-            predictor.streak =
-                Streak { steps: streak.steps.min(predictor.increments.len()), ..*streak };
-            for (age, increment) in predictor.increments.iter_mut().take(streak.steps).enumerate() {
-                for (name, field) in history_names(stage, age).iter().zip(increment.fields()) {
-                    read(name, field)?;
-                }
-                self.scheme.domain.exchange(&mut increment.fields());
-            }
-        }
-        self.ladder.foothold = memory.foothold.filter(|&(rung, _)| self.ladder.has(rung));
-        (self.iterations, self.proposed_dt) = (memory.iterations, memory.proposed_dt);
-        Ok(())
-    }
-}
-
-fn history_names(stage: usize, age: usize) -> [String; 2] {
-    ["phi", "A"].map(|field| format!("increment_{stage}_{age}_{field}"))
 }

@@ -10,13 +10,15 @@ mod integrator;
 mod ladder;
 mod least_squares;
 mod predictor;
+mod settings;
 mod sheet;
 mod step_size;
 mod stepper;
 mod with_petsc;
 
-pub use integrator::{Integrator, Memory, Outcome, Settings};
+pub use integrator::{Integrator, Memory, Outcome};
 pub use ladder::{LinearSolver, Method};
+pub use settings::Settings;
 pub use step_size::StepControl;
 pub use stepper::Failure;
 pub use with_petsc::Petsc;

@@ -20,8 +20,10 @@ const WORTHWHILE: std::ops::Range<f64> = 0.9..1.3;
 /// Below this σ a shorter step saves too few iterations to pay.
 const MILD_STIFFNESS: f64 = 0.8;
 
-/// Above this (k h)² the grid makes a far larger error than a step of mild stiffness.
+/// Above this (k h)² the grid makes a far larger error than the step. Its noise may then shorten
+/// the step only to a σ in proportion to the accuracy's angle: a mild one at the default accuracy.
 const UNRESOLVED: f64 = 0.5;
+const STIFFNESS_PER_ANGLE: f64 = 7.5;
 
 /// What is known of the last step.
 pub(crate) struct Experience {
@@ -52,14 +54,16 @@ impl StepControl {
 
     /// The factor by which to change the step, if a change pays.
     pub(crate) fn factor(&self, settings: &Settings, last: &Experience) -> Option<f64> {
-        let for_accuracy = self.allowed_angle(settings) / last.bend.turn.sqrt();
-        let until_mild = MILD_STIFFNESS / last.stiffness;
-        let unresolved = last.bend.roughness > UNRESOLVED;
-        let for_accuracy = if unresolved { for_accuracy.max(until_mild) } else { for_accuracy };
+        let angle = self.allowed_angle(settings);
+        let mut for_accuracy = angle / last.bend.turn.sqrt();
+        if last.bend.roughness > UNRESOLVED {
+            for_accuracy = for_accuracy.max(STIFFNESS_PER_ANGLE * angle / last.stiffness);
+        }
 
         // Beyond this many iterations, they grow faster than the step does.
         let worth_spending = if settings.method == Method::Newton { 60.0 } else { 5.0 };
-        let for_cost = (worth_spending / last.iterations).sqrt().max(until_mild);
+        let for_cost =
+            (worth_spending / last.iterations).sqrt().max(MILD_STIFFNESS / last.stiffness);
         let for_cost = if last.settled { for_cost } else { for_cost.max(1.0) };
 
         let factor = for_accuracy.min(for_cost);
