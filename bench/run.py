@@ -1,0 +1,49 @@
+"""Repeats the measurements in docs/performance.md, and prints them as a table."""
+
+import argparse
+import sys
+
+import accuracy
+import peers
+import scaling
+import speed
+from runs import RunError
+
+SECTIONS = {
+    section.__name__: section
+    for section in [
+        speed.reconnection,
+        speed.ideal_sheet,
+        speed.iteration,
+        speed.two_ranks,
+        speed.overheads,
+        speed.automatic_steps,
+        speed.petsc,
+        speed.dedalus,
+        accuracy.time_to_accuracy,
+        accuracy.orders,
+        scaling.traffic,
+    ]
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="*", help=f"of {', '.join(SECTIONS)}; default: all")
+    names = parser.parse_args().sections or list(SECTIONS)
+    if unknown := set(names) - set(SECTIONS):
+        parser.error(f"no such section: {', '.join(sorted(unknown))}")
+
+    print("| Measure | Result | Target |\n| --- | --- | --- |")
+    for name in names:
+        try:
+            for row in SECTIONS[name]():
+                print(f"| {' | '.join(row)} |", flush=True)
+        except peers.Absent as reason:
+            print(f"| {name} | skipped: {reason} | |", flush=True)
+        except RunError as error:
+            sys.exit(str(error))
+
+
+if __name__ == "__main__":
+    main()
