@@ -37,11 +37,19 @@ impl Order {
         let start = |k: i32| Complex::from_polar(radius, 0.4 + 2.0 * PI * k as f64 / degree as f64);
         let mut roots: Vec<_> = (0..degree).map(start).collect();
         for _ in 0..64 {
+            let before = roots.clone();
             for k in 0..roots.len() {
                 let others = (0..roots.len()).filter(|&other| other != k);
                 let slope: Complex<f64> = others.map(|other| roots[k] - roots[other]).product();
                 let step = (self.difference(roots[k]) - value) / (leading * slope);
                 roots[k] -= if step.is_finite() { step } else { Complex::ZERO };
+            }
+            // Convergence is quadratic, so the error is far below the last change.
+            let has_settled = |(new, old): (&Complex<f64>, Complex<f64>)| {
+                (new - old).l1_norm() <= 1e-12 * new.l1_norm() + 1e-30
+            };
+            if roots.iter().zip(before).all(has_settled) {
+                break;
             }
         }
         roots
