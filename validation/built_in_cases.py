@@ -10,7 +10,7 @@ from measures import (
     conservation,
     drift,
     field,
-    growth_rates,
+    growth_rate,
     largest,
     near,
 )
@@ -28,7 +28,7 @@ def tearing(studies: Studies) -> Results:
     for name, case, settings, expected in modes:
         run = studies.run(name, case, settings)
         end = run.summary()["time"]
-        rate = float(growth_rates(run, end - 20, end).mean())
+        rate = growth_rate(run, end - 20, end)
         yield near(f"the growth rate of {name}", rate, expected, 0.01)
 
 

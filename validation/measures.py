@@ -54,12 +54,17 @@ def field(snapshot: Path, name: str) -> Array:
         return np.asarray(file[name], dtype=np.float64)
 
 
-def growth_rates(run: Run, start: float, end: float) -> Array:
-    """d/dt ln(flux) for each step in a window."""
+def log_flux(run: Run, start: float, end: float) -> tuple[Array, Array]:
+    """The times in a window, and ln(flux) at them."""
     history = run.history()
     window = (history["time"] >= start) & (history["time"] <= end)
-    flux = np.abs(history["A_x_point"] - history["A_x_point"][0])[window]
-    return np.asarray(np.diff(np.log(flux)) / np.diff(history["time"][window]))
+    flux = np.abs(history["A_x_point"] - history["A_x_point"][0])
+    return history["time"][window], np.log(flux[window])
+
+
+def growth_rate(run: Run, start: float, end: float) -> float:
+    """The slope of the least-squares line through ln(flux)."""
+    return float(np.polyfit(*log_flux(run, start, end), 1)[0])
 
 
 def conservation(run: Run, end: float) -> Results:

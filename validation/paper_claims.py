@@ -1,18 +1,24 @@
 """Checks of the paper's two cases at full size. docs/validation.md credits the expected values."""
 
+from pathlib import Path
+
+import numpy as np
 from measures import (
     CONSERVED,
     Results,
+    above,
     below,
     conservation,
     drift,
-    growth_rates,
+    field,
+    growth_rate,
     largest,
+    log_flux,
     near,
     six_digits,
 )
 from paper import FULL_SIZE, Studies
-from runs import grid
+from runs import Run, grid, report
 
 TIMES = (10, 20, 26, 28)
 # By nx.
@@ -22,6 +28,11 @@ FLUX = {
     1024: (3.997054e-3, 3.584213e-2, 1.757382e-1, 3.028862e-1),
 }
 ENERGY = {256: 6.212928393418, 512: 6.213795763341, 1024: 6.214012647623}
+
+
+def snapshot(run: Run, time: int) -> Path:
+    """The reconnection case writes one every 2 units of time."""
+    return run.snapshots()[time // 2]
 
 
 def ideal_sheet(studies: Studies) -> Results:
@@ -52,10 +63,30 @@ def arakawa(studies: Studies) -> Results:
 
 
 def growth(studies: Studies) -> Results:
-    """Both integrators, and a quarter of the resolution, give one growth rate."""
-    rate = float(growth_rates(studies.staggered(FULL_SIZE), 6, 12).mean())
-    for name, run in (("Arakawa's bracket", studies.arakawa()), ("256", studies.staggered(256))):
-        yield near(f"the rate with {name}", float(growth_rates(run, 6, 12).mean()), rate, 0.01)
+    """The linear phase has one rate, with both integrators and on coarser grids."""
+    full = studies.staggered(FULL_SIZE)
+    rate = growth_rate(full, 6, 12)
+    yield near("the rate from t = 6 to 12", rate, 0.2041, 0.01)
+    times, logarithms = log_flux(full, 6, 12)
+    yield below("its variation", largest(np.diff(logarithms) / np.diff(times) / rate - 1), 0.03)
+    for run in (studies.arakawa(), studies.staggered(256), studies.staggered(512)):
+        yield near(f"the rate of {run.folder.name}", growth_rate(run, 6, 12), rate, 0.005)
+
+
+def late_island(studies: Studies) -> Results:
+    """The integrators agree on the island, and both lose their parity in the turbulence."""
+    both = [studies.staggered(FULL_SIZE), studies.arakawa()]
+    for time, limit in ((28, 0.002), (30, 0.02), (32, 0.1)):
+        staggered, reduced = (field(snapshot(run, time), "A") for run in both)
+        difference = largest(staggered - reduced) / largest(reduced)
+        yield below(f"the difference in A at t = {time}", difference, limit)
+    for run in report(both, studies.folder / "figures/late_island"):
+        errors = {
+            each["time"]: max(each["parity_error_x"], each["parity_error_y"])
+            for each in run["snapshots"]
+        }
+        yield below(f"the parity error of {run['name']} at t = 28", errors[28], 1e-9)
+        yield above(f"the parity error of {run['name']} at t = 32", errors[32], 1e-3)
 
 
 def picard(studies: Studies) -> Results:
@@ -69,7 +100,7 @@ def picard(studies: Studies) -> Results:
 def long_steps(studies: Studies) -> Results:
     """The full run has dt = 0.01 from t = 22 to 30, so this one starts from its snapshot there."""
     settings = {
-        "initial.file": studies.staggered(FULL_SIZE).snapshots()[15],
+        "initial.file": snapshot(studies.staggered(FULL_SIZE), 30),
         "time.dt": 0.01,
         # Only "auto" may take substeps.
         "solver.method": "chebyshev",
@@ -91,6 +122,7 @@ CHECKS = (
     reconnection,
     arakawa,
     growth,
+    late_island,
     picard,
     long_steps,
     automatic_steps,
