@@ -5,6 +5,13 @@ use imhd_domain::Field;
 use crate::{Axis, Form, Half, Increment, Model, Residual, Scheme, State};
 
 impl Scheme {
+    /// φ with zero mean.
+    pub fn stream_function(&self, state: &State) -> Field {
+        let (mut phi, mean) = (state.phi.clone(), self.domain.mean(&state.phi));
+        phi.apply(|value| value - mean);
+        phi
+    }
+
     /// A = Ā − de² J.
     pub fn vector_potential(&self, state: &State) -> Field {
         let mut a = state.abar.clone();

@@ -92,10 +92,9 @@ impl Tally {
     pub fn finish(self, scheme: &Scheme, state: &State) -> Survey {
         let (domain, mut sums) = (&scheme.domain, self.sums.map(Sum::value));
         let _timer = domain.timers.start(Phase::Communication);
-        domain.team.sum(&mut sums);
         let (mut waves, [div_v, div_b, current]) = (self.waves.waves, self.largest);
         let mut largest = [div_v, div_b, current, waves.fastest, waves.fastest_beside_profile];
-        domain.team.max(&mut largest);
+        domain.team.sum_and_max(&mut sums, &mut largest);
         [.., waves.fastest, waves.fastest_beside_profile] = largest;
         let [flow, field, cross, helicity, abar_squared] =
             sums.map(|sum| sum * domain.grid.cell_area());

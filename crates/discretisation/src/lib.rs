@@ -38,7 +38,7 @@ pub use initial::Solenoidal;
 #[cfg(feature = "petsc")]
 pub use matrices::Midpoint;
 pub use operators::{Axis, Half};
-pub use reduce::dot;
+pub use reduce::{dot, total};
 pub use residual::Residual;
 pub use state::{Increment, State};
 use stencil::Stencils;

@@ -26,7 +26,7 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-pub(crate) fn total(values: &[f64]) -> f64 {
+pub fn total(values: &[f64]) -> f64 {
     sum_in_lanes(values, values, |value, _| value)
 }
 

@@ -3,7 +3,6 @@
 use imhd_domain::Field;
 
 use crate::Scheme;
-use crate::reduce::total;
 
 /// The fields at a whole step, with current halos.
 ///
@@ -11,6 +10,7 @@ use crate::reduce::total;
 /// that spares every solve for them, and the round-off that a Laplacian of a rounded field has.
 #[derive(Clone)]
 pub struct State {
+    /// Up to a constant, which wanders by round-off.
     pub phi: Field,
     pub omega: Field,
     pub abar: Field,
@@ -46,16 +46,6 @@ impl Increment {
 }
 
 impl Scheme {
-    /// No residual sees a constant in φ, so round-off in it would be extrapolated without end.
-    /// Collective.
-    pub fn remove_constant(&self, increment: &mut Increment) {
-        let phi = &mut increment.phi;
-        let mut sum = [phi.own_rows().map(|i| total(phi.row(i))).sum()];
-        self.domain.team.sum(&mut sum);
-        let mean = sum[0] / self.domain.grid.cells() as f64;
-        phi.apply(|value| value - mean);
-    }
-
     /// No change. Its halo is wide enough to advance the state's halo too.
     pub fn zero_increment(&self) -> Increment {
         let zeros = || self.domain.zeros(self.reach() + self.laplacian_reach());

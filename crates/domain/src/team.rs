@@ -60,6 +60,20 @@ impl Team {
         self.reduce(values, SystemOperation::max());
     }
 
+    /// `sum` and `max`, in flight together.
+    pub fn sum_and_max(&self, sums: &mut [f64], maxima: &mut [f64]) {
+        if self.size() > 1 {
+            let own = maxima.to_vec();
+            mpi::request::scope(|scope| {
+                let (all, operation) = (&self.communicator, SystemOperation::max());
+                let request = all.immediate_all_reduce_into(scope, &own[..], maxima, operation);
+                self.sum(sums);
+                request.wait_without_status();
+            });
+            self.count(|traffic| traffic.collectives += 1);
+        }
+    }
+
     /// The bytes of rank `from`, on every rank.
     pub fn broadcast(&self, from: usize, mut bytes: Vec<u8>) -> Vec<u8> {
         let source = self.communicator.process_at_rank(from as i32);

@@ -108,7 +108,6 @@ impl Integrator {
         let problem = Problem { scheme, state, dt, norm, tolerance, waves };
         let setback = self.ladder.solve(&problem, increment, &mut outcome.iterations)?;
         outcome.setback = outcome.setback.take().or(setback);
-        scheme.remove_constant(increment);
         self.survey = scheme.advance(&mut self.state, increment, dt);
         if let Some(whole) = &mut self.whole_increment {
             whole.combine(increment, |sum, part| sum + part);

@@ -10,6 +10,7 @@ mod integrator;
 mod ladder;
 mod least_squares;
 mod predictor;
+mod sample;
 mod settings;
 mod sheet;
 mod step_size;

@@ -6,15 +6,13 @@
 
 use std::collections::VecDeque;
 
-use imhd_discretisation::{Increment, Scheme, dot};
+use imhd_discretisation::{Increment, Scheme, dot, total};
 use imhd_domain::{Field, Phase};
 use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 use crate::least_squares;
-
-/// The weights are fitted on about this many rows of the grid.
-const SAMPLED_ROWS: usize = 16;
+use crate::sample::{Segment, segments};
 
 /// How many of the newest increments are those of consecutive steps, and their size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -58,22 +56,29 @@ impl Predictor {
         self.streak = Streak::default();
     }
 
-    /// The weights of `order` increments that would have given the one after them.
-    fn fit(&self, scheme: &Scheme, order: usize) -> Vec<f64> {
+    /// The weights of `order` increments that would have given the one after them. It also takes
+    /// the constant out of the newest φ: no residual sees that, so its round-off would be
+    /// extrapolated without end.
+    fn fit(&mut self, scheme: &Scheme, order: usize) -> Vec<f64> {
         let (domain, size) = (&scheme.domain, order + 1);
         let mut gram = vec![0.0; size * size];
-        let mut columns = vec![vec![0.0; FEATURES * domain.grid.ny]; size];
-        for i in sampled_rows(scheme) {
+        let mut columns = vec![Vec::new(); size];
+        for segment in segments(domain) {
             // The earlier increments, then the newest.
             for (k, column) in columns.iter_mut().enumerate() {
-                features(scheme, &self.increments[(k + 1) % size], i, column);
+                column.resize(FEATURES * segment.points, 0.0);
+                features(scheme, &self.increments[(k + 1) % size], segment, column);
             }
             difference(&mut columns);
             for (a, b) in (0..size).flat_map(|a| (a..size).map(move |b| (a, b))) {
                 gram[a * size + b] += dot(&columns[a], &columns[b]);
             }
         }
+        let phi = &mut self.increments[0].phi;
+        gram.push(phi.own_rows().map(|i| total(phi.row(i))).sum());
         domain.team.sum(&mut gram);
+        let constant = gram[size * size] / domain.grid.cells() as f64;
+        phi.apply(|value| value - constant);
 
         // Back from the differences to the increments, by Horner's rule in 1 − (one step back).
         let mut weights = vec![0.0; order];
@@ -85,31 +90,22 @@ impl Predictor {
     }
 }
 
-/// This rank's share of a few rows spread over the grid, the same on any number of ranks.
-pub(crate) fn sampled_rows(scheme: &Scheme) -> impl Iterator<Item = isize> {
-    let (nx, rows) = (scheme.domain.grid.nx, scheme.domain.rows());
-    // An odd stride does not fall in with the symmetries of a grid of 2ⁿ rows.
-    let stride = (nx / SAMPLED_ROWS).max(4) | 1;
-    (0..).zip(rows).filter(move |(_, i)| i % stride == nx / 2 % stride).map(|(local, _)| local)
-}
-
 const FEATURES: usize = 5;
 
-/// The terms along a row whose squares add up to the energy of an increment.
+/// The terms along a segment whose squares add up to the energy of an increment.
 #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
-fn features(scheme: &Scheme, increment: &Increment, i: isize, features: &mut [f64]) {
-    let (n, grid) = (features.len() / FEATURES, scheme.domain.grid);
+fn features(scheme: &Scheme, Increment { phi, a }: &Increment, at: Segment, features: &mut [f64]) {
+    let (n, grid) = (at.points, scheme.domain.grid);
     let (per_hx, per_hy, de) = (1.0 / grid.hx, 1.0 / grid.hy, scheme.model.de);
     let (gradients, curl) = features.split_at_mut(4 * n);
-    let (phi, a) = (&increment.phi, &increment.a);
     let neighbours =
         [(phi, 1, 0, per_hx), (phi, 0, 1, per_hy), (a, 1, 0, per_hx), (a, 0, 1, per_hy)];
     for (slopes, (field, di, dj, per_h)) in gradients.chunks_exact_mut(n).zip(neighbours) {
-        let (here, ahead) = (&field.row(i)[..n], &field.shifted_row(i + di, dj)[..n]);
+        let (here, ahead) = (at.of(field, 0, 0), at.of(field, di, dj));
         (0..n).for_each(|j| slopes[j] = (ahead[j] - here[j]) * per_h);
     }
     let (here, west, south, curl) =
-        (&a.row(i)[..n], &a.row(i - 1)[..n], &a.shifted_row(i, -1)[..n], &mut curl[..n]);
+        (at.of(a, 0, 0), at.of(a, -1, 0), at.of(a, 0, -1), &mut curl[..n]);
     let (east_slope, north_slope) = (&gradients[2 * n..][..n], &gradients[3 * n..][..n]);
     for j in 0..n {
         let along_x = (east_slope[j] - (here[j] - west[j]) * per_hx) * per_hx;

@@ -2,7 +2,8 @@
 
 use imhd_discretisation::Scheme;
 
-use crate::predictor::{Predictor, sampled_rows};
+use crate::predictor::Predictor;
+use crate::sample::segments;
 use crate::{Method, Settings};
 
 /// What `time.dt = "auto"` aims at.
@@ -87,13 +88,13 @@ impl Bend {
         }
         let [new, middle, old] = [0, 1, 2].map(|age| &predictor.increments[age]);
         let mut sums = [0.0; 3];
-        for i in sampled_rows(scheme) {
+        for segment in segments(&scheme.domain) {
             for fields in [[&new.phi, &middle.phi, &old.phi], [&new.a, &middle.a, &old.a]] {
                 let [here, east, north] = [(0, 0), (1, 0), (0, 1)].map(|(di, dj)| {
-                    let [new, middle, old] = fields.map(|field| field.shifted_row(i + di, dj));
+                    let [new, middle, old] = fields.map(|field| segment.of(field, di, dj));
                     move |j: usize| new[j] - 2.0 * middle[j] + old[j]
                 });
-                for (j, change) in fields[1].row(i).iter().enumerate() {
+                for (j, change) in segment.of(fields[1], 0, 0).iter().enumerate() {
                     sums[0] += change * change + negligible * negligible;
                     sums[1] += here(j).powi(2);
                     sums[2] += (east(j) - here(j)).powi(2) + (north(j) - here(j)).powi(2);

@@ -60,7 +60,8 @@ fn a_step_followed_by_its_reverse_returns_the_start() {
                 let mut distance_after = |dt| {
                     integrator.step(dt).unwrap();
                     let state = integrator.state();
-                    [(&state.phi, &start.phi), (&state.abar, &start.abar)].map(|(now, then)| {
+                    let phi = [state, &start].map(|state| scheme.stream_function(state));
+                    [(&phi[0], &phi[1]), (&state.abar, &start.abar)].map(|(now, then)| {
                         let mut change = now.clone();
                         change.combine(then, |now, then| now - then);
                         scheme.domain.largest(&change)
@@ -135,8 +136,8 @@ fn traffic_grows_with_the_logarithm_of_the_ranks() {
 
         let neighbours = if world.size() == 2 { 1 } else { 2 };
         assert_eq!(traffic.messages, taken * (neighbours + 2 * rounds));
-        // The predictor's fit, the constant in φ, and the sums and maxima of the new state.
-        assert_eq!(traffic.collectives, taken + 4);
+        // The predictor's fit, and the sums and maxima of the new state.
+        assert_eq!(traffic.collectives, taken + 3);
         let (halos, carry) = (2 * 2 * 2 * 128 * 8, (2 * 144 + 6) * 4);
         assert!(
             (halos..=halos + 2 * rounds * carry).contains(&(traffic.bytes / taken)),

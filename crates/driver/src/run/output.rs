@@ -67,7 +67,7 @@ fn field(integrator: &Integrator, name: &str) -> Field {
     match name {
         "A" => scheme.vector_potential(state),
         "Abar" => state.abar.clone(),
-        "phi" => state.phi.clone(),
+        "phi" => scheme.stream_function(state),
         "omega" => state.omega.clone(),
         "J" => state.current.clone(),
         "Vx" | "Vy" => scheme.component(&state.phi, state.mean_v, axis),
