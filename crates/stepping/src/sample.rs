@@ -3,10 +3,10 @@
 use imhd_domain::{Domain, Field};
 
 const SEGMENT_POINTS: usize = 64;
-const SEGMENTS: [usize; 2] = [8, 128];
+const SEGMENTS: [usize; 2] = [8, 64];
 
 /// At most one cell in this many is sampled, on all but the smallest grids.
-const THINNING: usize = 16;
+const THINNING: usize = 32;
 
 /// The steps of the two-dimensional sequence of lowest discrepancy: 1/ρ and 1/ρ², ρ³ = ρ + 1.
 const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
