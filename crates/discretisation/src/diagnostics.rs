@@ -93,9 +93,16 @@ impl Tally {
         let (domain, mut sums) = (&scheme.domain, self.sums.map(Sum::value));
         let _timer = domain.timers.start(Phase::Communication);
         let (mut waves, [div_v, div_b, current]) = (self.waves.waves, self.largest);
-        let mut largest = [div_v, div_b, current, waves.fastest, waves.fastest_beside_profile];
+        let mut largest = [
+            div_v,
+            div_b,
+            current,
+            waves.fastest,
+            waves.fastest_beside_profile,
+            waves.fastest_alfven,
+        ];
         domain.team.sum_and_max(&mut sums, &mut largest);
-        [.., waves.fastest, waves.fastest_beside_profile] = largest;
+        [.., waves.fastest, waves.fastest_beside_profile, waves.fastest_alfven] = largest;
         let [flow, field, cross, helicity, abar_squared] =
             sums.map(|sum| sum * domain.grid.cell_area());
         let uniform = |a: [f64; 2], b: [f64; 2]| (a[0] * b[0] + a[1] * b[1]) * domain.grid.area();

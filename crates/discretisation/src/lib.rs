@@ -26,6 +26,7 @@ mod residual;
 mod staggered;
 mod state;
 mod stencil;
+mod transport;
 mod waves;
 mod window;
 
@@ -42,6 +43,7 @@ pub use reduce::{dot, total};
 pub use residual::Residual;
 pub use state::{Increment, State};
 use stencil::Stencils;
+pub use transport::Transport;
 pub use waves::Waves;
 
 #[derive(Clone, Copy, Debug, PartialEq)]

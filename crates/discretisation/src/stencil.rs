@@ -84,14 +84,14 @@ macro_rules! with_stencil {
 pub(crate) use with_stencil;
 
 /// Anything that holds rows with their ghosts.
-pub(crate) trait Rows {
+pub(crate) trait Rows<T = f64> {
     /// The `n` values from (i, shift) on.
-    fn line(&self, i: isize, shift: isize, n: usize) -> &[f64];
+    fn line(&self, i: isize, shift: isize, n: usize) -> &[T];
 }
 
-impl Rows for Field {
+impl<T: Copy + Default> Rows<T> for Field<T> {
     #[inline(always)]
-    fn line(&self, i: isize, shift: isize, n: usize) -> &[f64] {
+    fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
         &self.shifted_row(i, shift)[..n]
     }
 }

@@ -13,6 +13,8 @@ pub struct Waves {
     pub fastest: f64,
     /// The same without the part that `profile` accounts for.
     pub fastest_beside_profile: f64,
+    /// The part of Alfvén waves alone.
+    pub fastest_alfven: f64,
     /// vy and by, averaged along y, in each own row.
     pub profile: Vec<[f64; 2]>,
 }
@@ -49,10 +51,11 @@ impl WaveTally {
             weights.map(|(k, weight)| weight * across(k)).sum::<f64>() / grid.hx
         };
         let profile = [state.mean_v[1] - slope(0), state.mean_b[1] - slope(1)];
-        let [whole, rest] =
+        let [whole, rest, alfven] =
             with_stencil!(scheme, |s| fastest_in_row(s, state, self.wavenumbers, profile, i));
         self.waves.fastest = self.waves.fastest.max(whole);
         self.waves.fastest_beside_profile = self.waves.fastest_beside_profile.max(rest);
+        self.waves.fastest_alfven = self.waves.fastest_alfven.max(alfven);
         self.waves.profile.push(profile);
     }
 }
@@ -72,17 +75,18 @@ fn fastest_in_row<const R: usize, const Q: usize>(
     [advective, alfven]: [[f64; 2]; 2],
     profile: [f64; 2],
     i: isize,
-) -> [f64; 2] {
+) -> [f64; 3] {
     let n = state.phi.row(i).len();
     let v = stencil.field(&state.phi, state.mean_v, i, n);
     let b = stencil.field(&state.abar, state.mean_b, i, n);
-    let (mut whole, mut rest) = (0, 0);
+    let (mut whole, mut rest, mut magnetic) = (0, 0, 0);
     for j in 0..n {
         let (v, b) = (v.at(j), b.at(j));
         let across = v.x.abs() * advective[0] + b.x.abs() * alfven[0];
         let along = |vy: f64, by: f64| vy.abs() * advective[1] + by.abs() * alfven[1];
         whole = larger(whole, across + along(v.y, b.y));
         rest = larger(rest, across + along(v.y - profile[0], b.y - profile[1]));
+        magnetic = larger(magnetic, b.x.abs() * alfven[0] + b.y.abs() * alfven[1]);
     }
-    [f64::from_bits(whole as u64), f64::from_bits(rest as u64)]
+    [whole, rest, magnetic].map(|bits| f64::from_bits(bits as u64))
 }

@@ -7,19 +7,19 @@ use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
 
 /// The most recent rows of a field that is made row by row.
-pub(crate) struct Ring {
-    field: Field,
+pub(crate) struct Ring<T = f64> {
+    field: Field<T>,
     depth: isize,
 }
 
-impl Ring {
+impl<T: Copy + Default> Ring<T> {
     pub fn new(depth: usize, ny: usize) -> Self {
         let depth = depth.next_power_of_two();
         Self { field: Field::zeros(depth, ny, 0), depth: depth as isize }
     }
 
     #[inline(always)]
-    pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [f64])) {
+    pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [T])) {
         self.field.write_row(self.slot(i), write);
     }
 
@@ -29,9 +29,9 @@ impl Ring {
     }
 }
 
-impl Rows for Ring {
+impl<T: Copy + Default> Rows<T> for Ring<T> {
     #[inline(always)]
-    fn line(&self, i: isize, shift: isize, n: usize) -> &[f64] {
+    fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
         self.field.line(self.slot(i), shift, n)
     }
 }

@@ -4,24 +4,25 @@ use std::ops::Range;
 
 use aligned_vec::{AVec, ConstAlign};
 
-/// Periodic copies before and after each row: a cache line, and more than any stencil reaches.
-const GHOSTS: usize = 8;
-
 /// Rows `0..rows` are this rank's own, and the halo rows on both sides copy its neighbours'.
 /// The ghosts along y are always current; the halo is current after an exchange.
 #[derive(Clone, Debug)]
-pub struct Field {
-    values: AVec<f64, ConstAlign<64>>,
+pub struct Field<T = f64> {
+    values: AVec<T, ConstAlign<64>>,
     rows: usize,
     ny: usize,
     halo: usize,
     stride: usize,
 }
 
-impl Field {
+impl<T: Copy + Default> Field<T> {
+    /// Periodic copies before and after each row: a cache line, and more than any stencil reaches.
+    const GHOSTS: usize = 64 / size_of::<T>();
+
     pub fn zeros(rows: usize, ny: usize, halo: usize) -> Self {
-        let stride = ny.next_multiple_of(GHOSTS) + 2 * GHOSTS;
-        let values = AVec::from_iter(64, std::iter::repeat_n(0.0, (rows + 2 * halo) * stride));
+        let stride = ny.next_multiple_of(Self::GHOSTS) + 2 * Self::GHOSTS;
+        let values =
+            AVec::from_iter(64, std::iter::repeat_n(T::default(), (rows + 2 * halo) * stride));
         Self { values, rows, ny, halo, stride }
     }
 
@@ -42,34 +43,34 @@ impl Field {
     }
 
     #[inline(always)]
-    pub fn row(&self, i: isize) -> &[f64] {
+    pub fn row(&self, i: isize) -> &[T] {
         self.shifted_row(i, 0)
     }
 
     /// The row whose entry j is the field at (i, j + shift).
     #[inline(always)]
-    pub fn shifted_row(&self, i: isize, shift: isize) -> &[f64] {
-        &self.values[(self.offset(i) + GHOSTS).wrapping_add_signed(shift)..][..self.ny]
+    pub fn shifted_row(&self, i: isize, shift: isize) -> &[T] {
+        &self.values[(self.offset(i) + Self::GHOSTS).wrapping_add_signed(shift)..][..self.ny]
     }
 
     /// Changes a row, then renews its ghosts.
     #[inline(always)]
-    pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [f64])) {
+    pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [T])) {
         write(self.row_mut(i));
         self.renew_ghosts(i);
     }
 
     /// For kernels that write several rows at once: call `renew_ghosts` afterwards.
     #[inline(always)]
-    pub fn row_mut(&mut self, i: isize) -> &mut [f64] {
-        let start = self.offset(i) + GHOSTS;
+    pub fn row_mut(&mut self, i: isize) -> &mut [T] {
+        let start = self.offset(i) + Self::GHOSTS;
         &mut self.values[start..][..self.ny]
     }
 
     #[inline(always)]
     pub fn renew_ghosts(&mut self, i: isize) {
         let start = self.offset(i);
-        wrap(&mut self.values[start..][..self.ny + 2 * GHOSTS]);
+        wrap(&mut self.values[start..][..self.ny + 2 * Self::GHOSTS], Self::GHOSTS);
     }
 
     /// Asks for a row ahead of its use, if there is one with that index.
@@ -81,12 +82,12 @@ impl Field {
     }
 
     /// This rank's own values, row after row.
-    pub fn values(&self) -> impl Iterator<Item = f64> {
+    pub fn values(&self) -> impl Iterator<Item = T> {
         self.own_rows().flat_map(|i| self.row(i).iter().copied())
     }
 
     /// Sets this rank's own values, row after row.
-    pub fn assign(&mut self, values: &[f64]) {
+    pub fn assign(&mut self, values: &[T]) {
         assert_eq!(values.len(), self.rows * self.ny);
         for (i, source) in (0..).zip(values.chunks_exact(self.ny)) {
             self.write_row(i, |row| row.copy_from_slice(source));
@@ -95,21 +96,21 @@ impl Field {
 
     /// All that is stored, with halo, ghosts and padding: a whole number of cache lines, for work
     /// that treats all points alike.
-    pub fn storage(&self) -> &[f64] {
+    pub fn storage(&self) -> &[T] {
         &self.values
     }
 
-    pub fn storage_mut(&mut self) -> &mut [f64] {
+    pub fn storage_mut(&mut self) -> &mut [T] {
         &mut self.values
     }
 
     /// Changes every value, the halo's too.
-    pub fn apply(&mut self, change: impl Fn(f64) -> f64) {
+    pub fn apply(&mut self, change: impl Fn(T) -> T) {
         self.values.iter_mut().for_each(|value| *value = change(*value));
     }
 
     /// Combines every value, the halo's too, with that of a field of the same shape.
-    pub fn combine(&mut self, other: &Self, combine: impl Fn(f64, f64) -> f64) {
+    pub fn combine(&mut self, other: &Self, combine: impl Fn(T, T) -> T) {
         assert_eq!((self.rows, self.ny, self.halo), (other.rows, other.ny, other.halo));
         self.values.iter_mut().zip(other.values.iter()).for_each(|(a, &b)| *a = combine(*a, b));
     }
@@ -127,15 +128,15 @@ impl Field {
 
 /// Fills the ghosts at both ends of a padded row from the values between them.
 #[inline(always)]
-fn wrap(padded: &mut [f64]) {
-    let ny = padded.len() - 2 * GHOSTS;
-    if ny >= GHOSTS {
-        padded.copy_within(ny..ny + GHOSTS, 0);
-        padded.copy_within(GHOSTS..2 * GHOSTS, ny + GHOSTS);
+fn wrap<T: Copy>(padded: &mut [T], ghosts: usize) {
+    let ny = padded.len() - 2 * ghosts;
+    if ny >= ghosts {
+        padded.copy_within(ny..ny + ghosts, 0);
+        padded.copy_within(ghosts..2 * ghosts, ny + ghosts);
         return;
     }
-    for ghost in 0..GHOSTS {
-        padded[GHOSTS - 1 - ghost] = padded[GHOSTS - 1 - ghost + ny];
-        padded[GHOSTS + ny + ghost] = padded[GHOSTS + ghost];
+    for ghost in 0..ghosts {
+        padded[ghosts - 1 - ghost] = padded[ghosts - 1 - ghost + ny];
+        padded[ghosts + ny + ghost] = padded[ghosts + ghost];
     }
 }

@@ -3,6 +3,8 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use mpi::traits::Equivalence;
+
 use crate::{Domain, Field, Phase};
 
 /// The route for each halo width used so far.
@@ -20,8 +22,6 @@ struct Peer {
     rank: usize,
     rows_to_send: Vec<isize>,
     rows_to_receive: Vec<isize>,
-    outgoing: Vec<f64>,
-    incoming: Vec<f64>,
 }
 
 impl Route {
@@ -39,8 +39,6 @@ impl Route {
             rank,
             rows_to_send: shared(me, rank).map(|(own, _)| own).collect(),
             rows_to_receive: shared(rank, me).map(|(_, halo)| halo).collect(),
-            outgoing: Vec::new(),
-            incoming: Vec::new(),
         });
         Self { copies: shared(me, me).collect(), peers: peers.collect() }
     }
@@ -59,35 +57,38 @@ fn halo_sources(
 
 impl Domain {
     /// Fills the halos of fields of one width. Collective.
-    pub fn exchange(&self, fields: &mut [&mut Field]) {
+    pub fn exchange<T: Copy + Default + Equivalence>(&self, fields: &mut [&mut Field<T>]) {
         self.exchange_while(fields, || ());
     }
 
     /// Fills the halos, and does other work while the messages travel. Collective.
-    pub fn exchange_while<R>(&self, fields: &mut [&mut Field], meanwhile: impl FnOnce() -> R) -> R {
+    pub fn exchange_while<T: Copy + Default + Equivalence, R>(
+        &self,
+        fields: &mut [&mut Field<T>],
+        meanwhile: impl FnOnce() -> R,
+    ) -> R {
         let _timer = self.timers.start(Phase::Communication);
         let (width, ny) = (fields[0].halo(), self.grid.ny);
         assert!(fields.iter().all(|field| field.halo() == width));
         let mut routes = self.routes.0.borrow_mut();
         let route = routes.entry(width).or_insert_with(|| Route::new(self, width as isize));
 
-        let (mut sends, mut receives) = (Vec::new(), Vec::new());
-        for peer in &mut route.peers {
-            peer.outgoing.clear();
-            for field in fields.iter() {
-                peer.rows_to_send.iter().for_each(|&i| peer.outgoing.extend(field.row(i)));
-            }
-            peer.incoming.resize(fields.len() * peer.rows_to_receive.len() * ny, 0.0);
-            sends.push((peer.rank, &peer.outgoing[..]));
-            receives.push((peer.rank, &mut peer.incoming[..]));
-        }
+        let pack = |peer: &Peer| {
+            let rows = fields.iter().flat_map(|f| peer.rows_to_send.iter().map(|&i| f.row(i)));
+            rows.collect::<Vec<_>>().concat()
+        };
+        let room = |peer: &Peer| vec![T::default(); fields.len() * peer.rows_to_receive.len() * ny];
+        let (outgoing, mut incoming): (Vec<_>, Vec<_>) =
+            route.peers.iter().map(|peer| (pack(peer), room(peer))).unzip();
+        let ranks = || route.peers.iter().map(|peer| peer.rank);
+        let sends = ranks().zip(outgoing.iter().map(Vec::as_slice)).collect();
+        let receives = ranks().zip(incoming.iter_mut().map(Vec::as_mut_slice)).collect();
         let result = self.team.swap(sends, receives, meanwhile);
 
         for (index, field) in fields.iter_mut().enumerate() {
             route.copies.iter().for_each(|&(own, halo)| field.copy_row(own, halo));
-            for peer in &route.peers {
-                let arrived =
-                    peer.incoming.chunks_exact(ny).skip(index * peer.rows_to_receive.len());
+            for (peer, message) in route.peers.iter().zip(&incoming) {
+                let arrived = message.chunks_exact(ny).skip(index * peer.rows_to_receive.len());
                 for (&i, values) in peer.rows_to_receive.iter().zip(arrived) {
                     field.write_row(i, |row| row.copy_from_slice(values));
                 }

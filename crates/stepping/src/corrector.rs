@@ -10,6 +10,7 @@ use imhd_discretisation::{Increment, Residual, Scheme};
 use imhd_domain::Phase;
 use imhd_elliptic::{Complex, Operator, Real, Solver};
 
+use crate::drift::Drift;
 use crate::sheet::Sheet;
 use crate::stepper::Problem;
 
@@ -32,8 +33,7 @@ impl Scales {
 
     /// Whether the noise of a single-precision correction stays well below the correction itself.
     pub fn suit_single_precision(&self, problem: &Problem) -> bool {
-        let model = problem.scheme.model;
-        let diffusion = model.viscosity.max(model.resistivity) * problem.dt.abs() / 2.0;
+        let (model, diffusion) = (problem.scheme.model, problem.diffusion());
         let range = self.highest / self.lowest * (diffusion.sqrt() * self.highest).hypot(1.0);
         range < 3e4 && self.noise_gain < 3e6 && model.de * self.lowest < 10.0
     }
@@ -75,11 +75,22 @@ impl<T: Real> Corrector<T> {
     }
 
     /// The first pass: evaluates the residual. Collective.
-    pub fn evaluate(&mut self, problem: &Problem, increment: &Increment) {
+    pub fn evaluate(
+        &mut self,
+        problem: &Problem,
+        increment: &Increment,
+        drift: Option<&mut Drift<T>>,
+    ) {
         let _timer = problem.scheme.domain.timers.start(Phase::Residual);
         let scales = [Self::omega_scale(&self.scales), 1.0].map(|scale| scale / self.unit(problem));
         let trial = (problem.state, increment);
-        self.elliptic.load(|i, row| self.residual.row(trial, problem.dt, scales, i, row));
+        let residual = |i, row: &mut [_]| self.residual.row(trial, problem.dt, scales, i, row);
+        if let Some(Drift { transport, coefficients }) = drift {
+            transport.load(residual);
+            self.elliptic.load(|i, row| transport.row(coefficients, i, row));
+        } else {
+            self.elliptic.load(residual);
+        }
     }
 
     /// The second pass: hands `sink` each row of the correction, in `unit`s, with φ as the real

@@ -105,7 +105,8 @@ impl Integrator {
         let (norm, scheme, state) = (self.norm(), &self.scheme, &self.state);
         let increment = self.predictors[stage].predict(scheme, dt);
         let (tolerance, waves) = (self.settings.tolerance, &self.survey.waves);
-        let problem = Problem { scheme, state, dt, norm, tolerance, waves };
+        let problem =
+            Problem { scheme, state, dt, norm, tolerance, waves, last_iterations: self.iterations };
         let setback = self.ladder.solve(&problem, increment, &mut outcome.iterations)?;
         outcome.setback = outcome.setback.take().or(setback);
         self.survey = scheme.advance(&mut self.state, increment, dt);

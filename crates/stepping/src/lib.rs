@@ -6,6 +6,7 @@
 mod chebyshev;
 mod convergence;
 mod corrector;
+mod drift;
 mod integrator;
 mod ladder;
 mod least_squares;

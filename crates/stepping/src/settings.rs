@@ -30,6 +30,6 @@ impl Settings {
     /// About the most memory that a run takes beside PETSc's, output included.
     pub fn bytes_per_cell(&self) -> usize {
         let stages = self.stages().len();
-        100 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 48 } else { 0 }
+        120 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 48 } else { 0 }
     }
 }

@@ -24,8 +24,7 @@ impl<T: Real> Sheet<T> {
         let (scheme, waves, half_dt) = (problem.scheme, problem.waves, problem.dt / 2.0);
         let (grid, model) = (scheme.domain.grid, scheme.model);
         // Inertia and diffusion weaken the short waves, which this would not know.
-        let neglected =
-            model.de * model.de + model.viscosity.max(model.resistivity) * half_dt.abs();
+        let neglected = model.de * model.de + problem.diffusion();
         let remainder = half_dt.abs() * waves.fastest_beside_profile;
         let helpful = neglected * Scales::new(scheme).highest.powi(2) < 0.3
             && remainder < (problem.stiffness() / 3.0).min(0.7);

@@ -13,12 +13,19 @@ pub(crate) struct Problem<'a> {
     /// The residual to reach, relative to `norm`.
     pub tolerance: f64,
     pub waves: &'a Waves,
+    /// What each midpoint of the step before took.
+    pub last_iterations: f64,
 }
 
 impl Problem<'_> {
     /// σ: the spectrum of the linearised (dt/2) F lies near [−iσ, iσ].
     pub fn stiffness(&self) -> f64 {
         self.dt.abs() / 2.0 * self.waves.fastest
+    }
+
+    /// dt/2 times the larger of μ and η: the square of the distance that diffusion covers.
+    pub fn diffusion(&self) -> f64 {
+        self.dt.abs() / 2.0 * self.scheme.model.viscosity.max(self.scheme.model.resistivity)
     }
 }
 

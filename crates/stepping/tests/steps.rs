@@ -92,6 +92,28 @@ fn smooth_sheets_take_few_iterations() {
 }
 
 #[test]
+fn fast_flows_take_few_iterations_on_slabs_of_any_width() {
+    on_ranks(&[1, 3, 16], |world| {
+        for (de, dt, most) in [(0.0, 0.03, 70), (0.0, -0.2, 150), (1.0, 0.1, 100)] {
+            let scheme = scheme(world, [48, 41], Form::Staggered, Order::Second, de);
+            let v = field(&scheme, [2.0, -1.0], |x, y| y.sin() - 0.3 * (x + y).cos());
+            let b = field(&scheme, [0.0; 2], |x, y| 0.01 * (4.0 * (x.cos() + y.sin())).sin());
+            let start = scheme.state(v, b, false);
+            let mut integrator = Integrator::new(scheme.clone(), start.clone(), CHEBYSHEV).unwrap();
+            // The first step is not preconditioned, and takes 18, 94 and 52 iterations.
+            integrator.step(dt).unwrap();
+            let taken = iterations(&mut integrator, 9, dt);
+            assert!(taken <= most, "de = {de}, dt = {dt}: {taken} iterations");
+
+            iterations(&mut integrator, 10, -dt);
+            let mut change = integrator.state().omega.clone();
+            change.combine(&start.omega, |now, then| now - then);
+            assert!(scheme.domain.largest(&change) < 1e-11, "de = {de}, dt = {dt}");
+        }
+    });
+}
+
+#[test]
 fn stiff_steps_keep_the_energy_far_below_the_tolerance() {
     on_ranks(&[1], |world| {
         let scheme = scheme(world, [48, 48], Form::Staggered, Order::Second, 0.0);

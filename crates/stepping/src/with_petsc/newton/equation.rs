@@ -75,7 +75,7 @@ impl<'a> Equation<'a> {
     fn add_correction(&mut self, increment: &Increment, weight: f64, packed: &mut [f64]) -> f64 {
         let (weight, elsasser) = (weight * self.corrector.unit(self.problem), self.elsasser);
         let pairs = packed.as_chunks_mut().0;
-        self.corrector.evaluate(self.problem, increment);
+        self.corrector.evaluate(self.problem, increment, None);
         self.corrector.correct(self.problem, self.sheet.as_ref(), |i, row| {
             for ([plus, minus], change) in pairs[i as usize * row.len()..].iter_mut().zip(row) {
                 let z = elsasser.variables([change.re, change.im]);

@@ -90,7 +90,7 @@ impl Picard {
 
     fn residual(&mut self, problem: &Problem, increment: &Increment) -> f64 {
         let corrector = Corrector::reuse(&mut self.corrector, problem);
-        corrector.evaluate(problem, increment);
+        corrector.evaluate(problem, increment, None);
         let mut square = [corrector.correct(problem, None, |_, _| ())];
         problem.scheme.domain.team.sum(&mut square);
         square[0].sqrt()

@@ -1,0 +1,161 @@
+//! Polynomials in the advection of ω and Ā by a frozen flow, with the staggered differences of
+//! second order:
+//!
+//! ```text
+//! K ω = −(dt/2) (Dx(vx ω) + Dy(vy ω))        K Ā = −(dt/2) (vx Dx Ā + vy Dy Ā)
+//! ```
+//!
+//! All powers of K are applied in one pass, each a row behind the one before, so they stay in cache.
+
+use imhd_domain::{Field, Phase};
+use imhd_elliptic::{Complex, Real};
+use multiversion::multiversion;
+
+use crate::stencil::{Rows, Stencil, with_stencil};
+use crate::window::Ring;
+use crate::{Increment, Scheme, State};
+
+pub struct Transport<T> {
+    scheme: Scheme,
+    /// vx and vy, with the factors of K.
+    flow: [Field<T>; 2],
+    /// ω and Ā.
+    source: [Field<T>; 2],
+    /// Their partial sums in Horner's rule, from the innermost on.
+    stages: Vec<[Ring<T>; 2]>,
+    row: Vec<Complex<T>>,
+}
+
+impl<T: Real> Transport<T> {
+    pub fn new(scheme: &Scheme, degree: usize) -> Self {
+        let (rows, ny) = (scheme.domain.rows().len(), scheme.domain.grid.ny);
+        let [flow, source] = [(); 2].map(|()| [(); 2].map(|()| Field::zeros(rows, ny, degree)));
+        let stages = (0..degree).map(|_| [(); 2].map(|()| Ring::new(3, ny))).collect();
+        Self { scheme: scheme.clone(), flow, source, stages, row: vec![Complex::default(); ny] }
+    }
+
+    pub fn degree(&self) -> usize {
+        self.stages.len()
+    }
+
+    /// Takes the flow of state + increment. Collective.
+    pub fn freeze(&mut self, state: &State, increment: &Increment, dt: f64) {
+        let _timer = self.scheme.domain.timers.start(Phase::Residual);
+        let (grid, [along_x, along_y]) = (self.scheme.domain.grid, &mut self.flow);
+        let factors = [grid.hx, grid.hy].map(|h| -dt / (4.0 * h));
+        for i in state.phi.own_rows() {
+            along_x.write_row(i, |x| {
+                along_y.write_row(i, |y| {
+                    with_stencil!(self.scheme, |s| flow(s, state, increment, factors, i, x, y));
+                });
+            });
+        }
+        self.scheme.domain.exchange(&mut self.flow.each_mut());
+    }
+
+    /// `source` fills each row, from the last down, with ω as the real and Ā as the imaginary
+    /// part. Collective.
+    pub fn load(&mut self, mut source: impl FnMut(isize, &mut [Complex<T>])) {
+        let [omega, abar] = &mut self.source;
+        for i in omega.own_rows().rev() {
+            source(i, &mut self.row);
+            omega.write_row(i, |omega| abar.write_row(i, |abar| part(&self.row, omega, abar)));
+        }
+        self.scheme.domain.exchange(&mut self.source.each_mut());
+    }
+
+    /// Writes row i of Σ cₖ Kᵏ applied to the source. No coefficient may be zero. Call it for each
+    /// own row in turn, from the last down.
+    pub fn row(&mut self, coefficients: &[f64], i: isize, row: &mut [Complex<T>]) {
+        let (degree, last) = (self.degree() as isize, self.source[0].own_rows().end - 1);
+        let highest_front = if i == last { i + 2 * degree } else { i };
+        for front in (i..=highest_front).rev() {
+            for (stage, lead) in (0..degree).rev().enumerate() {
+                if front - lead <= last + lead {
+                    let ratio = coefficients[lead as usize + 1] / coefficients[lead as usize];
+                    self.advance(stage, T::narrow(ratio), front - lead);
+                }
+            }
+        }
+        self.flow.iter().chain(&self.source).for_each(|field| field.prefetch_row(i - degree - 1));
+        let [omega, abar] =
+            self.stages[self.degree() - 1].each_ref().map(|sum| sum.line(i, 0, row.len()));
+        join(T::narrow(coefficients[0]), omega, abar, row);
+    }
+
+    /// Makes row i of a stage: the source plus `ratio` K of the stage before.
+    fn advance(&mut self, stage: usize, ratio: T, i: isize) {
+        let (earlier, [[omega, abar], ..]) = self.stages.split_at_mut(stage) else { return };
+        let (flow, source) = (&self.flow, &self.source);
+        omega.write_row(i, |omega| {
+            abar.write_row(i, |abar| match earlier.last() {
+                Some(inner) => advect(flow, source, inner, ratio, i, omega, abar),
+                None => advect(flow, source, source, ratio, i, omega, abar),
+            });
+        });
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn flow<T: Real, const R: usize, const Q: usize>(
+    stencil: &Stencil<R, Q>,
+    state: &State,
+    increment: &Increment,
+    factors: [f64; 2],
+    i: isize,
+    x: &mut [T],
+    y: &mut [T],
+) {
+    let n = x.len();
+    let start = stencil.field(&state.phi, state.mean_v, i, n);
+    let (change, y) = (stencil.field(&increment.phi, [0.0; 2], i, n), &mut y[..n]);
+    for j in 0..n {
+        let (start, change) = (start.at(j), change.at(j));
+        x[j] = T::narrow(factors[0] * (start.x + change.x));
+        y[j] = T::narrow(factors[1] * (start.y + change.y));
+    }
+}
+
+/// The neighbours of a row, ahead and behind: along x, then along y.
+#[inline(always)]
+fn around<T>(rows: &impl Rows<T>, i: isize, n: usize) -> [&[T]; 4] {
+    [rows.line(i + 1, 0, n), rows.line(i - 1, 0, n), rows.line(i, 1, n), rows.line(i, -1, n)]
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn advect<T: Real, S: Rows<T>>(
+    [vx, vy]: &[Field<T>; 2],
+    source: &[Field<T>; 2],
+    inner: &[S; 2],
+    ratio: T,
+    i: isize,
+    omega: &mut [T],
+    abar: &mut [T],
+) {
+    let n = omega.len();
+    let ([east, west, ..], [.., north, south]) = (around(vx, i, n), around(vy, i, n));
+    let (w, start) = (around(&inner[0], i, n), source[0].line(i, 0, n));
+    for j in 0..n {
+        let along_x = east[j] * w[0][j] - west[j] * w[1][j];
+        omega[j] = start[j] + ratio * (along_x + (north[j] * w[2][j] - south[j] * w[3][j]));
+    }
+    let (vx, vy, abar) = (vx.line(i, 0, n), vy.line(i, 0, n), &mut abar[..n]);
+    let (a, start) = (around(&inner[1], i, n), source[1].line(i, 0, n));
+    for j in 0..n {
+        abar[j] = start[j] + ratio * (vx[j] * (a[0][j] - a[1][j]) + vy[j] * (a[2][j] - a[3][j]));
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn part<T: Real>(row: &[Complex<T>], real: &mut [T], imaginary: &mut [T]) {
+    for ((z, re), im) in row.iter().zip(real).zip(imaginary) {
+        (*re, *im) = (z.re, z.im);
+    }
+}
+
+#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+fn join<T: Real>(factor: T, real: &[T], imaginary: &[T], row: &mut [Complex<T>]) {
+    for ((z, &re), &im) in row.iter_mut().zip(real).zip(imaginary) {
+        *z = Complex::new(factor * re, factor * im);
+    }
+}
