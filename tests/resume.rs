@@ -45,6 +45,11 @@ fn restart_is_bitwise_with_a_held_equilibrium() {
 }
 
 #[test]
+fn restart_is_bitwise_in_a_fast_flow() {
+    restart_is_bitwise(2, r#"--set physics.de=0 --set initial={"phi":"3*sin(x)*cos(y)+cos(x)"}"#);
+}
+
+#[test]
 fn restart_is_bitwise_in_the_arakawa_form() {
     restart_is_bitwise(1, "--set scheme.form=arakawa");
 }

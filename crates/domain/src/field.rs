@@ -2,13 +2,13 @@
 
 use std::ops::Range;
 
-use aligned_vec::{AVec, ConstAlign};
+use crate::{Buffer, buffer};
 
 /// Rows `0..rows` are this rank's own, and the halo rows on both sides copy its neighbours'.
 /// The ghosts along y are always current; the halo is current after an exchange.
 #[derive(Clone, Debug)]
 pub struct Field<T = f64> {
-    values: AVec<T, ConstAlign<64>>,
+    values: Buffer<T>,
     rows: usize,
     ny: usize,
     halo: usize,
@@ -21,8 +21,7 @@ impl<T: Copy + Default> Field<T> {
 
     pub fn zeros(rows: usize, ny: usize, halo: usize) -> Self {
         let stride = ny.next_multiple_of(Self::GHOSTS) + 2 * Self::GHOSTS;
-        let values =
-            AVec::from_iter(64, std::iter::repeat_n(T::default(), (rows + 2 * halo) * stride));
+        let values = buffer((rows + 2 * halo) * stride);
         Self { values, rows, ny, halo, stride }
     }
 

@@ -3,6 +3,7 @@
 //! The grid is cut into slabs along x. A *row* is the line of all points with one x; it is
 //! contiguous in memory and never shared between ranks.
 
+mod buffer;
 mod field;
 mod grid;
 mod halo;
@@ -17,6 +18,7 @@ use std::rc::Rc;
 
 use mpi::topology::{Color, Communicator};
 
+pub use buffer::{Buffer, buffer, buffer_of};
 pub use field::Field;
 pub use grid::Grid;
 pub use partition::Partition;

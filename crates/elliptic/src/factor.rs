@@ -3,11 +3,11 @@
 //! The descending recursion is gᵢ = fᵢ + r gᵢ₊₁ and the ascending one xᵢ = gᵢ + r xᵢ₋₁. Both
 //! carries follow from one scan, because (1 − r²) x₋₁ = a₋₁ + r g₀, where aᵢ = fᵢ + r aᵢ₋₁.
 
-use imhd_domain::Domain;
+use imhd_domain::{Buffer, Domain, buffer, buffer_of};
 use num_complex::Complex;
 
 use crate::Real;
-use crate::lanes::{Aligned, Weights, multiply_add, zeros};
+use crate::lanes::{Weights, multiply_add};
 use crate::mean::Moments;
 use crate::scan::{Flow, Scan};
 
@@ -20,7 +20,7 @@ pub(crate) struct Factor<T> {
     width: usize,
     /// r to the power of each distance within the slab.
     powers: Vec<Weights<T>>,
-    real_roots: Aligned<T>,
+    real_roots: Buffer<T>,
     /// 1 / (1 − rⁿˣ): the sum over all turns around the ring.
     turns: Weights<T>,
     /// What one turn of a, and g₀, contribute to x₋₁.
@@ -32,9 +32,9 @@ pub(crate) struct Factor<T> {
     outflows: [Flow<T>; 2],
     inflows: [Flow<T>; 2],
     /// g one row above the slab.
-    above: Aligned<T>,
+    above: Buffer<T>,
     /// x one row below the slab.
-    below: Aligned<T>,
+    below: Buffer<T>,
 }
 
 impl<T: Real> Factor<T> {
@@ -54,7 +54,7 @@ impl<T: Real> Factor<T> {
             rows,
             width: 2 * lanes,
             powers: (0..=rows).map(next_power).collect(),
-            real_roots: Aligned::from_iter(64, roots.iter().map(|root| T::narrow(root.re))),
+            real_roots: buffer_of(roots.iter().map(|root| T::narrow(root.re))),
             turns: weights(&turns),
             from_ascending: weights(&|r| turns(r) / ((1.0 - r) * (1.0 + r))),
             from_descending: weights(&|r| r / ((1.0 - r) * (1.0 + r))),
@@ -62,8 +62,8 @@ impl<T: Real> Factor<T> {
             scan: Scan::new(domain, roots),
             outflows: [Flow::new(lanes), Flow::new(lanes)],
             inflows: [Flow::new(lanes), Flow::new(lanes)],
-            above: zeros(2 * lanes),
-            below: zeros(2 * lanes),
+            above: buffer(2 * lanes),
+            below: buffer(2 * lanes),
         }
     }
 

@@ -4,7 +4,7 @@
 //! the cosine coefficients of all lanes, then the sine coefficients. A complex weight acts on
 //! cosine + i sine.
 
-use aligned_vec::{AVec, ConstAlign};
+use imhd_domain::{Buffer, buffer_of};
 use multiversion::multiversion;
 use num_complex::Complex;
 
@@ -12,12 +12,6 @@ use crate::Real;
 
 /// Lanes come in whole vectors of the widest kind, so that no loop has a remainder.
 pub(crate) const VECTOR: usize = 16;
-
-pub(crate) type Aligned<T> = AVec<T, ConstAlign<64>>;
-
-pub(crate) fn zeros<T: bytemuck::Pod>(length: usize) -> Aligned<T> {
-    AVec::from_iter(64, std::iter::repeat_n(T::zeroed(), length))
-}
 
 #[inline(always)]
 pub(crate) fn halves<T>(row: &[T]) -> (&[T], &[T]) {
@@ -32,9 +26,9 @@ pub(crate) fn halves_mut<T>(row: &mut [T]) -> (&mut [T], &mut [T]) {
 /// A factor per lane. Negligible ones are zero, which keeps denormals out, and the zeros at the
 /// end are left off: high modes reach only a few rows.
 pub(crate) struct Weights<T> {
-    real: Aligned<T>,
+    real: Buffer<T>,
     /// Empty if all weights are real.
-    imaginary: Aligned<T>,
+    imaginary: Buffer<T>,
 }
 
 impl<T: Real> Weights<T> {
@@ -45,8 +39,8 @@ impl<T: Real> Weights<T> {
         weights.resize(used.next_multiple_of(VECTOR), Complex::ZERO);
         let complex = if weights.iter().any(|weight| weight.im != 0.0) { weights.len() } else { 0 };
         Self {
-            real: AVec::from_iter(64, weights.iter().map(|weight| T::narrow(weight.re))),
-            imaginary: AVec::from_iter(64, weights[..complex].iter().map(|w| T::narrow(w.im))),
+            real: buffer_of(weights.iter().map(|weight| T::narrow(weight.re))),
+            imaginary: buffer_of(weights[..complex].iter().map(|w| T::narrow(w.im))),
         }
     }
 

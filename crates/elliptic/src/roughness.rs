@@ -1,10 +1,10 @@
 //! Norms of a solution, gathered while its transformed rows pass through the cache.
 
-use imhd_domain::Grid;
+use imhd_domain::{Buffer, Grid, buffer, buffer_of};
 use multiversion::multiversion;
 
 use crate::Real;
-use crate::lanes::{Aligned, halves, zeros};
+use crate::lanes::halves;
 use crate::roots::Order;
 
 /// Sums over this rank's points for each of the two fields, with second-order differences along x.
@@ -21,9 +21,9 @@ pub struct Roughness {
 pub(crate) struct Meter<T> {
     grid: Grid,
     /// The eigenvalue of −δyδy for each lane, times hx².
-    eigenvalues: Aligned<T>,
-    gradient: Aligned<T>,
-    laplacian: Aligned<T>,
+    eigenvalues: Buffer<T>,
+    gradient: Buffer<T>,
+    laplacian: Buffer<T>,
     profile: [f64; 2],
 }
 
@@ -31,12 +31,12 @@ impl<T: Real> Meter<T> {
     pub fn new(grid: Grid, order: Order, lanes: usize) -> Self {
         let eigenvalue =
             |lane: usize| T::narrow(order.eigenvalue(&grid, lane / 2) * grid.hx * grid.hx);
-        let eigenvalues = Aligned::from_iter(64, (0..lanes).map(eigenvalue));
+        let eigenvalues = buffer_of((0..lanes).map(eigenvalue));
         Self {
             grid,
             eigenvalues,
-            gradient: zeros(lanes),
-            laplacian: zeros(lanes),
+            gradient: buffer(lanes),
+            laplacian: buffer(lanes),
             profile: [0.0; 2],
         }
     }

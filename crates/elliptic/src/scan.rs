@@ -4,16 +4,16 @@
 //! number of upstream ranks that it has heard of, so it sends ⌈log₂ P⌉ messages each way. Modes
 //! that have died out over the distance are left out of them.
 
-use imhd_domain::{Domain, Phase};
+use imhd_domain::{Buffer, Domain, Phase, buffer};
 use num_complex::Complex;
 
 use crate::Real;
-use crate::lanes::{Aligned, Weights, halves, zeros};
+use crate::lanes::{Weights, halves};
 use crate::mean::Moments;
 
 /// What a recursion carries over an edge.
 pub(crate) struct Flow<T> {
-    pub row: Aligned<T>,
+    pub row: Buffer<T>,
     /// For the singular mode of each field.
     pub moments: [Moments; 2],
 }
@@ -22,7 +22,7 @@ const MOMENTS: usize = 6;
 
 impl<T: Real> Flow<T> {
     pub fn new(lanes: usize) -> Self {
-        Self { row: zeros(2 * lanes), moments: Default::default() }
+        Self { row: buffer(2 * lanes), moments: Default::default() }
     }
 
     pub fn clear(&mut self) {

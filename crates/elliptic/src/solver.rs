@@ -1,12 +1,12 @@
 //! A solve in two passes over the slab, each of which lets the caller work on a row in cache.
 
 use bytemuck::cast_slice_mut;
-use imhd_domain::{Domain, Field, prefetch};
+use imhd_domain::{Buffer, Domain, Field, buffer, prefetch};
 use num_complex::Complex;
 
 use crate::Real;
 use crate::factor::Factor;
-use crate::lanes::{Aligned, VECTOR, halves_mut, zeros};
+use crate::lanes::{VECTOR, halves_mut};
 use crate::roots::{Factored, Operator, Order, factor};
 use crate::roughness::{Meter, Roughness};
 use crate::transform::Transform;
@@ -16,12 +16,12 @@ pub struct Solver<T> {
     domain: Domain,
     transform: Transform<T>,
     /// What is left of the inverse in each lane once the factors are undone.
-    scale: Aligned<T>,
+    scale: Buffer<T>,
     /// The first one's descent is part of `load`, and the last one's ascent part of `unload`.
     factors: Vec<Factor<T>>,
-    spectrum: Aligned<T>,
+    spectrum: Buffer<T>,
     /// The solution in three neighbouring rows.
-    window: [Aligned<T>; 3],
+    window: [Buffer<T>; 3],
     meter: Meter<T>,
 }
 
@@ -37,7 +37,7 @@ impl<T: Real> Solver<T> {
         let count = factored.iter().map(depth).max().unwrap_or(0).max(1);
 
         let mut roots = vec![vec![Complex::ZERO; lanes]; count];
-        let mut scale = zeros(lanes);
+        let mut scale = buffer(lanes);
         for (l, lane) in factored.iter().enumerate() {
             // The scale must match the roots as they are rounded, or smooth modes lose digits.
             let round = |part: f64| T::narrow(part).widen();
@@ -57,8 +57,8 @@ impl<T: Real> Solver<T> {
             transform: Transform::new(grid.ny),
             scale,
             factors: (0..count).map(|k| Factor::new(domain, &roots[k], singular(k))).collect(),
-            spectrum: zeros(rows * 2 * lanes),
-            window: [(); 3].map(|()| zeros(2 * lanes)),
+            spectrum: buffer(rows * 2 * lanes),
+            window: [(); 3].map(|()| buffer(2 * lanes)),
             meter: Meter::new(grid, order, lanes),
         }
     }

@@ -3,21 +3,22 @@
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use imhd_domain::{Buffer, buffer};
 use multiversion::multiversion;
 use num_complex::Complex;
 use rustfft::Fft;
 use rustfft::FftDirection::{Forward, Inverse};
 
 use crate::Real;
-use crate::lanes::{Aligned, halves, halves_mut, zeros};
+use crate::lanes::{halves, halves_mut};
 
 pub(crate) struct Transform<T> {
     forward: Arc<dyn Fft<T>>,
     backward: Arc<dyn Fft<T>>,
     /// A row of both fields in real space: the first is the real part, the second the imaginary.
-    pub points: Aligned<Complex<T>>,
-    modes: Aligned<Complex<T>>,
-    scratch: Aligned<Complex<T>>,
+    pub points: Buffer<Complex<T>>,
+    modes: Buffer<Complex<T>>,
+    scratch: Buffer<Complex<T>>,
 }
 
 impl<T: Real> Transform<T> {
@@ -25,7 +26,7 @@ impl<T: Real> Transform<T> {
         let [forward, backward] = [Forward, Inverse].map(|direction| T::plan(ny, direction));
         let scratch =
             forward.get_outofplace_scratch_len().max(backward.get_outofplace_scratch_len());
-        Self { forward, backward, points: zeros(ny), modes: zeros(ny), scratch: zeros(scratch) }
+        Self { forward, backward, points: buffer(ny), modes: buffer(ny), scratch: buffer(scratch) }
     }
 
     /// From `points` to a transformed row, times `scale`. There and back multiplies by 2 ny.
