@@ -1,4 +1,4 @@
-//! The examples in the manual's pages on running and output work as shown.
+//! The examples in the manual work as shown.
 
 use crate::support::Sandbox;
 
@@ -24,4 +24,23 @@ fn the_page_on_output_is_true() {
         std::fs::write(sandbox.path("examples.py"), examples(page, "python")).unwrap();
         sandbox.shell(0, "/usr/bin/python3 examples.py");
     }
+}
+
+#[test]
+fn the_page_on_reports_is_true() {
+    Sandbox::new().shell(0, &examples(include_str!("../docs/report.md"), "sh"));
+}
+
+#[test]
+#[cfg(feature = "petsc")]
+fn the_page_on_petsc_is_true() {
+    Sandbox::new().shell(0, &examples(include_str!("../docs/petsc.md"), "sh"));
+}
+
+#[test]
+fn the_readme_is_true_on_a_small_grid() {
+    let (_, usage) = include_str!("../README.md").split_once("## Use").unwrap();
+    let small = "2 imhd-mpi reconnection --set grid.nx=32 --set grid.ny=16 --set time.end=2";
+    let script = examples(usage, "sh").replace("64 imhd-mpi reconnection", small);
+    Sandbox::new().shell(0, &script);
 }
