@@ -55,8 +55,11 @@ class Point:
 def ours(across: int, along: int, dt: float, scheme: Settings) -> Point:
     settings = {**TURNED, **grid(along, across), **scheme, "time.dt": dt, "time.end": 20}
     flux = fresh("reconnection", "accuracy", {**settings, "output.snapshot_every": 20}).flux(20)
-    seconds = bench("reconnection", round(20 / dt), settings)["step_seconds"]
-    return Point(seconds, flux, f"{across}×{along}, dt = {dt}")
+    # The shortest runs take milliseconds, and one interruption would swamp them.
+    times: list[float] = []
+    while len(times) < 5 and sum(times) < 1:
+        times.append(bench("reconnection", round(20 / dt), settings)["step_seconds"])
+    return Point(min(times), flux, f"{across}×{along}, dt = {dt}")
 
 
 def dedalus(across: int, along: int, dt: float) -> Point:

@@ -1,6 +1,7 @@
 """Speed on one and two ranks, each figure as a ratio of runs made side by side."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import peers
 from ours import OUT, Row, bench, fresh, iteration_nanoseconds, ratio, side_by_side
@@ -11,17 +12,26 @@ CELLS = 1024 * 512
 
 def reconnection() -> Iterator[Row]:
     """The paper's case on one rank, against the baseline."""
+
+    def ours(end: float) -> float:
+        """A run to t = 22 starts anew, and a longer one goes on from it."""
+        done = run("reconnection", OUT / "paper", {"time.end": end}, overwrite=end == 22, ranks=1)
+        return float(done.summary()["step_seconds"])
+
     early = side_by_side(
-        lambda: peers.baseline(1024, 512, 0.2, 0.1, 22).seconds_at[22],
-        lambda: fresh("reconnection", "paper", {"time.end": 22}).summary()["step_seconds"],
-        repeats=3,
+        lambda: peers.baseline(1024, 512, 0.2, 0.1, 22).seconds_at[22], lambda: ours(22), repeats=5
     )
     yield "Reconnection to t = 22: baseline / ours", ratio(*early), "3×"
 
-    first = run("reconnection", OUT / "paper", {"time.end": 22}, ranks=1).summary()
-    theirs = peers.baseline(1024, 512, 0.2, 0.1, 22, 0.01, 30).seconds_at
-    both = run("reconnection", OUT / "paper", {"time.end": 30}, ranks=1).summary()
-    late = theirs[30] - theirs[22], both["step_seconds"] - first["step_seconds"]
+    def their_late() -> float:
+        seconds_at = peers.baseline(1024, 512, 0.2, 0.1, 22, 0.01, 30).seconds_at
+        return seconds_at[30] - seconds_at[22]
+
+    def our_late() -> float:
+        before = ours(22)
+        return ours(30) - before
+
+    late = side_by_side(their_late, our_late, repeats=2)
     yield "From t = 22 to 30: baseline / ours", ratio(*late), "3×"
 
 
@@ -46,12 +56,17 @@ def iteration() -> Iterator[Row]:
 
 
 def two_ranks() -> Iterator[Row]:
-    seconds = side_by_side(
-        lambda: bench("reconnection", 220, {})["step_seconds"],
-        lambda: bench("reconnection", 220, {}, ranks=2)["step_seconds"],
-        repeats=5,
-    )
-    yield "Reconnection to t = 22: one rank / two", ratio(*seconds), "1.8×"
+    def seconds(ranks: int) -> float:
+        return float(bench("reconnection", 220, {}, ranks)["step_seconds"])
+
+    def unrelated_pair() -> float:
+        with ThreadPoolExecutor() as pool:
+            return max(pool.map(seconds, [1, 1])) / 2
+
+    ranks = side_by_side(lambda: seconds(1), lambda: seconds(2), repeats=7)
+    yield "Reconnection to t = 22: one rank / two", ratio(*ranks), "1.8×"
+    machine = side_by_side(lambda: seconds(1), unrelated_pair, repeats=3)
+    yield "The same gain from two unrelated runs at once", ratio(*machine), ""
 
 
 def overheads() -> Iterator[Row]:
@@ -81,7 +96,7 @@ def automatic_steps() -> Iterator[Row]:
 
 def dedalus() -> Iterator[Row]:
     """The paper's grid to t = 20, with the largest of these steps at which Dedalus is stable."""
-    for dt in (0.4, 0.25, 0.2, 0.125, 0.1):
+    for dt in (0.25, 0.2, 0.125, 0.1):
         theirs = peers.dedalus(1024, 512, dt, 20)
         if abs(theirs["energy_error"]) < 1e-4:
             seconds = theirs["step_seconds"], bench("reconnection", 200, {})["step_seconds"]
