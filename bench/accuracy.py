@@ -80,6 +80,7 @@ def orders() -> Iterator[Row]:
             at, size = (point.seconds, error), point.label.split(",")[0]
             axes.annotate(size, at, xytext=(4, 4), textcoords="offset points", fontsize=7)
     axes.set(xlabel="Stepping time on one core (s)", ylabel="Relative error of the flux at t = 20")
+    axes.margins(x=0.1)
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(path("orders.png"), dpi=110)

@@ -96,12 +96,14 @@ def automatic_steps() -> Iterator[Row]:
 
 def dedalus() -> Iterator[Row]:
     """The paper's grid to t = 20, with the largest of these steps at which Dedalus is stable."""
-    for dt in (0.25, 0.2, 0.125, 0.1):
+    steps = (0.125, 0.1, 0.08, 0.0625)
+    for dt in steps:
         theirs = peers.dedalus(1024, 512, dt, 20)
         if abs(theirs["energy_error"]) < 1e-4:
             seconds = theirs["step_seconds"], bench("reconnection", 200, {})["step_seconds"]
             yield f"Reconnection to t = 20: Dedalus (dt = {dt}) / ours", ratio(*seconds), "25×"
             return
+    yield "Reconnection to t = 20: Dedalus / ours", f"Dedalus is unstable at dt = {steps}", "25×"
 
 
 def petsc() -> Iterator[Row]:
