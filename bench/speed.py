@@ -96,7 +96,7 @@ def automatic_steps() -> Iterator[Row]:
 
 def dedalus() -> Iterator[Row]:
     """The paper's grid to t = 20, with the largest of these steps at which Dedalus is stable."""
-    steps = (0.125, 0.1, 0.08, 0.0625)
+    steps = (0.1, 0.08, 0.0625)
     for dt in steps:
         theirs = peers.dedalus(1024, 512, dt, 20)
         if abs(theirs["energy_error"]) < 1e-4:
