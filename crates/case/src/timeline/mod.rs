@@ -133,6 +133,25 @@ impl Timeline {
         }
     }
 
+    /// The share of the run's steps that lie before `time`. For `"auto"`, the share of its time.
+    pub fn share_done(&self, time: f64) -> f64 {
+        let steps = |until| self.spans(until).iter().map(|(_, span, dt)| span / dt).sum::<f64>();
+        steps(time) / steps(self.time.end)
+    }
+
+    /// Each stretch up to `until`: the key that bounds its steps, its length, and that bound.
+    fn spans(&self, until: f64) -> Vec<(&'static str, f64, f64)> {
+        if self.time.dt == StepSize::Auto {
+            return vec![("time.dt_max", until - self.start, self.bounded(None))];
+        }
+        let mut from = self.start;
+        let spans = self.stages.iter().map(|stage| {
+            let to = stage.until.min(until).max(from);
+            ("time.dt", to - std::mem::replace(&mut from, to), stage.dt)
+        });
+        spans.filter(|span| span.1 > 0.0).collect()
+    }
+
     /// The leg that the next step belongs to, and the stop at its end.
     fn leg(&self, position: &Position, proposed_dt: Option<f64>) -> Option<(Leg, Stop)> {
         if self.is_finished(position) {

@@ -13,7 +13,7 @@ impl Timeline {
             return refuse("time.end", format!("{end:?} is before the start time, {start:?}"));
         }
         let (mut steps, mut history_times) = (0.0, 0.0);
-        for (key, span, dt) in self.spans() {
+        for (key, span, dt) in self.spans(end) {
             steps += span / dt;
             self.check_interval(key, dt, steps, "steps", limits::STEPS)?;
             // "auto" may choose steps below any cadence.
@@ -30,19 +30,6 @@ impl Timeline {
             let key = "output.snapshot_every";
             self.check_interval(key, every, snapshots, "snapshots", limits::SNAPSHOTS)
         })
-    }
-
-    /// Each stretch of the run: the key that bounds its steps, its length, and that bound.
-    fn spans(&self) -> Vec<(&'static str, f64, f64)> {
-        if self.time.dt == StepSize::Auto {
-            return vec![("time.dt_max", self.time.end - self.start, self.bounded(None))];
-        }
-        let mut from = self.start;
-        let spans = self.stages.iter().map(|stage| {
-            let to = stage.until.clamp(from, self.time.end);
-            ("time.dt", to - std::mem::replace(&mut from, to), stage.dt)
-        });
-        spans.filter(|span| span.1 > 0.0).collect()
     }
 
     fn check_interval(

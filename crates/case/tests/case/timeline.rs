@@ -117,3 +117,15 @@ fn a_change_takes_effect_on_resume() {
     assert_eq!(times(&denser, |step| step.snapshot), [0.9, 1.0]);
     assert_eq!((denser[3].position.snapshot, denser[3].position.step), (3, 10));
 }
+
+#[test]
+fn the_share_done_goes_by_steps_where_they_are_known() {
+    let schedule = r#"time.dt=[{"until": 2, "dt": 0.1}, {"until": 9, "dt": 0.01}]"#;
+    let scheduled = timeline(&["time.start=1", "time.end=3", schedule]);
+    for step in walk(&scheduled, scheduled.beginning(), |_| 0.0) {
+        let share = step.position.step as f64 / 110.0;
+        assert!((scheduled.share_done(step.time) - share).abs() < 1e-12, "{step:?}");
+    }
+    let automatic = timeline(&["time.start=1", "time.end=3", "time.dt=auto"]);
+    assert!((automatic.share_done(1.5) - 0.25).abs() < 1e-12);
+}

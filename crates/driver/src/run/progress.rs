@@ -17,15 +17,15 @@ const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(5), Duration::
 pub struct Progress {
     is_bar: bool,
     started: Instant,
-    /// When progress was last shown, and the simulated time then.
+    /// When progress was last shown, and the share of the run done then.
     last: (Instant, f64),
-    /// Simulated time per second, of late.
+    /// The share done per second, of late.
     pace: Option<f64>,
     setbacks: u64,
 }
 
 impl Progress {
-    pub fn new(Run { case, domain, folder, ledger, .. }: &Run) -> Self {
+    pub fn new(Run { case, domain, folder, timeline, ledger, .. }: &Run) -> Self {
         console::say(format_args!(
             "Running {} × {} cells on {} to t = {}, in {}.",
             case.grid.nx,
@@ -35,7 +35,7 @@ impl Progress {
             folder.path().display(),
         ));
         let started = Instant::now();
-        let last = (started, ledger.position.time);
+        let last = (started, timeline.share_done(ledger.position.time));
         Self { is_bar: console::is_terminal(), started, last, pace: None, setbacks: 0 }
     }
 
@@ -48,21 +48,20 @@ impl Progress {
         if waited < if self.is_bar { BAR_INTERVAL } else { in_log } {
             return;
         }
+        let done = run.timeline.share_done(position.time);
         let (latest, weight) =
-            ((position.time - self.last.1) / waited.as_secs_f64(), waited.as_secs_f64() / 3.0);
+            ((done - self.last.1) / waited.as_secs_f64(), waited.as_secs_f64() / 3.0);
         let pace = self.pace.map_or(latest, |pace| (pace + weight * latest) / (1.0 + weight));
-        (self.last, self.pace) = ((now, position.time), Some(pace));
+        (self.last, self.pace) = ((now, done), Some(pace));
 
-        let end = run.case.time.end;
         let line = format!(
             "t = {:.4}  step {}  {}  energy error {:.0e}  {} left",
             position.time,
             position.step,
             count(outcome.iterations, "iteration"),
             run.ledger.energy_error,
-            clock((end - position.time) / pace),
+            clock((1.0 - done) / pace),
         );
-        let done = (position.time - position.start) / (end - position.start);
         if self.is_bar {
             let filled = "#".repeat((done * BAR_WIDTH as f64) as usize);
             console::show_bar(format_args!("[{filled:-<BAR_WIDTH$}] {line}"));
