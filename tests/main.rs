@@ -1,9 +1,11 @@
 //! End-to-end tests, through the `imhd-mpi` binary. One module for each topic.
 
 mod bad_input;
+mod clusters;
 mod commands;
 mod faults;
 mod folders;
+mod forcing;
 mod initial;
 mod manual;
 mod outputs;
@@ -15,3 +17,5 @@ mod solvers;
 mod stopping;
 mod stored;
 mod support;
+mod tutorial;
+mod warnings;

@@ -1,0 +1,1 @@
+//! Launchers, file systems and locks as clusters have them.

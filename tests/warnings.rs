@@ -1,0 +1,1 @@
+//! What a run says when its result is in doubt.
