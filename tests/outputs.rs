@@ -49,7 +49,7 @@ fn a_snapshot_has_each_field_on_its_own_points() {
     let [snapshot] = &run.snapshots()[..] else { panic!("the first state is the last") };
     assert_eq!(attribute(snapshot, "mean_V"), [0.1, 0.2]);
     assert_eq!(attribute(snapshot, "mean_B"), [0.3, -0.1]);
-    assert_eq!(attribute(snapshot, "format_version"), [1.0]);
+    assert_eq!(attribute(snapshot, "format_version"), [2.0]);
 }
 
 #[test]
@@ -57,7 +57,9 @@ fn the_history_and_the_summary_tell_one_story() {
     let sandbox = Sandbox::with_case(SKEW);
     let every_step = sandbox.run(1, "all", "case.json --set physics.viscosity=0.05");
     let header = "step,time,dt,iterations,energy,kinetic_energy,magnetic_energy,cross_helicity,\
-                  magnetic_helicity,dissipated_energy,max_div_V,max_div_B,max_J,A_p";
+                  magnetic_helicity,dissipated_energy,max_div_V,max_div_B,max_J,A_p,\
+                  grid_scale_x,grid_scale_y,thermal_energy,injected_energy,projected_energy,\
+                  omega_squared,J_squared,A_squared,max_omega,J_p";
     assert_eq!(every_step.text("history.csv").lines().next(), Some(header));
     let summary = every_step.summary();
     assert_eq!((&summary["status"], &summary["steps"]), (&"finished".into(), &10.into()));
@@ -88,7 +90,7 @@ fn only_the_chosen_fields_are_written() {
     let sandbox = Sandbox::with_case(SKEW);
     let run = sandbox.run(2, "run", r#"case.json --set output.fields=["J","Vy"]"#);
     let names = hdf5_metno::File::open(&run.snapshots()[1]).unwrap().member_names().unwrap();
-    assert_eq!(names, ["J", "Vy", "x", "x_half", "y", "y_half"]);
+    assert_eq!(names, ["J", "Vy", "time", "x", "x_half", "y", "y_half"]);
     assert_eq!(run.text("snapshots.xdmf").matches("<Attribute").count(), 2 * 3);
 }
 
@@ -98,7 +100,7 @@ fn xarray_opens_a_snapshot_with_its_coordinates() {
     if sandbox.can("/usr/bin/python3 -c 'import xarray, netCDF4'", "python3-xarray and netCDF4") {
         sandbox.run(2, "run", "case.json");
         let script = "import xarray; d = xarray.open_dataset('run/snapshots/000002.h5'); \
-                      print(d.A.dims, d.Bx.dims, d.Vy.dims, d.P.dims, d.A.shape, d.time, float(d.y[6]))";
+                      print(d.A.dims, d.Bx.dims, d.Vy.dims, d.P.dims, d.A.shape, float(d.time), float(d.y[6]))";
         let printed = sandbox.shell(0, &format!("/usr/bin/python3 -c \"{script}\""));
         let expected =
             "('y', 'x') ('y_half', 'x') ('y', 'x_half') ('y_half', 'x_half') (12, 21) 0.5 0.0";

@@ -3,20 +3,21 @@
 use std::path::PathBuf;
 
 use imhd_domain::{Domain, Field};
+use imhd_format::{CHECKPOINTS, Hdf5File};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::error::{Context, Result, StorageError, agree, from_root};
-use crate::folder::{CHECKPOINTS, Folder};
+use crate::folder::Folder;
 use crate::shared_file::{SharedFile, set_text};
-use crate::{FORMAT_VERSION, InputFile, disk, seal};
+use crate::{disk, seal};
 
 const KEPT: usize = 2;
 
 /// A checkpoint that is known to be whole.
 pub struct Checkpoint {
     path: PathBuf,
-    file: InputFile,
+    file: Hdf5File,
 }
 
 impl Checkpoint {
@@ -28,7 +29,7 @@ impl Checkpoint {
         record: &impl Serialize,
         fields: &[(String, &Field)],
     ) -> Result<()> {
-        let (team, grid, path) = (&domain.team, domain.grid, folder.file(&CHECKPOINTS.name(step)));
+        let (team, grid, path) = (&domain.team, &domain.grid, folder.file(&CHECKPOINTS.name(step)));
         // Clocks differ between ranks, and HDF5 needs the same attributes from all.
         let record = from_root(team, || serde_json::to_string(record).or_cannot("write", &path))?;
         let shared = SharedFile::create(domain, &path, fields.len(), record.len())?;
@@ -40,7 +41,7 @@ impl Checkpoint {
         shared.with(|file| set_text(file, "record", &record))?;
         shared.publish(|hidden| seal::seal(team, hidden))?;
         from_root(team, || {
-            let mut old = CHECKPOINTS.numbers(folder)?.into_iter().rev().skip(KEPT);
+            let mut old = folder.numbers(&CHECKPOINTS)?.into_iter().rev().skip(KEPT);
             old.try_for_each(|step| disk::remove(&folder.file(&CHECKPOINTS.name(step))))
         })
     }
@@ -48,14 +49,8 @@ impl Checkpoint {
     pub fn open(domain: &Domain, folder: &Folder, step: u64) -> Result<Self> {
         let path = folder.file(&CHECKPOINTS.name(step));
         seal::verify(&domain.team, &path)?;
-        let file = agree(&domain.team, InputFile::open(&path))?;
-        match file.numbers("format_version").as_deref() {
-            Some(&[version]) if version <= FORMAT_VERSION as f64 => Ok(Self { path, file }),
-            _ => Err(StorageError::Refused(format!(
-                "{} has a format_version newer than this imhd-mpi reads; update it",
-                path.display()
-            ))),
-        }
+        let file = agree(&domain.team, Hdf5File::open(&path).map_err(StorageError::refused))?;
+        Ok(Self { path, file })
     }
 
     pub fn record<R: DeserializeOwned>(&self, domain: &Domain) -> Result<R> {
@@ -65,7 +60,7 @@ impl Checkpoint {
 
     /// Fills a field's own rows.
     pub fn read(&self, domain: &Domain, name: &str, field: &mut Field) -> Result<()> {
-        let values = self.file.block(name, [domain.rows().into(), (0..domain.grid.ny).into()]);
+        let values = self.file.rows(name, domain.rows());
         let values = values.map_err(|error| StorageError::Failed(error.to_string()));
         field.assign(&agree(&domain.team, values)?);
         Ok(())

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::path::Path;
 
 use imhd_domain::Team;
+use imhd_format::FormatError;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
@@ -18,6 +19,12 @@ pub enum StorageError {
     /// A read or a write failed.
     #[error("{0}")]
     Failed(String),
+}
+
+impl StorageError {
+    pub(crate) fn refused(error: FormatError) -> Self {
+        Self::Refused(error.to_string())
+    }
 }
 
 pub(crate) type Result<T, E = StorageError> = std::result::Result<T, E>;

@@ -1,56 +1,18 @@
-//! The names in a run's folder, and which of its files are the run's to remove.
+//! A run's folder, and which of its files are the run's to remove.
 
 use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use imhd_format::{CASE, CHECKPOINTS, HISTORY, INDEX, SNAPSHOTS, SUMMARY, Series, Summary};
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use crate::disk::{self, if_present, names_in, remove};
 use crate::error::{Context, Result, StorageError};
 
-const CASE: &str = "case.json";
-const SUMMARY: &str = "summary.json";
-pub(crate) const HISTORY: &str = "history.csv";
-pub(crate) const INDEX: &str = "snapshots.xdmf";
 pub(crate) const LOCK: &str = ".imhd-mpi.lock";
 const STOP: &str = "STOP";
-
-pub(crate) const SNAPSHOTS: Series = Series { folder: "snapshots", digits: 6 };
-/// Numbered by step.
-pub(crate) const CHECKPOINTS: Series = Series { folder: "checkpoints", digits: 10 };
-
-/// Numbered HDF5 files in a folder of their own.
-pub(crate) struct Series {
-    folder: &'static str,
-    digits: usize,
-}
-
-impl Series {
-    /// Relative to the run's folder.
-    pub fn name(&self, number: u64) -> String {
-        format!("{}/{number:0digits$}.h5", self.folder, digits = self.digits)
-    }
-
-    /// In rising order.
-    pub fn numbers(&self, run: &Folder) -> Result<Vec<u64>> {
-        let number = |name: &String| {
-            let number = name.strip_suffix(".h5")?.parse().ok()?;
-            (self.name(number) == format!("{}/{name}", self.folder)).then_some(number)
-        };
-        let mut numbers: Vec<_> =
-            names_in(&run.file(self.folder))?.iter().filter_map(number).collect();
-        numbers.sort();
-        Ok(numbers)
-    }
-
-    /// Removes the newest first, so that a kill leaves no gap.
-    fn remove_from(&self, run: &Folder, first: u64) -> Result<()> {
-        let doomed = self.numbers(run)?.into_iter().rev().take_while(|&number| number >= first);
-        doomed.into_iter().try_for_each(|number| remove(&run.file(&self.name(number))))
-    }
-}
 
 #[derive(Clone, Debug)]
 pub struct Folder {
@@ -81,6 +43,10 @@ impl Folder {
         self.path.join(name)
     }
 
+    pub(crate) fn numbers(&self, series: &Series) -> Result<Vec<u64>> {
+        series.numbers(&self.path).or_cannot("read", &self.file(series.folder))
+    }
+
     /// `None` if a run can start here without replacing anything.
     pub fn survey(&self) -> Result<Option<Survey>> {
         let refuse = |why: String| Err(StorageError::Refused(why + "; choose another with --out"));
@@ -98,7 +64,7 @@ impl Folder {
             let first = first.display();
             return refuse(format!("a run would replace {first}, and that is not a run's folder"));
         }
-        Ok(Some(Survey { checkpoints: CHECKPOINTS.numbers(self)?, case: read(CASE)?, summary }))
+        Ok(Some(Survey { checkpoints: self.numbers(&CHECKPOINTS)?, case: read(CASE)?, summary }))
     }
 
     /// The files that are there and have a run's names. In this order they can be removed without
@@ -106,7 +72,7 @@ impl Folder {
     fn files(&self) -> Result<Vec<PathBuf>> {
         let mut names = vec![SUMMARY.to_owned()];
         for series in [CHECKPOINTS, SNAPSHOTS] {
-            names.extend(series.numbers(self)?.into_iter().map(|number| series.name(number)));
+            names.extend(self.numbers(&series)?.into_iter().map(|number| series.name(number)));
         }
         names.extend([INDEX, HISTORY, CASE].map(String::from));
         Ok(names.iter().map(|name| self.file(name)).filter(|path| path.exists()).collect())
@@ -126,9 +92,15 @@ impl Folder {
 
     /// Removes the checkpoints after this step and the snapshots after this number.
     pub fn rewind(&self, step: u64, snapshot: u64) -> Result<()> {
-        CHECKPOINTS.remove_from(self, step + 1)?;
-        SNAPSHOTS.remove_from(self, snapshot + 1)?;
+        self.remove_from(&CHECKPOINTS, step + 1)?;
+        self.remove_from(&SNAPSHOTS, snapshot + 1)?;
         self.tidy()
+    }
+
+    /// Removes the newest first, so that a kill leaves no gap.
+    fn remove_from(&self, series: &Series, first: u64) -> Result<()> {
+        let mut doomed = self.numbers(series)?.into_iter().rev().filter(|&number| number >= first);
+        doomed.try_for_each(|number| remove(&self.file(&series.name(number))))
     }
 
     /// Makes the subfolders, and removes the partial files of a killed run.
@@ -145,8 +117,8 @@ impl Folder {
         disk::replace(&self.file(CASE), |file| file.write_all(json.as_bytes()))
     }
 
-    pub fn write_summary(&self, summary: &Value) -> Result<()> {
-        disk::replace(&self.file(SUMMARY), |file| writeln!(file, "{summary:#}"))
+    pub fn write_summary(&self, summary: &Summary) -> Result<()> {
+        disk::replace(&self.file(SUMMARY), |file| writeln!(file, "{:#}", json!(summary)))
     }
 
     pub fn has_stop_file(&self) -> bool {

@@ -1,46 +1,45 @@
-//! `history.csv`.
+//! Appending to `history.csv`.
 
-use std::fmt::Write as _;
 use std::fs::File;
-use std::io::{self, BufRead, BufReader, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
-use crate::error::{Context, Result};
-use crate::folder::{Folder, HISTORY};
+use imhd_format::{Column, HISTORY, carry_over_history, check_history, write_row};
+
+use crate::disk;
+use crate::error::{Context, Result, StorageError};
+use crate::folder::Folder;
 
 /// Rows wait in memory until `flush`.
 pub struct History {
     path: PathBuf,
     file: File,
+    columns: Vec<(String, Column)>,
     /// Of the whole lines in the file.
     length: u64,
     pending: String,
 }
 
 impl History {
-    /// Keeps the rows up to `step` that the file has. The first four columns are fixed, and
-    /// `columns` names the others.
-    pub fn open(folder: &Folder, columns: &[String], step: u64) -> Result<Self> {
-        let path = folder.file(HISTORY);
-        let attempt = || {
-            let file = File::options().read(true).append(true).create(true).open(&path)?;
-            let length = length_up_to(&file, step)?;
-            file.set_len(length).map(|()| (file, length))
-        };
-        let (file, length) = attempt().or_cannot("write", &path)?;
-        let header = format!("step,time,dt,iterations,{}\n", columns.join(","));
-        let pending = if length == 0 { header } else { String::new() };
-        Ok(Self { path, file, length, pending })
+    /// Keeps the rows up to `step` that the file has, in today's format, and tells their steps.
+    pub fn open(
+        folder: &Folder,
+        columns: Vec<(String, Column)>,
+        step: u64,
+    ) -> Result<(Self, Vec<u64>)> {
+        let (path, mut kept) = (folder.file(HISTORY), Vec::new());
+        check_history(folder.path(), &columns).map_err(StorageError::refused)?;
+        disk::replace(&path, |new| {
+            carry_over_history(folder.path(), &columns, step, new).map(|steps| kept = steps)
+        })?;
+        let file = File::options().append(true).open(&path).or_cannot("write", &path)?;
+        let length = file.metadata().or_cannot("write", &path)?.len();
+        Ok((Self { path, file, columns, length, pending: String::new() }, kept))
     }
 
-    /// Each number is written with the fewest digits that read back to the same bits.
-    pub fn push(&mut self, step: u64, time: f64, dt: f64, iterations: u64, values: &[f64]) {
-        // Writing to a string cannot fail.
-        let _ = write!(self.pending, "{step},{time:?},{dt:?},{iterations}");
-        for value in values {
-            let _ = write!(self.pending, ",{value:?}");
-        }
-        self.pending.push('\n');
+    /// Takes a value for each column.
+    pub fn push(&mut self, values: &[f64]) {
+        write_row(&mut self.pending, &self.columns, values);
     }
 
     pub fn flush(&mut self) -> Result<()> {
@@ -60,20 +59,4 @@ impl History {
         self.flush()?;
         self.file.sync_data().or_cannot("write", &self.path)
     }
-}
-
-/// Where the header or the last whole row up to `last_step` ends.
-fn length_up_to(file: &File, last_step: u64) -> io::Result<u64> {
-    let (mut reader, mut line) = (BufReader::new(file), Vec::new());
-    let (mut read, mut kept) = (0, 0);
-    while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
-        let first = line.split(|&byte| byte == b',').next().unwrap_or_default();
-        let step = str::from_utf8(first).ok().and_then(|text| text.parse::<u64>().ok());
-        read += line.len() as u64;
-        if first == b"step" || step.is_some_and(|step| step <= last_step) {
-            kept = read;
-        }
-        line.clear();
-    }
-    Ok(kept)
 }

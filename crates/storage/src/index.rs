@@ -3,10 +3,13 @@
 use std::io::{self, Write};
 
 use imhd_domain::Grid;
+use imhd_format::{FIELD_NAMES, Hdf5File, INDEX, SNAPSHOTS};
 
+use crate::disk;
 use crate::error::Result;
-use crate::folder::{Folder, INDEX, SNAPSHOTS};
-use crate::{InputFile, disk};
+use crate::folder::Folder;
+
+const NUMBERS: &str = r#"NumberType="Float" Precision="8""#;
 
 pub struct Index {
     folder: Folder,
@@ -22,15 +25,15 @@ struct Entry {
 }
 
 impl Index {
-    /// Lists the snapshots that are there, each with those of `fields` that it has.
-    pub fn open(folder: &Folder, grid: Grid, fields: &[&'static str]) -> Result<Self> {
+    /// Lists the snapshots that are there, each with the fields that it has.
+    pub fn open(folder: &Folder, grid: &Grid) -> Result<Self> {
         let entry = |number| {
-            let file = InputFile::open(&folder.file(&SNAPSHOTS.name(number))).ok()?;
-            let fields = fields.iter().copied().filter(|name| file.shape(name).is_some()).collect();
-            Some(Entry { number, time: *file.numbers("time")?.first()?, fields })
+            let file = Hdf5File::open(&folder.file(&SNAPSHOTS.name(number))).ok()?;
+            let fields = FIELD_NAMES.into_iter().filter(|name| file.shape(name).is_some());
+            Some(Entry { number, time: file.time()?, fields: fields.collect() })
         };
-        let entries = SNAPSHOTS.numbers(folder)?.into_iter().filter_map(entry).collect();
-        Ok(Self { folder: folder.clone(), grid, entries, is_written: false })
+        let entries = folder.numbers(&SNAPSHOTS)?.into_iter().filter_map(entry).collect();
+        Ok(Self { folder: folder.clone(), grid: grid.clone(), entries, is_written: false })
     }
 
     pub fn push(&mut self, number: u64, time: f64, fields: Vec<&'static str>) {
@@ -47,11 +50,8 @@ impl Index {
         Ok(())
     }
 
-    /// The mesh is three-dimensional and one point thick, in the order z, y, x: the readers disagree
-    /// on the plane in which a two-dimensional one lies.
     fn write(&self, file: &mut impl Write) -> io::Result<()> {
-        let Grid { nx, ny, x0, y0, hx, hy } = self.grid;
-        let numbers = r#"NumberType="Float" Precision="8""#;
+        let Grid { nx, ny, .. } = self.grid;
         writeln!(
             file,
             r#"<?xml version="1.0"?>
@@ -61,26 +61,33 @@ impl Index {
         )?;
         for Entry { number, time, fields } in &self.entries {
             let snapshot = SNAPSHOTS.name(*number);
-            writeln!(
-                file,
-                r#"<Grid Name="{number:06}" GridType="Uniform">
-  <Time Value="{time:?}"/>
-  <Topology TopologyType="3DCoRectMesh" Dimensions="1 {ny} {nx}"/>
-  <Geometry GeometryType="ORIGIN_DXDYDZ">
-    <DataItem Format="XML" {numbers} Dimensions="3">0 {y0:?} {x0:?}</DataItem>
-    <DataItem Format="XML" {numbers} Dimensions="3">1 {hy:?} {hx:?}</DataItem>
-  </Geometry>"#
-            )?;
+            writeln!(file, r#"<Grid Name="{number:06}" GridType="Uniform">"#)?;
+            writeln!(file, r#"  <Time Value="{time:?}"/>"#)?;
+            self.write_mesh(file)?;
             for name in fields {
                 writeln!(
                     file,
                     r#"  <Attribute Name="{name}" AttributeType="Scalar" Center="Node">
-    <DataItem Format="HDF" {numbers} Dimensions="1 {ny} {nx}">{snapshot}:/{name}</DataItem>
+    <DataItem Format="HDF" {NUMBERS} Dimensions="1 {ny} {nx}">{snapshot}:/{name}</DataItem>
   </Attribute>"#
                 )?;
             }
             writeln!(file, "</Grid>")?;
         }
         writeln!(file, "</Grid>\n</Domain>\n</Xdmf>")
+    }
+
+    /// The mesh is three-dimensional and one point thick, in the order z, y, x: the readers disagree
+    /// on the plane in which a two-dimensional one lies.
+    fn write_mesh(&self, file: &mut impl Write) -> io::Result<()> {
+        let Grid { nx, ny, x0, y0, hx, hy, .. } = self.grid;
+        writeln!(
+            file,
+            r#"  <Topology TopologyType="3DCoRectMesh" Dimensions="1 {ny} {nx}"/>
+  <Geometry GeometryType="ORIGIN_DXDYDZ">
+    <DataItem Format="XML" {NUMBERS} Dimensions="3">0 {y0:?} {x0:?}</DataItem>
+    <DataItem Format="XML" {NUMBERS} Dimensions="3">1 {hy:?} {hx:?}</DataItem>
+  </Geometry>"#
+        )
     }
 }

@@ -47,7 +47,7 @@ impl InputFile {
         }
     }
 
-    pub(crate) fn text(&self, name: &str) -> Option<String> {
+    pub fn text(&self, name: &str) -> Option<String> {
         Some(self.file.attr(name).ok()?.read_scalar::<VarLenUnicode>().ok()?.to_string())
     }
 

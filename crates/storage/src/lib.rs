@@ -1,8 +1,8 @@
-//! Internal to imhd-mpi: the files in a run's folder.
+//! Internal to imhd-mpi: writing the files of a run's folder.
 //!
 //! A file is written under a hidden name, synced, and renamed, so whatever can be seen is whole.
 //! Only the history grows in place. Functions that take a `Domain` or a `Team` are collective, and
-//! fail on all ranks or on none; the others are for one rank. `docs/output.md` has the formats.
+//! fail on all ranks or on none; the others are for one rank. `imhd-format` has the formats.
 
 mod checkpoint;
 mod disk;
@@ -24,13 +24,11 @@ pub use checkpoint::Checkpoint;
 pub use error::{StorageError, agree, from_root};
 pub use folder::{Folder, Survey};
 pub use history::History;
+pub use imhd_format::staggering;
 pub use index::Index;
 pub use input::InputFile;
 pub use lock::Lock;
-pub use snapshot::{Snapshot, staggering};
-
-/// The version of the formats that this program writes, and the newest that it reads.
-pub const FORMAT_VERSION: u64 = 1;
+pub use snapshot::Snapshot;
 
 /// Starts HDF5. Call it before MPI starts: otherwise HDF5 shuts down with MPI, and crashes or hangs
 /// there on a file that a failed write left open.

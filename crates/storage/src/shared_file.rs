@@ -9,12 +9,13 @@ use hdf5_metno::dataset::FillTime;
 use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{File, H5Type, Location};
 use imhd_domain::{Domain, Team};
+use imhd_format::FORMAT_VERSION;
 use mpi::raw::AsRaw;
 
 use crate::disk::{Partial, hidden_name};
 use crate::error::{Context, Result, agree, from_root};
+use crate::raw;
 use crate::watchdog::agree_or_give_up;
-use crate::{FORMAT_VERSION, raw};
 
 /// More than HDF5's own records take: for the file, and for each dataset.
 const OVERHEAD: [usize; 2] = [32 << 10, 2 << 10];

@@ -1,22 +1,13 @@
 //! Snapshots: the fields at one time, as users read them.
 
 use imhd_domain::{Domain, Field};
+use imhd_format::{Quantity, SNAPSHOTS, SnapshotField};
 
 use crate::error::Result;
-use crate::folder::{Folder, SNAPSHOTS};
+use crate::folder::Folder;
 use crate::shared_file::{SharedFile, set_array, set_scalar, set_text};
 use crate::transpose::transpose;
 use crate::{raw, scales};
-
-/// Whether a field's points lie half a cell ahead of the vertices, along x and along y.
-pub fn staggering(field: &str) -> [bool; 2] {
-    match field {
-        "Vx" | "Bx" | "Bbarx" => [false, true],
-        "Vy" | "By" | "Bbary" => [true, false],
-        "P" => [true, true],
-        _ => [false, false],
-    }
-}
 
 pub struct Snapshot<'a> {
     pub number: u64,
@@ -24,9 +15,11 @@ pub struct Snapshot<'a> {
     pub step: u64,
     /// The resolved case, as JSON.
     pub case: &'a str,
+    /// The ends of the box along x and y.
+    pub ranges: [[f64; 2]; 2],
     pub mean_v: [f64; 2],
     pub mean_b: [f64; 2],
-    pub fields: &'a [&'a str],
+    pub fields: &'a [SnapshotField],
 }
 
 impl Snapshot<'_> {
@@ -35,23 +28,26 @@ impl Snapshot<'_> {
         &self,
         domain: &Domain,
         folder: &Folder,
-        mut make: impl FnMut(&str) -> Field,
+        mut make: impl FnMut(Quantity) -> Field,
     ) -> Result<()> {
-        let (grid, path) = (domain.grid, folder.file(&SNAPSHOTS.name(self.number)));
+        let (grid, path) = (&domain.grid, folder.file(&SNAPSHOTS.name(self.number)));
         let shared = SharedFile::create(domain, &path, self.fields.len(), self.case.len())?;
-        for name in self.fields {
+        for &SnapshotField { name, quantity, .. } in self.fields {
             raw::release_free_memory();
-            let field = make(name);
+            let field = make(quantity);
             let values = transpose(&field.own_rows().map(|i| field.row(i)).collect::<Vec<_>>());
             drop(field);
             let block = [0..grid.ny, domain.rows()];
             shared.write(name, [grid.ny, grid.nx], block, &values)?;
         }
         shared.with(|file| {
-            scales::attach(file, domain, self.fields)?;
+            scales::attach(file, domain, self.time, self.fields)?;
             set_scalar(file, "time", &self.time)?;
             set_scalar(file, "step", &(self.step as i64))?;
             set_text(file, "case", self.case)?;
+            set_array(file, "x_range", &self.ranges[0])?;
+            set_array(file, "y_range", &self.ranges[1])?;
+            set_text(file, "x_boundary", "periodic")?;
             set_array(file, "mean_V", &self.mean_v)?;
             set_array(file, "mean_B", &self.mean_b)
         })?;

@@ -2,28 +2,20 @@
 
 use std::time::{Duration, Instant};
 
-use imhd_case::{FIELD_NAMES, Position};
-use imhd_storage::{FORMAT_VERSION, History, Index, agree};
-use serde_json::{Value, json};
+use imhd_case::Position;
+use imhd_format::{Column, FORMAT_VERSION, Status, Summary};
+use imhd_storage::{History, Index, agree, from_root};
 
-use super::record::Ledger;
 use super::{Run, output};
 use crate::error::Result;
-use crate::memory;
+use crate::{console, memory};
 
 /// The files are brought up to date as often as takes a hundredth of the time, within bounds.
 const INTERVALS: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(60));
 const INTERVAL_PER_WRITING_TIME: u32 = 100;
 
-#[derive(Clone, Copy)]
-pub enum Status<'a> {
-    Running,
-    Finished,
-    Stopped(&'a str),
-    Failed(&'a str),
-}
-
 pub struct Journal {
+    pub columns: Vec<(String, Column)>,
     /// On the first rank.
     files: Option<(History, Index)>,
     due: Instant,
@@ -35,26 +27,42 @@ pub struct Journal {
 
 impl Journal {
     /// Collective.
-    pub fn open(run: &Run, job_started: Instant) -> Result<Self> {
+    pub fn open(run: &mut Run, job_started: Instant) -> Result<Self> {
+        let (team, columns) = (&run.domain.team, output::columns(run.case));
         let open = || -> Result<_> {
-            let names = output::history_names(run.case);
-            let history = History::open(run.folder, &names, run.ledger.position.step)?;
-            Ok((history, Index::open(run.folder, run.domain.grid, &FIELD_NAMES)?))
+            let (history, kept) =
+                History::open(run.folder, columns.clone(), run.ledger.position.step)?;
+            Ok(((history, Index::open(run.folder, &run.domain.grid)?), kept))
         };
-        let team = &run.domain.team;
-        let files = agree(team, team.is_root().then(open).transpose())?;
-        let mut journal =
-            Self { files, due: Instant::now(), counted_until: job_started, peak_memory: 0.0 };
+        let (files, kept) = agree(team, team.is_root().then(open).transpose())?.unzip();
+        let (rows, is_whole) = from_root(team, || {
+            let kept = kept.unwrap_or_default();
+            (kept.len() as u64, run.ledger.wrote_just(&kept))
+        });
+        run.ledger.rows = Some(rows);
+        if !is_whole {
+            let time = run.ledger.position.time;
+            run.ledger.history_lost_until = Some(time);
+            console::warn(format!(
+                "history.csv has lost rows up to t = {time}; the run goes on without them"
+            ));
+        }
+        let mut journal = Self {
+            columns,
+            files,
+            due: Instant::now(),
+            counted_until: job_started,
+            peak_memory: 0.0,
+        };
         journal.measure_memory(run);
         // At once, so that a run that goes on does not pass for finished.
-        agree(team, journal.write(run, Status::Running))?;
+        agree(team, journal.write(run, Status::Running, None))?;
         Ok(journal)
     }
 
-    pub fn add_row(&mut self, ledger: &Ledger, values: &[f64]) {
+    pub fn add_row(&mut self, values: &[f64]) {
         if let Some((history, _)) = &mut self.files {
-            let Position { step, time, .. } = ledger.position;
-            history.push(step, time, ledger.dt, ledger.iterations - ledger.row_iterations, values);
+            history.push(values);
         }
     }
 
@@ -71,7 +79,7 @@ impl Journal {
             return Ok(());
         }
         self.count_time(run);
-        let written = self.write(run, Status::Running);
+        let written = self.write(run, Status::Running, None);
         self.due = started
             + (INTERVAL_PER_WRITING_TIME * started.elapsed()).clamp(INTERVALS.0, INTERVALS.1);
         written
@@ -86,10 +94,10 @@ impl Journal {
     }
 
     /// Collective.
-    pub fn close(&mut self, run: &mut Run, status: Status) -> Result<()> {
+    pub fn close(&mut self, run: &mut Run, status: Status, reason: Option<String>) -> Result<()> {
         self.count_time(run);
         self.measure_memory(run);
-        agree(&run.domain.team, self.write(run, status))
+        agree(&run.domain.team, self.write(run, status, reason))
     }
 
     fn count_time(&mut self, Run { domain, ledger, .. }: &mut Run) {
@@ -106,43 +114,40 @@ impl Journal {
         self.peak_memory = peak[0];
     }
 
-    fn write(&mut self, run: &Run, status: Status) -> Result<()> {
+    fn write(&mut self, run: &Run, status: Status, reason: Option<String>) -> Result<()> {
         let Some((history, index)) = &mut self.files else { return Ok(()) };
         let written = history.flush().and_then(|()| index.flush());
         // A failure goes on record even if other files cannot be written. Success does not.
-        if written.is_ok() || matches!(status, Status::Failed(_)) {
-            run.folder.write_summary(&summary(run, status, self.peak_memory))?;
+        if written.is_ok() || status == Status::Failed {
+            run.folder.write_summary(&summary(run, status, reason, self.peak_memory))?;
         }
         Ok(written?)
     }
 }
 
-fn summary(Run { ledger, domain, .. }: &Run, status: Status, peak_memory: f64) -> Value {
-    let (status, reason) = match status {
-        Status::Running => ("running", None),
-        Status::Finished => ("finished", None),
-        Status::Stopped(reason) => ("stopped", Some(reason)),
-        Status::Failed(reason) => ("failed", Some(reason)),
-    };
-    let mpi = mpi::environment::library_version().unwrap_or_default();
-    json!({
-        "format_version": FORMAT_VERSION,
-        "status": status,
-        "reason": reason,
-        "time": ledger.position.time,
-        "steps": ledger.position.step,
-        "iterations": ledger.iterations,
-        "checkpoint_step": ledger.checkpoint_step,
-        "ranks": domain.team.size(),
-        "wall_seconds": ledger.wall_seconds,
-        "step_seconds": ledger.step_seconds,
-        "energy_error": ledger.energy_error,
-        "peak_memory_bytes": peak_memory as u64,
-        "phase_seconds": ledger.phase_seconds,
-        "versions": {
-            "imhd-mpi": env!("CARGO_PKG_VERSION"),
-            "mpi": mpi.split([',', '\n', '\0']).next(),
-            "hdf5": imhd_storage::hdf5_version(),
-        },
-    })
+fn summary(run: &Run, status: Status, reason: Option<String>, peak_memory: f64) -> Summary {
+    let (ledger, mpi) = (&run.ledger, mpi::environment::library_version().unwrap_or_default());
+    let versions = [
+        ("imhd-mpi", env!("CARGO_PKG_VERSION")),
+        ("mpi", mpi.split([',', '\n', '\0']).next().unwrap_or_default()),
+        ("hdf5", &imhd_storage::hdf5_version()),
+    ];
+    Summary {
+        format_version: FORMAT_VERSION,
+        status,
+        reason,
+        time: ledger.position.time,
+        steps: ledger.position.step,
+        iterations: ledger.iterations,
+        checkpoint_step: ledger.checkpoint_step,
+        ranks: run.domain.team.size(),
+        wall_seconds: ledger.wall_seconds,
+        step_seconds: ledger.step_seconds,
+        energy_error: ledger.energy_error,
+        unresolved_from: ledger.unresolved_from,
+        history_lost_until: ledger.history_lost_until,
+        peak_memory_bytes: peak_memory as u64,
+        phase_seconds: ledger.phase_seconds.clone(),
+        versions: versions.map(|(name, version)| (name.to_owned(), version.to_owned())).into(),
+    }
 }

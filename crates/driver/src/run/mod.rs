@@ -16,13 +16,14 @@ use std::time::Instant;
 
 use imhd_case::{Case, Timeline};
 use imhd_domain::{Domain, Phase};
+use imhd_format::Status;
 use imhd_stepping::Integrator;
 use imhd_storage::Folder;
 
 use crate::cli::{self, DEFAULT_CASE};
 use crate::error::{Error, Exit, Result};
 use crate::{launch, setup};
-use journal::{Journal, Status};
+use journal::Journal;
 use progress::Progress;
 use record::Ledger;
 use watch::{Signals, Stop, Watch};
@@ -52,11 +53,11 @@ pub fn run(arguments: &cli::Run) -> u8 {
     let default_folder = || Path::new("runs").join(imhd_case::case_name(source));
     let folder = Folder::new(arguments.out.clone().unwrap_or_else(default_folder));
     launch::with_case(source, &arguments.overrides.set, &arguments.petsc, |case, domain| {
-        let Some((run, _lock)) = start::start(arguments, case, &domain, &folder)? else {
+        let Some((mut run, _lock)) = start::start(arguments, case, &domain, &folder)? else {
             return Ok(Exit::Done);
         };
         let job = Job {
-            journal: Journal::open(&run, started)?,
+            journal: Journal::open(&mut run, started)?,
             watch: Watch::new(&run, signals, started, arguments.wall_time),
             progress: Progress::new(&run),
             run,
@@ -68,12 +69,12 @@ pub fn run(arguments: &cli::Run) -> u8 {
 impl Job<'_> {
     fn complete(mut self) -> Result<Exit> {
         let ending = self.advance().and_then(|stop| self.checkpoint().map(|()| stop));
-        let status = match &ending {
-            Ok(None) => Status::Finished,
-            Ok(Some(stop)) => Status::Stopped(stop.reason()),
-            Err(error) => Status::Failed(&error.message),
+        let (status, reason) = match &ending {
+            Ok(None) => (Status::Finished, None),
+            Ok(Some(stop)) => (Status::Stopped, Some(stop.reason().to_owned())),
+            Err(error) => (Status::Failed, Some(error.message.clone())),
         };
-        let closed = self.journal.close(&mut self.run, status);
+        let closed = self.journal.close(&mut self.run, status, reason);
         let stop = ending?;
         closed?;
         self.progress.finish(&self.run, stop);
@@ -146,10 +147,8 @@ impl Job<'_> {
     }
 
     fn history_row(&mut self) {
-        let values = output::history_values(&self.run);
-        self.journal.add_row(&self.run.ledger, &values);
-        let ledger = &mut self.run.ledger;
-        (ledger.row_step, ledger.row_iterations) = (ledger.position.step, ledger.iterations);
+        self.journal.add_row(&output::row(&self.run, &self.journal.columns));
+        self.run.ledger.count_row();
     }
 
     fn snapshot(&mut self) -> Result<()> {

@@ -1,79 +1,86 @@
-//! The quantities that users read, under their names.
+//! How the history's columns and the snapshots' fields are computed.
 
-use imhd_case::{Case, FIELD_NAMES, Form};
-use imhd_discretisation::{Axis, Diagnostics};
+use imhd_case::{Case, Form};
+use imhd_discretisation::Axis;
 use imhd_domain::Field;
+use imhd_format::{Column, FIELDS, HELD_CURRENT, Quantity, Vector};
 use imhd_stepping::Integrator;
 use imhd_storage::Snapshot;
 
 use super::Run;
 use crate::error::Result;
 
-/// A column of the history, from the diagnostics and the dissipated energy.
-type Column = (&'static str, fn(&Diagnostics, f64) -> f64);
-
-/// The last is written for the Arakawa form only.
-const COLUMNS: [Column; 10] = [
-    ("energy", |it, _| it.energy()),
-    ("kinetic_energy", |it, _| it.kinetic_energy),
-    ("magnetic_energy", |it, _| it.magnetic_energy),
-    ("cross_helicity", |it, _| it.cross_helicity),
-    ("magnetic_helicity", |it, _| it.magnetic_helicity),
-    ("dissipated_energy", |_, dissipated| dissipated),
-    ("max_div_V", |it, _| it.max_div_v),
-    ("max_div_B", |it, _| it.max_div_b),
-    ("max_J", |it, _| it.max_current),
-    ("abar_squared", |it, _| it.abar_squared),
-];
-
-fn columns(case: &Case) -> &'static [Column] {
-    &COLUMNS[..COLUMNS.len() - usize::from(case.scheme.form != Form::Arakawa)]
+pub fn columns(case: &Case) -> Vec<(String, Column)> {
+    let probes: Vec<&str> = case.output.probes.iter().map(|probe| probe.name.as_str()).collect();
+    imhd_format::columns(case.scheme.form == Form::Arakawa, &probes)
 }
 
-pub fn history_names(case: &Case) -> Vec<String> {
-    let probes = case.output.probes.iter().map(|probe| format!("A_{}", probe.name));
-    columns(case).iter().map(|column| column.0.to_owned()).chain(probes).collect()
-}
-
-/// Collective if there are probes.
-pub fn history_values(Run { case, integrator, .. }: &Run) -> Vec<f64> {
-    let (state, diagnostics) = (integrator.state(), integrator.diagnostics());
+/// The value of each column now. Collective.
+pub fn row(Run { case, integrator, ledger, .. }: &Run, columns: &[(String, Column)]) -> Vec<f64> {
+    let (scheme, state) = (integrator.scheme(), integrator.state());
+    let diagnostics = integrator.diagnostics();
     let points: Vec<_> = case.output.probes.iter().map(|probe| [probe.x, probe.y]).collect();
-    let values = columns(case).iter().map(|column| column.1(diagnostics, state.dissipated_energy));
-    values.chain(integrator.scheme().probe(state, &points)).collect()
+    let flux = scheme.probe(state, &points);
+    let value = |column| match column {
+        Column::Step => ledger.position.step as f64,
+        Column::Time => ledger.position.time,
+        Column::Dt => ledger.dt,
+        Column::Iterations => (ledger.iterations - ledger.row_iterations) as f64,
+        Column::Energy => diagnostics.energy(),
+        Column::KineticEnergy => diagnostics.kinetic_energy,
+        Column::MagneticEnergy => diagnostics.magnetic_energy,
+        Column::CrossHelicity => diagnostics.cross_helicity,
+        Column::MagneticHelicity => diagnostics.magnetic_helicity,
+        Column::DissipatedEnergy => state.dissipated_energy,
+        Column::MaxDivV => diagnostics.max_div_v,
+        Column::MaxDivB => diagnostics.max_div_b,
+        Column::MaxCurrent => diagnostics.max_current,
+        Column::AbarSquared => diagnostics.abar_squared,
+        Column::ProbeFlux(probe) => flux[probe],
+        Column::ThermalEnergy | Column::InjectedEnergy | Column::ProjectedEnergy => 0.0,
+        _ => f64::NAN,
+    };
+    columns.iter().map(|&(_, column)| value(column)).collect()
 }
 
-/// Returns the names of its fields.
+/// Returns the names of the fields that the case chose.
 pub fn write_snapshot(run: &Run) -> Result<Vec<&'static str>> {
-    let is_wanted = |name: &&str| run.case.output.fields.iter().any(|field| field == name);
-    let fields: Vec<_> = FIELD_NAMES.into_iter().filter(is_wanted).collect();
     let (position, state) = (&run.ledger.position, run.integrator.state());
+    let is_chosen = |name| run.case.output.fields.iter().any(|chosen| chosen == name);
+    let chosen = FIELDS.iter().copied().filter(|field| is_chosen(field.name));
+    let held = state.held_current.is_some().then_some(HELD_CURRENT);
     let snapshot = Snapshot {
         number: position.snapshot,
         time: position.time,
         step: position.step,
         case: &run.case.to_json(),
+        ranges: [run.case.grid.x, run.case.grid.y],
         mean_v: state.mean_v,
         mean_b: state.mean_b,
-        fields: &fields,
+        fields: &chosen.clone().chain(held).collect::<Vec<_>>(),
     };
-    snapshot.write(run.domain, run.folder, |name| field(&run.integrator, name))?;
-    Ok(fields)
+    snapshot.write(run.domain, run.folder, |quantity| compute(&run.integrator, quantity))?;
+    Ok(chosen.map(|field| field.name).collect())
 }
 
-fn field(integrator: &Integrator, name: &str) -> Field {
+fn compute(integrator: &Integrator, quantity: Quantity) -> Field {
     let (scheme, state) = (integrator.scheme(), integrator.state());
-    let axis = if name.ends_with('x') { Axis::X } else { Axis::Y };
-    match name {
-        "A" => scheme.vector_potential(state),
-        "Abar" => state.abar.clone(),
-        "phi" => scheme.stream_function(state),
-        "omega" => state.omega.clone(),
-        "J" => state.current.clone(),
-        "Vx" | "Vy" => scheme.component(&state.phi, state.mean_v, axis),
-        "Bx" | "By" => scheme.component(&scheme.vector_potential(state), state.mean_b, axis),
-        "Bbarx" | "Bbary" => scheme.component(&state.abar, state.mean_b, axis),
-        "P" => integrator.pressure(),
-        _ => unreachable!("{name} is not one of FIELD_NAMES"),
+    let component = |vector, axis| match vector {
+        Vector::Velocity => scheme.component(&state.phi, state.mean_v, axis),
+        Vector::MagneticField => {
+            scheme.component(&scheme.vector_potential(state), state.mean_b, axis)
+        }
+        Vector::GeneralisedField => scheme.component(&state.abar, state.mean_b, axis),
+    };
+    match quantity {
+        Quantity::Flux => scheme.vector_potential(state),
+        Quantity::GeneralisedFlux => state.abar.clone(),
+        Quantity::StreamFunction => scheme.stream_function(state),
+        Quantity::Vorticity => state.omega.clone(),
+        Quantity::Current => state.current.clone(),
+        Quantity::HeldCurrent => state.held_current.clone().unwrap_or_else(|| scheme.zeros()),
+        Quantity::Pressure => integrator.pressure(),
+        Quantity::AlongX(vector) => component(vector, Axis::X),
+        Quantity::AlongY(vector) => component(vector, Axis::Y),
     }
 }

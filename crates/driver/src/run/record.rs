@@ -26,6 +26,10 @@ pub struct Ledger {
     /// The step of the newest history row, and the iterations up to it.
     pub row_step: u64,
     pub row_iterations: u64,
+    /// How many the history has. Version 1 did not count them.
+    pub rows: Option<u64>,
+    pub history_lost_until: Option<f64>,
+    pub unresolved_from: Option<f64>,
     pub snapshot_step: u64,
     #[serde(skip)]
     pub checkpoint_step: Option<u64>,
@@ -45,6 +49,9 @@ impl Ledger {
             iterations: 0,
             row_step: 0,
             row_iterations: 0,
+            rows: Some(0),
+            history_lost_until: None,
+            unresolved_from: None,
             snapshot_step: 0,
             checkpoint_step: None,
             initial_energy,
@@ -52,6 +59,19 @@ impl Ledger {
             wall_seconds: 0.0,
             step_seconds: 0.0,
             phase_seconds: BTreeMap::new(),
+        }
+    }
+
+    pub fn count_row(&mut self) {
+        (self.row_step, self.row_iterations) = (self.position.step, self.iterations);
+        self.rows = self.rows.map(|rows| rows + 1);
+    }
+
+    /// Whether these can be the steps of all the rows that the run wrote.
+    pub fn wrote_just(&self, steps: &[u64]) -> bool {
+        match self.rows {
+            Some(rows) => steps.len() as u64 == rows,
+            None => (steps.first(), steps.last()) == (Some(&0), Some(&self.row_step)),
         }
     }
 

@@ -1,0 +1,49 @@
+//! Internal to imhd-mpi: the format of a run's files, which `docs/output.md` describes.
+//!
+//! Nothing here needs MPI to be started. `imhd-storage` puts the files on the disk.
+
+mod columns;
+mod coordinates;
+mod fields;
+mod history;
+mod names;
+mod snapshot;
+mod summary;
+
+use std::fmt::Display;
+use std::path::{Path, PathBuf};
+
+pub use columns::{Column, UNRESOLVED, column_names, columns};
+pub use coordinates::Coordinates;
+pub use fields::{FIELD_NAMES, FIELDS, HELD_CURRENT, Quantity, SnapshotField, Vector, staggering};
+pub use history::{History, carry_over_history, check_history, write_row};
+pub use names::{CASE, CHECKPOINTS, HISTORY, INDEX, SNAPSHOTS, SUMMARY, Series};
+pub use snapshot::{Hdf5File, Snapshot};
+pub use summary::{Status, Summary};
+
+/// The version that this program writes, and the newest that it reads.
+pub const FORMAT_VERSION: u64 = 2;
+
+#[derive(Debug, thiserror::Error)]
+pub enum FormatError {
+    /// A file or folder is missing, or is not what it should be.
+    #[error("{}: {reason}", path.display())]
+    Input { path: PathBuf, reason: String },
+    #[error("{}: format_version is {found}, newer than this imhd-mpi reads; update it", path.display())]
+    NewerFormat { path: PathBuf, found: u64 },
+}
+
+type Result<T, E = FormatError> = std::result::Result<T, E>;
+
+impl FormatError {
+    fn input(path: &Path, reason: impl Display) -> Self {
+        Self::Input { path: path.to_owned(), reason: reason.to_string() }
+    }
+}
+
+pub fn check_version(path: &Path, found: u64) -> Result<()> {
+    if found > FORMAT_VERSION {
+        return Err(FormatError::NewerFormat { path: path.to_owned(), found });
+    }
+    Ok(())
+}
