@@ -1,29 +1,209 @@
-//! A resolved case: every default filled in, every number evaluated, every rule checked.
+//! Every key of a case, declared once. Its reader, writer, schema and resume check follow from this.
+//!
+//! A declaration reads `ON_RESUME field as "key": Type = kind`. Its comment is the key's
+//! description in the schema, and its kind holds the range and the default.
 
+use std::f64::consts::TAU;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::Formula;
+use crate::declare::kinds::*;
+use crate::declare::{choice, keys};
+use crate::{Condition, FIELD_NAMES, Formula, limits};
 
-/// The newest version of the case format that this program reads, and the one it writes.
-pub(crate) const FORMAT_VERSION: usize = 1;
+keys! {
+    /// A resolved case: every default filled in, every number evaluated, every rule checked.
+    pub struct Case {
+        /// What the case is.
+        free description: String = text().or(String::new()),
+        /// Named numbers for the formulas. Each may use those before it.
+        free parameters: Vec<(String, f64)> = parameters().or_empty(),
+        section grid: Grid = Grid::kind(),
+        section physics: Physics = Physics::kind().or_empty(),
+        section scheme: Scheme = Scheme::kind().or_empty(),
+        section initial: Initial = Initial::kind(),
+        section forcing: Forcing = Forcing::kind().or_empty(),
+        section time: Time = Time::kind(),
+        section solver: Solver = Solver::kind().or_empty(),
+        section output: Output = Output::kind().or_empty(),
+    }
 
-/// The datasets that a snapshot can hold.
-pub const FIELD_NAMES: [&str; 12] =
-    ["A", "Abar", "phi", "omega", "J", "Vx", "Vy", "Bx", "By", "Bbarx", "Bbary", "P"];
+    pub struct Grid {
+        /// Cells along x.
+        fixed nx: usize = whole(1..=limits::CELLS_PER_SIDE),
+        /// Cells along y.
+        fixed ny: usize = whole(1..=limits::CELLS_PER_SIDE),
+        /// The ends of the box in x.
+        fixed x: [f64; 2] = pair(real()).or([0.0, TAU]),
+        /// The ends of the box in y, which is periodic.
+        fixed y: [f64; 2] = pair(real()).or([0.0, TAU]),
+        /// Walls are free-slip and perfectly conducting, at both ends of x.
+        fixed x_boundary: Boundary = Boundary::kind(),
+        /// The width of the cells, up to a factor: a positive formula of x.
+        fixed x_spacing: Option<Formula> = formula(&["x"]).optional(),
+    }
+
+    pub struct Physics {
+        /// The electron skin depth.
+        fixed de: f64 = not_negative().or(0.0),
+        /// The ion sound radius.
+        fixed rho_s: f64 = not_negative().or(0.0),
+        /// Damps the flow at the rate viscosity k².
+        fixed viscosity: f64 = not_negative().or(0.0),
+        /// Damps the magnetic field at the rate resistivity k², where de k is small.
+        fixed resistivity: f64 = not_negative().or(0.0),
+        /// As viscosity, with k⁴.
+        fixed hyperviscosity: f64 = not_negative().or(0.0),
+        /// As resistivity, with k⁴.
+        fixed hyperresistivity: f64 = not_negative().or(0.0),
+        /// Damps the flow at this rate, on all scales.
+        fixed drag: f64 = not_negative().or(0.0),
+        /// The A whose current is held, a formula of x and y. It implies hold_equilibrium.
+        fixed equilibrium: Option<Formula> = formula(&["x", "y"]).optional(),
+        /// Resistivity acts on J minus the equilibrium's J, by default the initial one.
+        fixed hold_equilibrium: bool = flag().or(false),
+    }
+
+    #[derive(Copy, Eq)]
+    pub struct Scheme {
+        /// The discretisation in space.
+        fixed form: Form = Form::kind(),
+        /// The order of the differences.
+        fixed space_order: usize = order(&[2, 4, 6]),
+        /// Implicit and variational, or Runge–Kutta with a projection on the invariants.
+        free integrator: Integrator = Integrator::kind(),
+        /// The order of the variational integrator. The explicit one always has order 4.
+        free time_order: usize = order(&[2, 4]),
+    }
+
+    /// The state is the sum of all that is given. A potential excludes the components of its field.
+    pub struct Initial {
+        /// An HDF5 file with the state, such as a snapshot. Relative to the case file.
+        fixed file: Option<PathBuf> = path().optional(),
+        /// The magnetic potential A (not Ā), a formula of x and y.
+        fixed a as "A": Option<Formula> = formula(&["x", "y"]).optional(),
+        /// The stream function, a formula of x and y.
+        fixed phi: Option<Formula> = formula(&["x", "y"]).optional(),
+        /// A formula of x and y, in place of A.
+        fixed bx as "Bx": Option<Formula> = formula(&["x", "y"]).optional(),
+        /// A formula of x and y, in place of A.
+        fixed by as "By": Option<Formula> = formula(&["x", "y"]).optional(),
+        /// A formula of x and y, in place of phi.
+        fixed vx as "Vx": Option<Formula> = formula(&["x", "y"]).optional(),
+        /// A formula of x and y, in place of phi.
+        fixed vy as "Vy": Option<Formula> = formula(&["x", "y"]).optional(),
+        /// A uniform magnetic field.
+        fixed mean_b as "mean_B": [f64; 2] = pair(real()).or([0.0; 2]),
+        /// A uniform flow.
+        fixed mean_v as "mean_V": [f64; 2] = pair(real()).or([0.0; 2]),
+        /// A random magnetic field.
+        fixed random_b as "random_B": Option<RandomField> = random_field().optional(),
+        /// A random flow.
+        fixed random_v as "random_V": Option<RandomField> = random_field().optional(),
+        /// Drops higher Fourier modes in x of the magnetic field.
+        fixed max_mode_x: Option<usize> = whole(0..=limits::CELLS_PER_SIDE).optional(),
+        /// Drops higher Fourier modes in y of the magnetic field.
+        fixed max_mode_y: Option<usize> = whole(0..=limits::CELLS_PER_SIDE).optional(),
+    }
+
+    pub struct Forcing {
+        /// The stream function of the force on the flow, a formula of x, y and t.
+        fixed phi: Option<Formula> = formula(&["x", "y", "t"]).optional(),
+        /// The source of Ā, a formula of x, y and t.
+        fixed a as "A": Option<Formula> = formula(&["x", "y", "t"]).optional(),
+        /// A random force on the flow.
+        fixed random_v as "random_V": Option<RandomField> = random_force().optional(),
+        /// A random source of the magnetic field.
+        fixed random_b as "random_B": Option<RandomField> = random_force().optional(),
+    }
+
+    pub struct RandomField {
+        /// The root mean square of the vector, before the envelope.
+        fixed rms: f64 = not_negative(),
+        /// The least and the greatest wavenumber, in radians per unit length.
+        fixed k: [f64; 2] = band(),
+        /// Picks the phases.
+        fixed seed: usize = whole(0..=u32::MAX as usize).or(1),
+        /// E(k) up to a factor, a formula of k. Flat by default.
+        fixed spectrum: Option<Formula> = formula(&["k"]).optional(),
+        /// A formula of x and y that multiplies the potential.
+        fixed envelope: Option<Formula> = formula(&["x", "y"]).optional(),
+        /// The time over which a force forgets its phases.
+        fixed correlation_time: Option<f64> = positive().optional(),
+    }
+
+    pub struct Time {
+        /// By default 0, or the time in initial.file.
+        fixed start: Option<f64> = real().optional(),
+        /// When the run ends.
+        free end: f64 = real(),
+        /// A step size, a schedule of step sizes, or "auto".
+        free dt: StepSize = step_size(),
+        /// The smallest step that "auto" chooses.
+        free dt_min: Option<f64> = positive().optional(),
+        /// The largest step that "auto" chooses.
+        free dt_max: Option<f64> = positive().optional(),
+        /// For "auto": the local error allowed, relative to the change that a step makes.
+        free accuracy: f64 = fraction().or(1e-3),
+        /// A condition on the history's columns that ends the run, as in kinetic_energy > 1e-3.
+        free stop_when: Option<Condition> = condition().optional(),
+    }
+
+    #[derive(Copy)]
+    pub struct Stage {
+        /// When this stage ends.
+        free until: f64 = real(),
+        /// Its step size.
+        free dt: f64 = positive(),
+    }
+
+    #[derive(Copy)]
+    pub struct Solver {
+        /// All solve the same discrete equations.
+        free method: Method = Method::kind(),
+        /// The linear solver of picard.
+        free linear: Linear = Linear::kind(),
+        /// The relative residual in the energy norm.
+        free tolerance: f64 = fraction().or(1e-13),
+        /// For picard; 0 is the paper's plain iteration.
+        free anderson_depth: usize = whole(0..=limits::ANDERSON_DEPTH).or(5),
+    }
+
+    pub struct Output {
+        /// In simulated time. By default the first and last states only.
+        free snapshot_every: Option<f64> = positive().optional(),
+        /// In simulated time. By default every step.
+        free history_every: Option<f64> = positive().optional(),
+        /// In wall time.
+        free checkpoint_every: Duration = wall_time().or(Duration::from_secs(15 * 60)),
+        /// Named points at which A and J are recorded.
+        fixed probes: Vec<Probe> = probes().or_empty(),
+        /// The datasets of a snapshot.
+        free fields: Vec<String> = some_of(&FIELD_NAMES).or(FIELD_NAMES.map(String::from).into()),
+    }
+}
+
+choice!(Boundary { Periodic = "periodic", Walls = "walls" });
+choice!(Form { Staggered = "staggered", Arakawa = "arakawa" });
+choice!(Integrator { Variational = "variational", Explicit = "explicit" });
+choice!(Method { Auto = "auto", Chebyshev = "chebyshev", Newton = "newton", Picard = "picard" });
+choice!(Linear { SuperluDist = "superlu_dist", Gmres = "gmres" });
 
 #[derive(Clone, Debug, PartialEq)]
-pub struct Case {
-    pub description: String,
-    /// In the order written. Formulas already hold their values.
-    pub parameters: Vec<(String, f64)>,
-    pub grid: Grid,
-    pub physics: Physics,
-    pub initial: Initial,
-    pub time: Time,
-    pub scheme: Scheme,
-    pub solver: Solver,
-    pub output: Output,
+pub enum StepSize {
+    Fixed(f64),
+    /// Never empty, and in order of time. The last step size goes on to the end.
+    Schedule(Vec<Stage>),
+    Auto,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Probe {
+    /// ASCII letters, digits, `_` and `-` only.
+    pub name: String,
+    /// May lie outside the box where that is periodic.
+    pub x: f64,
+    pub y: f64,
 }
 
 impl Case {
@@ -31,45 +211,18 @@ impl Case {
     pub fn start_time(&self) -> Option<f64> {
         self.time.start.or(self.initial.file.is_none().then_some(0.0))
     }
+
+    /// The header of `history.csv`.
+    pub fn history_columns(&self) -> Vec<String> {
+        let probes: Vec<_> = self.output.probes.iter().map(|at| at.name.as_str()).collect();
+        imhd_format::column_names(self.scheme.form == Form::Arakawa, &probes)
+    }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Grid {
-    pub nx: usize,
-    pub ny: usize,
-    /// The periodic interval `[x[0], x[1])`.
-    pub x: [f64; 2],
-    pub y: [f64; 2],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Physics {
-    /// The electron skin depth.
-    pub de: f64,
-    pub viscosity: f64,
-    pub resistivity: f64,
-    /// Resistivity acts on J minus the initial J.
-    pub hold_equilibrium: bool,
-}
-
-/// A formula that is absent is zero. A potential never comes with components of the same field,
-/// and `file` never comes with a formula or a mean field.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Initial {
-    /// A, not Ā.
-    pub a: Option<Formula>,
-    pub phi: Option<Formula>,
-    pub bx: Option<Formula>,
-    pub by: Option<Formula>,
-    pub vx: Option<Formula>,
-    pub vy: Option<Formula>,
-    /// Added to the field that the potential or the components give.
-    pub mean_b: [f64; 2],
-    pub mean_v: [f64; 2],
-    pub max_mode_x: Option<usize>,
-    pub max_mode_y: Option<usize>,
-    /// An absolute path. It has not been opened: a resumed run does not need it.
-    pub file: Option<PathBuf>,
+impl Grid {
+    pub fn has_walls(&self) -> bool {
+        self.x_boundary == Boundary::Walls
+    }
 }
 
 impl Initial {
@@ -86,89 +239,9 @@ impl Initial {
     }
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub struct Time {
-    /// As written: see [`Case::start_time`].
-    pub start: Option<f64>,
-    pub end: f64,
-    pub dt: StepSize,
-    /// This and the next two serve [`StepSize::Auto`] only.
-    pub dt_min: Option<f64>,
-    pub dt_max: Option<f64>,
-    /// The local error allowed, relative to the change that a step makes.
-    pub accuracy: f64,
+impl Forcing {
+    /// Whether there is any force.
+    pub fn is_some(&self) -> bool {
+        self.phi.is_some() || self.a.is_some() || self.random_v.is_some() || self.random_b.is_some()
+    }
 }
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum StepSize {
-    Fixed(f64),
-    /// Never empty, and in order of time. The last step size goes on to the end.
-    Schedule(Vec<Stage>),
-    Auto,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Stage {
-    pub until: f64,
-    pub dt: f64,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Scheme {
-    pub form: Form,
-    /// 2, 4 or 6.
-    pub space_order: usize,
-    /// 2 or 4.
-    pub time_order: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Solver {
-    pub method: Method,
-    pub linear: Linear,
-    pub tolerance: f64,
-    /// 0 is the paper's plain Picard iteration.
-    pub anderson_depth: usize,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Output {
-    pub snapshot_every: Option<f64>,
-    pub history_every: Option<f64>,
-    pub checkpoint_every: Duration,
-    /// In the order written.
-    pub probes: Vec<Probe>,
-    /// Some of [`FIELD_NAMES`], in that order. Never empty.
-    pub fields: Vec<String>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub struct Probe {
-    /// ASCII letters, digits, `_` and `-` only.
-    pub name: String,
-    /// May lie outside the box, which is periodic.
-    pub x: f64,
-    pub y: f64,
-}
-
-/// An enum that a case spells as a word. The first word is the default.
-macro_rules! choice {
-    ($choice:ident { $($variant:ident = $name:literal),+ }) => {
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        pub enum $choice { $($variant),+ }
-
-        impl $choice {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),+];
-            pub(crate) const NAMES: &[&str] = &[$($name),+];
-
-            /// The word for it in a case.
-            pub fn name(self) -> &'static str {
-                Self::NAMES[self as usize]
-            }
-        }
-    };
-}
-
-choice!(Form { Staggered = "staggered", Arakawa = "arakawa" });
-choice!(Method { Auto = "auto", Chebyshev = "chebyshev", Newton = "newton", Picard = "picard" });
-choice!(Linear { SuperluDist = "superlu_dist", Gmres = "gmres" });

@@ -1,10 +1,12 @@
 //! Internal to imhd-mpi: case files, their formulas and their validation.
 //!
 //! Bytes become text (`text`), text becomes a tree that remembers its lines (`document`), and the
-//! tree becomes a valid [`Case`] (`read`). A [`Timeline`] turns a case into steps.
+//! tree becomes a valid [`Case`] (`read`), whose keys are declared in `case.rs`. A [`Timeline`]
+//! turns a case into steps.
 
 mod built_in;
 mod case;
+mod declare;
 mod document;
 mod duration;
 mod error;
@@ -12,21 +14,19 @@ mod formula;
 mod limits;
 mod load;
 mod read;
-mod resume;
-mod schema;
+mod readable;
+mod spacing;
 mod text;
 mod timeline;
 mod warnings;
-mod write;
 
 pub use built_in::{BuiltIn, built_in, built_in_cases};
-pub use case::{
-    Case, FIELD_NAMES, Form, Grid, Initial, Linear, Method, Output, Physics, Probe, Scheme, Solver,
-    Stage, StepSize, Time,
-};
+pub use case::*;
+pub use declare::schema;
 pub use duration::parse_duration;
 pub use error::CaseError;
-pub use formula::Formula;
+pub use formula::{Condition, Formula};
+pub use imhd_format::{FIELD_NAMES, FORMAT_VERSION};
 pub use load::{case_name, load};
-pub use schema::schema;
+pub use readable::Readable;
 pub use timeline::{Counts, Position, Step, Timeline};

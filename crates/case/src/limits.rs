@@ -17,3 +17,7 @@ pub const STEPS: f64 = 1e10;
 pub const RESOLUTION: f64 = 1e-12;
 pub const ANDERSON_DEPTH: usize = 100;
 pub const PROBE_NAME_LENGTH: usize = 64;
+
+pub fn smallest_cell([from, to]: [f64; 2]) -> f64 {
+    (RESOLUTION * from.abs().max(to.abs())).max(1.0 / MAGNITUDE)
+}

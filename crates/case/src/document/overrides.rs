@@ -27,6 +27,7 @@ fn apply(root: &mut Node, option: &str, origin: &Origin) -> Result<(), String> {
         && let Value::Table(entries) = &mut child(root, "initial", origin)?.value
     {
         // A file is a whole initial state, so it replaces the one that the case gives.
+        // What other options set is added to it.
         entries.retain(|(_, node)| matches!(node.origin, Origin::Override(_)));
     }
     *path.iter().try_fold(root, |node, name| child(node, name, origin))? = value;

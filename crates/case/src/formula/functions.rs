@@ -25,6 +25,8 @@ pub const UNARY: &[(&str, Unary)] = &[
     ("log10", f64::log10),
     ("sqrt", f64::sqrt),
     ("cbrt", f64::cbrt),
+    ("j0", libm::j0),
+    ("j1", libm::j1),
     ("abs", f64::abs),
     ("floor", f64::floor),
     ("ceil", f64::ceil),

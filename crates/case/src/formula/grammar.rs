@@ -16,6 +16,7 @@ use crate::limits;
 #[derive(Debug)]
 struct Scope<'a> {
     parameters: &'a [(String, f64)],
+    variables: &'a [&'a str],
     /// How many brackets, signs and powers are open: the parser recurses once for each.
     depth: usize,
 }
@@ -24,10 +25,14 @@ type Input<'a> = Stateful<&'a str, Scope<'a>>;
 type Failure = ErrMode<ContextError<String>>;
 type Parsed<T> = Result<T, Failure>;
 
-pub fn compile(text: &str, parameters: &[(String, f64)]) -> Result<Program, String> {
+pub fn compile(
+    text: &str,
+    parameters: &[(String, f64)],
+    variables: &[&str],
+) -> Result<Program, String> {
     // Text pasted from a paper has real minus signs, or dashes.
     let plain = text.replace(['−', '–'], "-");
-    let mut input = Input { input: &plain, state: Scope { parameters, depth: 0 } };
+    let mut input = Input { input: &plain, state: Scope { parameters, variables, depth: 0 } };
     let complaint = match formula(&mut input) {
         Ok(_) if !input.trim().is_empty() => leftover(&input),
         Ok(program) if stack_height(&program) <= limits::DEPTH => return Ok(program),
@@ -38,16 +43,6 @@ pub fn compile(text: &str, parameters: &[(String, f64)]) -> Result<Program, Stri
         }
     };
     Err(format!("in `{}`: {complaint}", excerpt(text)))
-}
-
-/// The meaning of a name that no parameter may take.
-pub fn reserved(name: &str) -> Option<Instruction> {
-    match name.to_lowercase().as_str() {
-        "x" => Some(Instruction::X),
-        "y" => Some(Instruction::Y),
-        "pi" | "π" => Some(number(PI)),
-        _ => None,
-    }
 }
 
 fn formula(input: &mut Input) -> Parsed<Program> {
@@ -83,8 +78,14 @@ fn operator<'a>(input: &mut Input<'a>) -> Parsed<Infix<Input<'a>, Program, Failu
         binary!(6, compare: "<=" ">=" "==" "!=" "<" ">"),
         binary!(4, combine: "&&"),
         binary!(2, combine: "||"),
+        word("and").map(|()| Infix::Left(4, |at, a, b| combine(at, "&&", a, b))),
+        word("or").map(|()| Infix::Left(2, |at, a, b| combine(at, "||", a, b))),
     ));
     others.parse_next(input)
+}
+
+fn word<'a>(word: &str) -> impl Parser<Input<'a>, (), Failure> {
+    take_while(1.., is_name_character).verify(|found: &str| found.eq_ignore_ascii_case(word)).void()
 }
 
 fn combine(_: &Input, symbol: &str, a: Program, b: Program) -> Parsed<Program> {
@@ -135,17 +136,31 @@ fn literal(input: &mut Input) -> Parsed<f64> {
 }
 
 fn variable(name: &str, input: &Input) -> Parsed<Program> {
-    let parameters = input.state.parameters;
-    let parameter = parameters.iter().find(|it| it.0 == name).map(|it| number(it.1));
-    match parameter.or_else(|| reserved(name)) {
+    let Scope { parameters, variables, .. } = input.state;
+    // A probe's name may have a hyphen, which would read as a minus.
+    let spellings = || variables.iter().map(|it| it.replace('-', "_"));
+    let exact = variables.iter().position(|&it| it == name);
+    let loose = || spellings().position(|it| it.eq_ignore_ascii_case(name));
+    let instruction = match (parameters.iter().find(|it| it.0 == name), exact) {
+        (Some(_), Some(_)) => {
+            return refuse(format!(
+                "`{name}` is both a variable here and a parameter; rename the parameter"
+            ));
+        }
+        (Some(parameter), None) => Some(number(parameter.1)),
+        (None, _) => exact.or_else(loose).map(Instruction::Variable),
+    };
+    match instruction {
         Some(instruction) => Ok(vec![instruction]),
+        None if matches!(name.to_lowercase().as_str(), "pi" | "π") => Ok(vec![number(PI)]),
         None if name == "e" => Ok(vec![number(E)]),
         None if name.is_empty() && input.is_empty() => refuse("it ends too early".into()),
         None if name.is_empty() => refuse(format!("expected a value at `{}`", excerpt(input))),
         None if function_names().contains(&name) => refuse(format!("write {name}(...)")),
         None => {
-            let names: Vec<&str> =
-                parameters.iter().map(|it| it.0.as_str()).chain(["x", "y", "pi"]).collect();
+            let spellings: Vec<String> = spellings().collect();
+            let names = parameters.iter().map(|it| &it.0).chain(&spellings).map(String::as_str);
+            let names: Vec<&str> = names.chain(["pi"]).collect();
             refuse(format!("unknown name `{}`; {}", excerpt(name), suggestion(name, &names)))
         }
     }

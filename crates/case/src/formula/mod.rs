@@ -1,16 +1,18 @@
-//! Formulas of x, y and the parameters, compiled to a short postfix program.
+//! Formulas of a few variables and the parameters, compiled to a short postfix program.
 //!
 //! The grammar is ours, on `winnow`'s precedence parser, because formulas must read as physicists
 //! write them: `-x^2` is −(x²), `2^3^2` is 512, `1/2` is a half and `1.d-3` is a number.
 
+mod condition;
 mod functions;
 mod grammar;
 
+pub use condition::Condition;
 use functions::{BINARY, UNARY};
 
 use crate::limits;
 
-/// A function of x and y. Two are equal if they compute the same way, however they are spelt.
+/// A function of its key's variables. Two are equal if they compute the same way, however they are spelt.
 #[derive(Clone, Debug)]
 pub struct Formula {
     text: String,
@@ -29,8 +31,7 @@ type Program = Vec<Instruction>;
 enum Instruction {
     /// The number's bits, so that a NaN in a branch never taken still equals itself.
     Number(u64),
-    X,
-    Y,
+    Variable(usize),
     /// An index into [`UNARY`].
     Unary(usize),
     /// An index into [`BINARY`].
@@ -39,8 +40,12 @@ enum Instruction {
 }
 
 impl Formula {
-    pub(crate) fn parse(text: &str, parameters: &[(String, f64)]) -> Result<Self, String> {
-        Ok(Self { text: text.to_owned(), program: grammar::compile(text, parameters)? })
+    pub(crate) fn parse(
+        text: &str,
+        parameters: &[(String, f64)],
+        variables: &[&str],
+    ) -> Result<Self, String> {
+        Ok(Self { text: text.to_owned(), program: grammar::compile(text, parameters, variables)? })
     }
 
     /// The formula as written.
@@ -50,10 +55,15 @@ impl Formula {
 
     /// The value at a point. It may be infinite or NaN: whoever samples a grid must check.
     pub fn eval(&self, x: f64, y: f64) -> f64 {
-        run(&self.program, x, y)
+        self.at(&[x, y])
     }
 
-    /// The value, if neither x nor y appears.
+    /// The same for any variables, in the order in which the key declares them.
+    pub fn at(&self, variables: &[f64]) -> f64 {
+        run(&self.program, |index| variables[index])
+    }
+
+    /// The value, if no variable appears.
     pub(crate) fn constant(&self) -> Option<f64> {
         constant(&self.program)
     }
@@ -67,7 +77,7 @@ pub(crate) fn is_name_character(character: char) -> bool {
 pub(crate) fn is_parameter_name(name: &str) -> bool {
     name.starts_with(|first: char| !first.is_ascii_digit())
         && name.chars().all(is_name_character)
-        && grammar::reserved(name).is_none()
+        && !["x", "y", "pi", "π"].contains(&name.to_lowercase().as_str())
 }
 
 fn number(value: f64) -> Instruction {
@@ -91,14 +101,14 @@ fn apply(instruction: Instruction, operands: impl IntoIterator<Item = Program>) 
         program.extend(operand);
     }
     program.push(instruction);
-    if is_constant { vec![number(run(&program, 0.0, 0.0))] } else { program }
+    if is_constant { vec![number(run(&program, |_| 0.0))] } else { program }
 }
 
 /// The most values that the program holds at once.
 fn stack_height(program: &[Instruction]) -> usize {
     let heights = program.iter().scan(0, |height, instruction| {
         match instruction {
-            Instruction::Number(_) | Instruction::X | Instruction::Y => *height += 1,
+            Instruction::Number(_) | Instruction::Variable(_) => *height += 1,
             Instruction::Unary(_) => {}
             Instruction::Binary(_) => *height -= 1,
             Instruction::If => *height -= 2,
@@ -108,14 +118,13 @@ fn stack_height(program: &[Instruction]) -> usize {
     heights.max().unwrap_or(0)
 }
 
-fn run(program: &[Instruction], x: f64, y: f64) -> f64 {
+fn run(program: &[Instruction], variable: impl Fn(usize) -> f64) -> f64 {
     let mut stack = [0.0; limits::DEPTH];
     let mut height = 0;
     for &instruction in program {
         let (taken, value) = match instruction {
             Instruction::Number(bits) => (0, f64::from_bits(bits)),
-            Instruction::X => (0, x),
-            Instruction::Y => (0, y),
+            Instruction::Variable(index) => (0, variable(index)),
             Instruction::Unary(index) => (1, UNARY[index].1(stack[height - 1])),
             Instruction::Binary(index) => {
                 (2, BINARY[index].1(stack[height - 2], stack[height - 1]))

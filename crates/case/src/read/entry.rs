@@ -1,25 +1,37 @@
 //! Typed access to the tree, with errors that name the key and its line.
 
-use std::ops::RangeInclusive;
+use std::path::Path;
 
 use crate::document::{Node, Origin, Value};
 use crate::error::{excerpt, nearest};
-use crate::{CaseError, Formula, limits};
+use crate::{CaseError, Formula, Readable, limits};
+
+/// What a value may refer to.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub tree: &'a Node,
+    /// Where the case file's relative paths start.
+    pub folder: &'a Path,
+    pub parameters: &'a [(String, f64)],
+}
+
+impl<'a> Context<'a> {
+    pub fn root(self) -> Entry<'a> {
+        let Node { value, origin } = self.tree;
+        Entry { value, origin, path: String::new(), context: self }
+    }
+}
 
 /// A place in the tree, which the user may have left out.
-pub struct Entry<'a, 'p> {
+pub struct Entry<'a> {
     pub value: &'a Value,
     /// Of this key or, if it is absent, of the table that lacks it.
     pub origin: &'a Origin,
     path: String,
-    parameters: &'p [(String, f64)],
+    pub context: Context<'a>,
 }
 
-impl<'a, 'p> Entry<'a, 'p> {
-    pub fn root(node: &'a Node, parameters: &'p [(String, f64)]) -> Self {
-        Self { value: &node.value, origin: &node.origin, path: String::new(), parameters }
-    }
-
+impl<'a> Entry<'a> {
     /// A table's entry, or a list's item by its index.
     pub fn get(&self, key: &str) -> Self {
         let node = match self.value {
@@ -31,7 +43,7 @@ impl<'a, 'p> Entry<'a, 'p> {
             value: node.map_or(&Value::Null, |node| &node.value),
             origin: node.map_or(self.origin, |node| &node.origin),
             path: join(&self.path, key),
-            parameters: self.parameters,
+            context: self.context,
         }
     }
 
@@ -47,15 +59,12 @@ impl<'a, 'p> Entry<'a, 'p> {
         error.at(origin)
     }
 
-    fn expected(&self, what: &str) -> CaseError {
+    pub fn expected(&self, what: &str) -> CaseError {
         self.error(format!("expected {what}, found {}", describe(self.value)))
     }
 
-    pub fn optional<T>(
-        &self,
-        read: impl FnOnce(&Self) -> Result<T, CaseError>,
-    ) -> Result<Option<T>, CaseError> {
-        if matches!(self.value, Value::Null) { Ok(None) } else { read(self).map(Some) }
+    pub fn is_absent(&self) -> bool {
+        matches!(self.value, Value::Null)
     }
 
     /// The keys of a table whose keys the user names.
@@ -106,14 +115,7 @@ impl<'a, 'p> Entry<'a, 'p> {
         })
     }
 
-    pub fn flag(&self) -> Result<bool, CaseError> {
-        match self.value {
-            Value::Flag(flag) => Ok(*flag),
-            _ => Ok(self.choice(&["false", "true"])? == 1),
-        }
-    }
-
-    pub fn formula(&self) -> Result<Formula, CaseError> {
+    pub fn formula(&self, variables: &[&str]) -> Result<Formula, CaseError> {
         let text = match self.value {
             Value::Number(number) if !number.is_finite() => {
                 return Err(self.expected("a finite number"));
@@ -122,7 +124,8 @@ impl<'a, 'p> Entry<'a, 'p> {
             Value::Text(text) => text,
             _ => return Err(self.expected("a number, or a formula in quotes")),
         };
-        let formula = Formula::parse(text, self.parameters).map_err(|why| self.error(why))?;
+        let formula = Formula::parse(text, self.context.parameters, variables);
+        let formula = formula.map_err(|why| self.error(why))?;
         match formula.constant() {
             Some(value) if !value.is_finite() => {
                 Err(self.error(format!("`{}` is not finite: it gives {value}", excerpt(text))))
@@ -135,46 +138,8 @@ impl<'a, 'p> Entry<'a, 'p> {
     }
 
     pub fn real(&self) -> Result<f64, CaseError> {
-        self.formula()?.constant().ok_or_else(|| self.error("this cannot depend on x or y"))
-    }
-
-    /// A real number for which `holds` is true, and which is otherwise not `what` is expected.
-    pub fn real_where(&self, what: &str, holds: impl Fn(f64) -> bool) -> Result<f64, CaseError> {
-        let value = self.real()?;
-        if holds(value) {
-            return Ok(value);
-        }
-        Err(self.error(format!("expected {what}, found {}", describe(&Value::Number(value)))))
-    }
-
-    pub fn positive(&self) -> Result<f64, CaseError> {
-        self.real_where("a number above 0", |value| value > 0.0)
-    }
-
-    pub fn not_negative(&self) -> Result<f64, CaseError> {
-        self.real_where("0 or more", |value| value >= 0.0)
-    }
-
-    pub fn fraction(&self) -> Result<f64, CaseError> {
-        self.real_where("a number above 0 and below 1", |value| value > 0.0 && value < 1.0)
-    }
-
-    pub fn whole(&self, range: RangeInclusive<usize>) -> Result<usize, CaseError> {
-        let (least, most) = range.into_inner();
-        let holds = |value: f64| {
-            // A formula such as `100 * 1.1` misses its whole number by round-off.
-            (value - value.round()).abs() <= 4.0 * f64::EPSILON * value.abs()
-                && (least as f64..=most as f64).contains(&value.round())
-        };
-        let what = format!("a whole number from {least} to {most}");
-        Ok(self.real_where(&what, holds)?.round() as usize)
-    }
-
-    pub fn pair(&self) -> Result<[f64; 2], CaseError> {
-        match self.items().as_deref() {
-            Ok([first, second]) => Ok([first.real()?, second.real()?]),
-            _ => Err(self.expected("a list of two numbers")),
-        }
+        let constant = self.formula(&["x", "y"])?.constant();
+        constant.ok_or_else(|| self.error("this cannot depend on x or y"))
     }
 }
 
@@ -186,7 +151,7 @@ pub fn describe(value: &Value) -> String {
     match value {
         Value::Null => "null".into(),
         Value::Flag(flag) => flag.to_string(),
-        Value::Number(number) => format!("{number:?}").trim_end_matches(".0").into(),
+        Value::Number(number) => Readable(*number).to_string(),
         Value::Text(text) => format!("\"{}\"", excerpt(text)),
         Value::List(items) => format!("a list of {}", items.len()),
         Value::Table(_) => "a table".into(),

@@ -6,9 +6,9 @@ use serde_json::Value as Schema;
 
 use super::entry::{describe, join};
 use crate::CaseError;
+use crate::declare::SCHEMA;
 use crate::document::{Node, Value};
 use crate::error::suggestion;
-use crate::schema::SCHEMA;
 
 pub fn check(node: &Node, schema: &Schema, path: &str) -> Result<(), CaseError> {
     let error = |message: String| Err(CaseError::new(message).for_key(path).at(&node.origin));

@@ -1,14 +1,16 @@
 //! What values that are each valid cannot be together.
 
-use crate::{Case, CaseError, Form, Grid, Initial, Method, Timeline, limits};
+use crate::{Case, CaseError, Form, Grid, Integrator, Method, Physics, Readable, Timeline, limits};
 
 pub fn check(case: &Case) -> Result<(), CaseError> {
     check_grid(&case.grid)?;
-    check_initial(&case.initial)?;
+    check_geometry(case)?;
+    check_initial(case)?;
     check_scheme(case)?;
     if let Some((least, most)) = case.time.dt_min.zip(case.time.dt_max)
         && least > most
     {
+        let [least, most] = [least, most].map(Readable);
         return refuse("time.dt_min", format!("{least} is above time.dt_max, {most}"));
     }
     // A start time that lies in `initial.file` is checked when the run makes its timeline.
@@ -19,77 +21,127 @@ fn refuse(key: &str, message: impl Into<String>) -> Result<(), CaseError> {
     Err(CaseError::new(message).for_key(key))
 }
 
-fn check_grid(&Grid { nx, ny, x, y }: &Grid) -> Result<(), CaseError> {
+/// The name of the first that holds.
+fn first(candidates: impl IntoIterator<Item = (&'static str, bool)>) -> Option<&'static str> {
+    candidates.into_iter().find(|candidate| candidate.1).map(|candidate| candidate.0)
+}
+
+fn check_grid(grid @ &Grid { nx, ny, x, y, .. }: &Grid) -> Result<(), CaseError> {
     if nx as u64 * ny as u64 > limits::CELLS {
         let message = format!("{nx} × {ny} cells are beyond the limit of {}", limits::CELLS);
         return refuse("grid", message);
     }
-    for (key, [from, to], cells) in [("grid.x", x, nx), ("grid.y", y, ny)] {
-        let smallest = (limits::RESOLUTION * from.abs().max(to.abs())).max(1.0 / limits::MAGNITUDE);
+    for (key, ends @ [from, to], cells) in [("grid.x", x, nx), ("grid.y", y, ny)] {
+        let shown = format!("[{}, {}]", Readable(from), Readable(to));
         if to <= from {
-            return refuse(key, format!("expected the lower end first, found [{from:?}, {to:?}]"));
-        } else if (to - from) / (cells as f64) < smallest {
-            return refuse(key, format!("[{from:?}, {to:?}] is too narrow for {cells} cells"));
+            return refuse(key, format!("expected the lower end first, found {shown}"));
+        } else if (to - from) / (cells as f64) < limits::smallest_cell(ends) {
+            return refuse(key, format!("{shown} is too narrow for {cells} cells"));
         }
     }
-    Ok(())
+    grid.check_spacing().or_else(|why| refuse("grid.x_spacing", why))
 }
 
-fn check_initial(initial: &Initial) -> Result<(), CaseError> {
-    let formulas = initial.formulas().map(|(key, formula)| (key, formula.is_some()));
-    let means = [("mean_B", initial.mean_b != [0.0; 2]), ("mean_V", initial.mean_v != [0.0; 2])];
-    let keys = formulas.into_iter().chain(means).chain([("file", initial.file.is_some())]);
-    let given: Vec<&str> = keys.filter(|key| key.1).map(|key| key.0).collect();
-    let rivals: [(&str, &str, &[&str]); 3] = [
-        ("file", "the whole state", &["A", "phi", "Bx", "By", "Vx", "Vy", "mean_B", "mean_V"]),
-        ("A", "the magnetic field", &["Bx", "By"]),
-        ("phi", "the flow", &["Vx", "Vy"]),
-    ];
-    for (key, gives, others) in rivals {
-        if given.contains(&key)
-            && let Some(other) = others.iter().find(|other| given.contains(other))
-        {
+/// What makes the grid other than uniform and periodic.
+fn geometry(grid: &Grid) -> Option<&'static str> {
+    first([
+        ("grid.x_boundary = walls", grid.has_walls()),
+        ("grid.x_spacing", grid.x_spacing.is_some()),
+    ])
+}
+
+fn check_geometry(Case { grid, initial, output, .. }: &Case) -> Result<(), CaseError> {
+    let means = [("initial.mean_B", initial.mean_b), ("initial.mean_V", initial.mean_v)];
+    if let Some((geometry, key)) = geometry(grid).zip(first(means.map(|it| (it.0, it.1[0] != 0.0))))
+    {
+        let why = if grid.has_walls() { ": nothing passes through a wall" } else { "" };
+        return refuse(key, format!("the x component must be 0 with {geometry}{why}"));
+    }
+    if let Some((geometry, _)) = geometry(grid).zip(initial.max_mode_x) {
+        return refuse(
+            "initial.max_mode_x",
+            format!("there are no Fourier modes along x with {geometry}; set it to null"),
+        );
+    }
+    if !grid.has_walls() {
+        return Ok(());
+    } else if grid.nx < 2 {
+        return refuse("grid.nx", "one cell leaves no point between the walls");
+    }
+    output.probes.iter().find(|at| at.x < grid.x[0] || at.x > grid.x[1]).map_or(Ok(()), |at| {
+        let key = format!("output.probes.{}", at.name);
+        refuse(&key, format!("x = {} lies beyond the walls", Readable(at.x)))
+    })
+}
+
+fn check_initial(Case { initial, .. }: &Case) -> Result<(), CaseError> {
+    let [a, phi, bx, by, vx, vy] = initial.formulas().map(|(key, it)| (key, it.is_some()));
+    for ((potential, is_given), gives, components) in
+        [(a, "the magnetic field", [bx, by]), (phi, "the flow", [vx, vy])]
+    {
+        if is_given && let Some(component) = first(components) {
             let message = format!(
-                "initial.{key} already gives {gives}; remove one of the two, or set it to null"
+                "initial.{potential} already gives {gives}; remove one of the two, or set it to null"
             );
-            return refuse(&format!("initial.{other}"), message);
+            return refuse(&format!("initial.{component}"), message);
         }
     }
     Ok(())
 }
 
-fn check_scheme(Case { scheme, solver, physics, .. }: &Case) -> Result<(), CaseError> {
-    let picard = solver.method == Method::Picard;
-    let arakawa = scheme.form == Form::Arakawa;
-    let dissipates = physics.viscosity > 0.0 || physics.resistivity > 0.0;
-    let refused = [
-        (
-            picard && arakawa,
+/// The dissipation that the paper's model lacks.
+fn further_dissipation(physics: &Physics) -> Option<&'static str> {
+    first([
+        ("physics.hyperviscosity", physics.hyperviscosity > 0.0),
+        ("physics.hyperresistivity", physics.hyperresistivity > 0.0),
+        ("physics.drag", physics.drag > 0.0),
+    ])
+}
+
+fn check_scheme(case @ Case { scheme, solver, physics, .. }: &Case) -> Result<(), CaseError> {
+    let needs_petsc = matches!(solver.method, Method::Newton | Method::Picard);
+    let dissipation = first([
+        ("physics.viscosity", physics.viscosity > 0.0),
+        ("physics.resistivity", physics.resistivity > 0.0),
+    ]);
+    match (scheme.integrator, dissipation.or(further_dissipation(physics))) {
+        (Integrator::Explicit, _) if needs_petsc => {
+            let method = solver.method.name();
+            let why = "scheme.integrator = explicit has no equations for";
+            refuse("solver.method", format!("{why} {method} to solve; use auto"))
+        }
+        _ if solver.method == Method::Picard => check_picard(case),
+        (Integrator::Variational, Some(term)) if scheme.time_order > 2 => refuse(
+            "scheme.time_order",
+            format!(
+                "order 4 composes midpoint steps with a negative substep, which is unstable with \
+                 {term}; use order 2, or scheme.integrator = explicit"
+            ),
+        ),
+        _ => Ok(()),
+    }
+}
+
+/// It is the paper's solver, for the paper's model and scheme.
+fn check_picard(Case { grid, physics, forcing, scheme, .. }: &Case) -> Result<(), CaseError> {
+    const CURE: &str = "use auto, chebyshev or newton";
+    let orders =
+        [("scheme.space_order", scheme.space_order), ("scheme.time_order", scheme.time_order)];
+    if let Some(key) = first(orders.map(|(key, order)| (key, order > 2))) {
+        return refuse(key, format!("solver.method = picard has order 2 only; {CURE}"));
+    }
+    let beyond = first([
+        ("scheme.form = arakawa", scheme.form == Form::Arakawa),
+        ("physics.rho_s", physics.rho_s > 0.0),
+        ("forcing.phi", forcing.phi.is_some()),
+        ("forcing.A", forcing.a.is_some()),
+        ("forcing.random_V", forcing.random_v.is_some()),
+        ("forcing.random_B", forcing.random_b.is_some()),
+    ]);
+    beyond.or(further_dissipation(physics)).or(geometry(grid)).map_or(Ok(()), |what| {
+        refuse(
             "solver.method",
-            "picard solves the staggered form only; with scheme.form = arakawa use auto, \
-             chebyshev or newton",
-        ),
-        (
-            arakawa && scheme.space_order > 2,
-            "scheme.space_order",
-            "scheme.form = arakawa has order 2 only; higher orders need the staggered form",
-        ),
-        (
-            picard && scheme.space_order > 2,
-            "scheme.space_order",
-            "solver.method = picard has order 2 only; use auto, chebyshev or newton",
-        ),
-        (
-            picard && scheme.time_order > 2,
-            "scheme.time_order",
-            "solver.method = picard has order 2 only; use auto, chebyshev or newton",
-        ),
-        (
-            dissipates && scheme.time_order > 2,
-            "scheme.time_order",
-            "order 4 composes midpoint steps with a negative substep, which is unstable with \
-             physics.viscosity or physics.resistivity; use order 2",
-        ),
-    ];
-    refused.iter().find(|rule| rule.0).map_or(Ok(()), |&(_, key, why)| refuse(key, why))
+            format!("picard solves the paper's scheme only; with {what} {CURE}"),
+        )
+    })
 }

@@ -2,7 +2,7 @@
 
 use super::Timeline;
 use super::stops::thins_history;
-use crate::{CaseError, StepSize, limits};
+use crate::{CaseError, Readable, StepSize, limits};
 
 impl Timeline {
     pub(super) fn validate(&self) -> Result<(), CaseError> {
@@ -10,7 +10,8 @@ impl Timeline {
         if !start.is_finite() || start.abs() > limits::MAGNITUDE {
             return refuse("time.start", format!("the run cannot start at {start:e}"));
         } else if end < start {
-            return refuse("time.end", format!("{end:?} is before the start time, {start:?}"));
+            let [start, end] = [start, end].map(Readable);
+            return refuse("time.end", format!("{end} is before the start time, {start}"));
         }
         let (mut steps, mut history_times) = (0.0, 0.0);
         for (key, span, dt) in self.spans(end) {
@@ -40,11 +41,15 @@ impl Timeline {
         things: &str,
         limit: f64,
     ) -> Result<(), CaseError> {
+        let shown = Readable(interval);
         if count > limit {
-            refuse(key, format!("{interval:?} makes {count:.3e} {things}; the limit is {limit:e}"))
+            refuse(
+                key,
+                format!("{shown} makes {:.4} {things}; the limit is {limit:e}", Readable(count)),
+            )
         } else if interval < self.resolution() {
-            let time = self.start.abs().max(self.time.end.abs());
-            refuse(key, format!("{interval:?} is lost in the round-off of a time of {time:?}"))
+            let time = Readable(self.start.abs().max(self.time.end.abs()));
+            refuse(key, format!("{shown} is lost in the round-off of a time of {time}"))
         } else {
             Ok(())
         }

@@ -27,7 +27,7 @@ fn each_bad_value_names_its_key_and_cause() {
         ("grid.Nx=4", "did you mean `nx`?"),
         ("de=0.1", "did you mean `physics.de`?"),
         ("solver.tol=1e-9", "did you mean `tolerance`?"),
-        ("physics.eta=1", "expected one of de, viscosity, resistivity"),
+        ("physics.eta=1", "expected one of de, rho_s, viscosity, resistivity"),
         ("grid=8", "grid: expected a table of keys, found 8"),
         ("grid.nx=null", "grid.nx: this key is required"),
         ("grid.nx=0", "grid.nx: expected a whole number from 1"),
@@ -53,8 +53,8 @@ fn each_bad_value_names_its_key_and_cause() {
             "time.dt=[{until: 2, dt: 1}, {until: 1, dt: 1}]",
             "time.dt.1.until: expected a time after",
         ),
-        ("time.dt=1e-11", "time.dt: 1e-11 makes 1.000e11 steps"),
-        ("time.end=-1", "time.end: -1.0 is before the start time"),
+        ("time.dt=1e-11", "time.dt: 1e-11 makes 1e11 steps"),
+        ("time.end=-1", "time.end: -1 is before the start time"),
         ("time={start: 1e15, end: 1000000000000001, dt: 0.1}", "lost in the round-off"),
         ("time={end: 1, dt: 'auto', dt_min: 2, dt_max: 1}", "time.dt_min: 2 is above"),
         ("scheme.form=arakava", "did you mean `arakawa`?"),
@@ -66,7 +66,24 @@ fn each_bad_value_names_its_key_and_cause() {
         ("output.fields=[A, omga]", "output.fields.1: expected one of"),
         ("output.probes={'a,b': [0, 0]}", "a probe's name is"),
         ("output.probes={'=1+1': [0, 0]}", "a probe's name is"),
-        ("format_version=2", "it needs a newer imhd-mpi"),
+        ("initial.A=t", "initial.A: in `t`: unknown name `t`"),
+        ("forcing.A=k", "forcing.A: in `k`: unknown name `k`; expected one of x, y, t"),
+        ("initial.random_V={rms: 1}", "initial.random_V.k: this key is required"),
+        ("initial.random_V={rms: 1, k: [2, 1]}", "initial.random_V.k: put the lower end first"),
+        ("initial.random_V={rms: 1, k: [-1, 1]}", "initial.random_V.k.0: expected 0 or more"),
+        ("initial.random_B={rms: 1, k: [1, 2], correlation_time: 1}", "time: unknown key"),
+        ("forcing.random_B={rms: 1, k: [1, 2]}", "correlation_time: this key is required"),
+        ("time.stop_when=kinetic_enrgy > 1", "did you mean `kinetic_energy`?"),
+        ("time.stop_when=energy - 1", "does not compare a column"),
+        ("time.stop_when=2 > 1", "does not compare a column"),
+        ("grid.x_spacing=y", "grid.x_spacing: in `y`: unknown name"),
+        ("grid.x_spacing=0", "grid.x_spacing: the spacing is 0 at x = 0"),
+        ("grid.x_spacing=1 - 1.1 * exp(-1e6 * (x - 1)^2)", "must be positive and finite"),
+        ("grid.x_spacing=1 / x", "the spacing is inf at x = 0"),
+        ("grid.x_spacing=sqrt(5 - x)", "grid.x_spacing: the spacing"),
+        ("grid.x_spacing=abs(x - 1)", "at x = 1"),
+        ("grid.x_spacing=cos(x + 0.1)^2", "grid.x_spacing: the spacing"),
+        ("format_version=3", "it needs a newer imhd-mpi"),
     ] {
         assert_refused(minimal(&[option]), expected);
     }
@@ -78,12 +95,27 @@ fn combinations_that_do_not_exist_are_refused() {
         (["solver.method=picard", "scheme.form=arakawa"], "solver.method: picard solves"),
         (["solver.method=picard", "scheme.space_order=4"], "scheme.space_order: solver.method"),
         (["solver.method=picard", "scheme.time_order=4"], "scheme.time_order: solver.method"),
-        (["scheme.form=arakawa", "scheme.space_order=6"], "scheme.space_order: scheme.form"),
+        (["solver.method=picard", "physics.rho_s=1"], "with physics.rho_s use auto"),
+        (["solver.method=picard", "physics.hyperviscosity=1"], "with physics.hyperviscosity"),
+        (["solver.method=picard", "physics.hyperresistivity=1"], "with physics.hyperresistivity"),
+        (["solver.method=picard", "physics.drag=1"], "with physics.drag"),
+        (["solver.method=picard", "forcing.A=t"], "with forcing.A"),
+        (["solver.method=picard", "grid.x_boundary=walls"], "with grid.x_boundary = walls"),
+        (["solver.method=picard", "grid.x_spacing=1"], "with grid.x_spacing"),
+        (["solver.method=picard", "scheme.integrator=explicit"], "no equations for picard"),
+        (["solver.method=newton", "scheme.integrator=explicit"], "no equations for newton"),
+        (["scheme.time_order=4", "physics.drag=1"], "unstable with physics.drag"),
+        (["scheme.time_order=4", "physics.hyperviscosity=1"], "with physics.hyperviscosity"),
+        (["scheme.time_order=4", "physics.hyperresistivity=1"], "with physics.hyperresistivity"),
+        (["grid.x_boundary=walls", "initial.mean_B=[1, 0]"], "initial.mean_B: the x component"),
+        (["grid.x_spacing=1", "initial.mean_V=[1, 0]"], "must be 0 with grid.x_spacing"),
+        (["grid.x_boundary=walls", "output.probes.p=[-1, 0]"], "output.probes.p: x = -1 lies"),
+        (["grid.x_spacing=1", "initial.max_mode_x=3"], "initial.max_mode_x: there are no"),
+        (["grid.x_boundary=walls", "grid.nx=1"], "grid.nx: one cell"),
+        (["physics.equilibrium=cos(x)", "physics.hold_equilibrium=false"], "there to be held"),
         (["scheme.time_order=4", "physics.viscosity=1"], "negative substep"),
         (["scheme.time_order=4", "physics.resistivity=1"], "negative substep"),
         (["initial.phi=1", "initial.Vx=1"], "initial.Vx: initial.phi already gives the flow"),
-        (["initial.A=1", "initial.file=a.h5"], "initial.A: initial.file already"),
-        (["initial.file=a.h5", "initial.mean_V=[1, 0]"], "initial.mean_V: initial.file already"),
     ] {
         assert_refused(minimal(&options), expected);
         options.iter().for_each(|option| drop(minimal(&[option]).unwrap()));
@@ -92,12 +124,39 @@ fn combinations_that_do_not_exist_are_refused() {
 
 #[test]
 fn a_newer_format_is_named_before_its_unknown_keys() {
-    assert_refused(minimal(&["novelty=1", "format_version=2"]), "format_version: this case has");
+    assert_refused(minimal(&["novelty=1", "format_version=3"]), "format_version: this case has");
 }
 
 #[test]
 fn a_potential_that_is_not_periodic_gets_its_jump() {
     let warnings = minimal(&["initial.A=x + sin(y)", "initial.phi=cos(x)"]).unwrap().warnings();
     assert_eq!(warnings.len(), 1);
-    assert!(warnings[0].starts_with("initial.A is not periodic in x: it jumps by 6.283e0"));
+    assert!(warnings[0].starts_with("initial.A is not periodic in x: it jumps by 6.283"));
+}
+
+#[test]
+fn any_other_formula_that_is_not_periodic_gets_a_warning_too() {
+    for key in ["initial.By", "physics.equilibrium", "forcing.phi"] {
+        let option = format!("{key}=tanh(x - pi)");
+        let warnings = minimal(&[&option]).unwrap().warnings();
+        assert!(warnings[0].starts_with(&format!("{key} is not periodic in x: it jumps by 1.993")));
+        assert_eq!(minimal(&[&option, "grid.x_boundary=walls"]).unwrap().warnings(), [""; 0]);
+    }
+}
+
+#[test]
+fn the_explicit_integrator_names_the_keys_that_it_does_not_use() {
+    let explicit = ["scheme.integrator=explicit", "scheme.time_order=4", "physics.drag=1"];
+    assert_eq!(minimal(&explicit).unwrap().warnings(), [""; 0]);
+    let warnings = minimal(&[explicit[0], "solver.tolerance=1e-9"]).unwrap().warnings();
+    assert_eq!(warnings, ["solver.tolerance has no effect with scheme.integrator = explicit"]);
+}
+
+#[test]
+fn numbers_in_messages_are_readable() {
+    use imhd_case::Readable;
+    let shown =
+        [0.1 + 0.2, 4.000_000_000_000_000_4e-24, 12000.0, -0.0, 1.5e9, f64::NAN].map(Readable);
+    assert_eq!(shown.map(|it| it.to_string()), ["0.3", "4e-24", "12000", "0", "1.5e9", "NaN"]);
+    assert_eq!(format!("{:.3} {:6.2}", Readable(12345.6), Readable(0.04567)), "12300  0.046");
 }

@@ -3,7 +3,7 @@ use std::f64::consts::{E, PI};
 use imhd_case::{Case, CaseError};
 use proptest::prelude::*;
 
-use crate::{MINIMAL, assert_refused, seeded};
+use crate::{MINIMAL, assert_refused, minimal, seeded};
 
 fn with_potential(formula: &str) -> Result<Case, CaseError> {
     let parameters = r#""parameters": {"a": 0.5, "gamma": "2 * a", "η": 7}"#;
@@ -44,6 +44,10 @@ fn formulas_read_as_on_paper() {
         ("step(x) + step(y) + step(0)", 1.5),
         ("(x > 2) + (y >= -2) + (x == y)", 2.0),
         ("1 || 0 && 0", 1.0),
+        ("x > 0 or y > 0 AND y > 1", 1.0),
+        // Abramowitz and Stegun, table 9.1.
+        ("j0(x)", -0.260_051_954_901_933_4),
+        ("J1(y)", -0.576_724_807_756_873_4),
         ("if(2 < x && x < 2 + 2, 10, 20)", 10.0),
         ("if(x == 3, 1, 0 / (x - 3))", 1.0),
         ("log(exp(x)) + log10(100)", 5.0),
@@ -104,6 +108,32 @@ fn a_parameter_cannot_take_a_reserved_name() {
         let parameters = format!(r#"{{}}, "parameters": {{"{name}": 1}}"#);
         assert_refused(Case::from_json(&MINIMAL.replace("{}", &parameters)), "a parameter's name");
     }
+}
+
+#[test]
+fn parameters_may_share_a_name_with_a_function_or_with_another_keys_variable() {
+    let older =
+        ["format_version=1", "parameters={t: 2, k: 3, j0: 5, j1: 7}", "initial.A=t*k*j0*j1*j0(0)"];
+    let with = |option| minimal(&[&older[..], &[option]].concat());
+    let case = with("forcing.A=k * x").unwrap();
+    assert_eq!(case.initial.a.unwrap().eval(0.0, 0.0), 210.0);
+    assert_eq!(case.forcing.a.unwrap().at(&[2.0, 0.0, 9.0]), 6.0);
+    assert_refused(with("forcing.A=sin(t)"), "`t` is both a variable here and a parameter");
+}
+
+#[test]
+fn a_condition_reads_columns_by_name() {
+    let condition = "time.stop_when=step >= 3 and (abs(A_x_point) > 2 or J_x_point < -max_J)";
+    let case = minimal(&["output.probes.x-point=[0, 0]", condition]).unwrap();
+    let holds = |step, a| {
+        case.time.stop_when.as_ref().unwrap().holds(|column| match column {
+            "step" => step,
+            "A_x-point" => a,
+            _ => 1.0,
+        })
+    };
+    assert!(holds(3.0, -3.0) && !holds(2.0, -3.0) && !holds(3.0, 1.0) && !holds(3.0, f64::NAN));
+    assert_refused(minimal(&[condition]), "unknown name `A_x_point`");
 }
 
 /// A formula with only the brackets it needs, how tightly it binds, and its value.

@@ -9,6 +9,7 @@ mod overrides;
 mod reader_properties;
 mod resume;
 mod schema;
+mod spacing;
 mod timeline;
 mod timeline_properties;
 

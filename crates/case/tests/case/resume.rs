@@ -1,6 +1,6 @@
 use crate::{load_with, minimal};
 
-fn conflict(option: &str) -> Option<&'static str> {
+fn conflict(option: &str) -> Option<String> {
     load_with("tearing", &[]).unwrap().resume_conflict(&load_with("tearing", &[option]).unwrap())
 }
 
@@ -15,6 +15,11 @@ fn what_defines_the_run_cannot_change() {
         "physics.viscosity=1",
         "physics.resistivity=1",
         "physics.hold_equilibrium=true",
+        "physics.rho_s=1",
+        "physics.drag=1",
+        "physics.equilibrium=1",
+        "forcing.A=t",
+        "initial.random_V={rms: 1, k: [1, 2]}",
         "scheme.form=arakawa",
         "scheme.space_order=4",
         "initial.A=1",
@@ -26,9 +31,13 @@ fn what_defines_the_run_cannot_change() {
         "time.start=1",
         "output.probes={}",
     ] {
-        assert_eq!(conflict(option), option.split('=').next());
+        assert_eq!(conflict(option).as_deref(), option.split('=').next());
     }
-    assert_eq!(conflict("parameters.amplitude=1"), Some("initial.phi"));
+    for option in ["grid.x_boundary=walls", "grid.x_spacing=1"] {
+        let conflict = minimal(&[]).unwrap().resume_conflict(&minimal(&[option]).unwrap());
+        assert_eq!(conflict.as_deref(), option.split('=').next());
+    }
+    assert_eq!(conflict("parameters.amplitude=1").as_deref(), Some("initial.phi"));
 }
 
 #[test]
@@ -38,6 +47,8 @@ fn the_rest_may() {
         "time.dt=auto",
         "time.start=0",
         "scheme.time_order=4",
+        "scheme.integrator=explicit",
+        "time.stop_when=energy > 1",
         "solver.method=newton",
         "output.snapshot_every=1",
         "output.fields=[A]",
@@ -53,5 +64,5 @@ fn the_initial_file_may_move() {
     let [stored, moved, other] = ["/a/start.h5", "/b/start.h5", "/a/other.h5"]
         .map(|path| minimal(&[&format!("initial.file={path}")]).unwrap());
     assert_eq!(stored.resume_conflict(&moved), None);
-    assert_eq!(stored.resume_conflict(&other), Some("initial.file"));
+    assert_eq!(stored.resume_conflict(&other).as_deref(), Some("initial.file"));
 }

@@ -18,6 +18,8 @@ fn fits(value: &Value, schema: &Value) -> bool {
         "enum" | "const" => any(rule, &|allowed| allowed == value),
         "minimum" => !value.is_number() || value.as_f64() >= rule.as_f64(),
         "exclusiveMinimum" => !value.is_number() || value.as_f64() > rule.as_f64(),
+        "maximum" => !value.is_number() || value.as_f64() <= rule.as_f64(),
+        "exclusiveMaximum" => !value.is_number() || value.as_f64() < rule.as_f64(),
         "minItems" => list.is_none_or(|list| Some(list.len() as u64) >= rule.as_u64()),
         "maxItems" => list.is_none_or(|list| Some(list.len() as u64) <= rule.as_u64()),
         "items" => list.into_iter().flatten().all(|item| fits(item, rule)),
@@ -68,16 +70,15 @@ fn every_built_in_case_fits_as_written_and_as_resolved() {
     }
 }
 
-/// The reader takes its valid keys from the schema, so the risk is a key that it then ignores.
 #[test]
-fn every_key_of_the_schema_is_read_and_written() {
-    for key in keys().iter().filter(|&key| key != "$schema") {
-        let samples =
-            ["1", "0.5", "2", "[0,1]", "true", "{}", "[A]", "1h", "auto", "gmres", "arakawa"];
-        let cases = samples.iter().filter_map(|value| minimal(&[&format!("{key}={value}")]).ok());
-        let pointer = format!("/{}", key.replace('.', "/"));
-        let written = cases.filter(|case| parse(&case.to_json()).pointer(&pointer).is_some());
-        assert_ne!(written.count(), 0, "{key} is never written");
-        assert!(minimal(&[&format!("{key}=[[]]")]).is_err(), "{key} is never read");
+fn every_key_has_a_description_and_its_default_is_the_readers() {
+    let (schema, resolved) = (parse(&schema()), minimal(&[]).unwrap().to_value());
+    for key in keys() {
+        let declared = key.split('.').fold(&schema, |table, name| &table["properties"][name]);
+        assert!(declared["description"].is_string(), "{key}");
+        if let Some(default) = declared.get("default") {
+            assert_eq!(resolved.pointer(&format!("/{}", key.replace('.', "/"))), Some(default));
+        }
+        assert_eq!(minimal(&[&format!("{key}=[[]]")]).is_ok(), key == "$schema", "{key}");
     }
 }
