@@ -15,6 +15,7 @@ const LARGEST_SUDDEN_RATIO: f64 = 1.05;
 impl Case {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = self.seams();
+        warnings.extend(self.lost_perturbations());
         warnings.extend(uneven_cells(&self.grid));
         warnings.extend(self.unused_solver_keys());
         if self.output.probes.iter().any(|probe| probe.name == "squared") {
@@ -65,6 +66,26 @@ impl Case {
             }
         }
         warnings
+    }
+
+    fn lost_perturbations(&self) -> Vec<String> {
+        let Grid { nx, ny, x, y, .. } = self.grid;
+        let points = |cells: usize, [from, to]: [f64; 2]| -> Vec<f64> {
+            (0..cells).map(|i| from + (to - from) * (i as f64 + 0.3) / cells as f64).collect()
+        };
+        let warning = |(key, formula): (&str, Option<&crate::Formula>)| {
+            let lost = |most: usize| {
+                formula?.lost_term(&points((4 * nx).min(most), x), &points((4 * ny).min(most), y))
+            };
+            // A few points may see only the tail of a narrow term.
+            let share = lost(SAMPLES).and_then(|_| lost(32 * SAMPLES))?;
+            Some(format!(
+                "initial.{key} has a term that is too small beside the rest for double precision: \
+                 it is {:.2} of that, and is lost in round-off. Make it 1e-12 or more",
+                Readable(share)
+            ))
+        };
+        self.initial.formulas().into_iter().filter_map(warning).collect()
     }
 
     fn unused_solver_keys(&self) -> Vec<String> {

@@ -6,9 +6,11 @@
 mod condition;
 mod functions;
 mod grammar;
+mod round_off;
 
 pub use condition::Condition;
 use functions::{BINARY, UNARY};
+pub use round_off::SMALLEST_PERTURBATION;
 
 use crate::limits;
 
@@ -119,9 +121,18 @@ fn stack_height(program: &[Instruction]) -> usize {
 }
 
 fn run(program: &[Instruction], variable: impl Fn(usize) -> f64) -> f64 {
+    trace(program, variable, |_, _| ())
+}
+
+/// Runs a program, and shows `see` the position and the operands of each instruction.
+fn trace(
+    program: &[Instruction],
+    variable: impl Fn(usize) -> f64,
+    mut see: impl FnMut(usize, &[f64]),
+) -> f64 {
     let mut stack = [0.0; limits::DEPTH];
     let mut height = 0;
-    for &instruction in program {
+    for (at, &instruction) in program.iter().enumerate() {
         let (taken, value) = match instruction {
             Instruction::Number(bits) => (0, f64::from_bits(bits)),
             Instruction::Variable(index) => (0, variable(index)),
@@ -133,6 +144,7 @@ fn run(program: &[Instruction], variable: impl Fn(usize) -> f64) -> f64 {
                 (3, functions::choose(stack[height - 3], stack[height - 2], stack[height - 1]))
             }
         };
+        see(at, &stack[height - taken..height]);
         height = height + 1 - taken;
         stack[height - 1] = value;
     }
