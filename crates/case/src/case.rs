@@ -212,6 +212,16 @@ impl Case {
         self.time.start.or(self.initial.file.is_none().then_some(0.0))
     }
 
+    /// Each random field with its key. A key's place here is part of its seed.
+    pub fn random_fields(&self) -> [(&'static str, Option<&RandomField>); 4] {
+        [
+            ("initial.random_V", self.initial.random_v.as_ref()),
+            ("initial.random_B", self.initial.random_b.as_ref()),
+            ("forcing.random_V", self.forcing.random_v.as_ref()),
+            ("forcing.random_B", self.forcing.random_b.as_ref()),
+        ]
+    }
+
     /// The header of `history.csv`.
     pub fn history_columns(&self) -> Vec<String> {
         let probes: Vec<_> = self.output.probes.iter().map(|at| at.name.as_str()).collect();
@@ -222,6 +232,10 @@ impl Case {
 impl Grid {
     pub fn has_walls(&self) -> bool {
         self.x_boundary == Boundary::Walls
+    }
+
+    pub fn lengths(&self) -> [f64; 2] {
+        [self.x, self.y].map(|[from, to]| to - from)
     }
 }
 

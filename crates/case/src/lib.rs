@@ -25,7 +25,7 @@ pub use case::*;
 pub use declare::schema;
 pub use duration::parse_duration;
 pub use error::CaseError;
-pub use formula::{Condition, Formula, SMALLEST_PERTURBATION};
+pub use formula::{Condition, Formula, SMALLEST_PERTURBATION, Sampler};
 pub use imhd_format::{FIELD_NAMES, FORMAT_VERSION};
 pub use load::{case_name, load};
 pub use readable::Readable;

@@ -1,22 +1,33 @@
 //! The `check` command: all that can be said of a case without running it.
 
-use imhd_case::{Case, Method, Timeline};
+use imhd_case::{Case, Grid, Method, Readable, Timeline};
 
 use crate::console::{self, bytes};
 use crate::error::{Exit, Result};
-use crate::{initial, memory, setup};
+use crate::{initial, memory, random, setup};
 
-/// About the length of a number in `history.csv`, and how many a row has beside the probes.
+/// About the length of a number in `history.csv`.
 const HISTORY_CELL_BYTES: usize = 20;
-const HISTORY_COLUMNS: usize = 12;
 
 pub fn check(source: &str, overrides: &[String]) -> Result<Exit> {
     let case = imhd_case::load(source, overrides)?;
     setup::petsc(&case, &[])?;
     let timeline = Timeline::new(&case, initial::check(&case)?)?;
+    random::check(&case)?;
     case.warnings().iter().for_each(console::warn);
+    describe_cells(&case.grid);
     estimate(&case, &timeline);
     console::print(case.to_json().trim_end())
+}
+
+fn describe_cells(grid: &Grid) {
+    let [lx, ly] = grid.lengths();
+    let widths = grid.x_widths().unwrap_or_else(|| vec![lx / grid.nx as f64]);
+    let [smallest, largest] = [f64::min, f64::max].map(|pick| {
+        let width = widths.iter().copied().fold(widths[0], pick);
+        format!("{:.4} × {:.4}", Readable(width), Readable(ly / grid.ny as f64))
+    });
+    console::say(format_args!("cells:  smallest {smallest}, largest {largest}"));
 }
 
 fn estimate(case: &Case, timeline: &Timeline) {
@@ -33,7 +44,7 @@ fn estimate(case: &Case, timeline: &Timeline) {
     let snapshots = counts.snapshots as f64 * case.output.fields.len() as f64 * 8.0 * cells;
     // A checkpoint holds most of what is in memory, and a third is written before the first goes.
     let checkpoints = 3.0 * cells * (setup::settings(case).bytes_per_cell() - 60) as f64;
-    let row = HISTORY_CELL_BYTES * (HISTORY_COLUMNS + case.output.probes.len());
+    let row = HISTORY_CELL_BYTES * case.history_columns().len();
     let history = counts.history_rows.unwrap_or(0) as f64 * row as f64;
     console::say(format_args!(
         "disk:   about {}, of which {} in {}",

@@ -8,6 +8,7 @@ mod error;
 mod initial;
 mod launch;
 mod memory;
+mod random;
 mod run;
 mod setup;
 mod tools;

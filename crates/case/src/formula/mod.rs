@@ -7,10 +7,12 @@ mod condition;
 mod functions;
 mod grammar;
 mod round_off;
+mod sampler;
 
 pub use condition::Condition;
 use functions::{BINARY, UNARY};
 pub use round_off::SMALLEST_PERTURBATION;
+pub use sampler::Sampler;
 
 use crate::limits;
 
@@ -39,6 +41,17 @@ enum Instruction {
     /// An index into [`BINARY`].
     Binary(usize),
     If,
+}
+
+impl Instruction {
+    fn operands(self) -> usize {
+        match self {
+            Self::Number(_) | Self::Variable(_) => 0,
+            Self::Unary(_) => 1,
+            Self::Binary(_) => 2,
+            Self::If => 3,
+        }
+    }
 }
 
 impl Formula {
@@ -109,12 +122,7 @@ fn apply(instruction: Instruction, operands: impl IntoIterator<Item = Program>) 
 /// The most values that the program holds at once.
 fn stack_height(program: &[Instruction]) -> usize {
     let heights = program.iter().scan(0, |height, instruction| {
-        match instruction {
-            Instruction::Number(_) | Instruction::Variable(_) => *height += 1,
-            Instruction::Unary(_) => {}
-            Instruction::Binary(_) => *height -= 1,
-            Instruction::If => *height -= 2,
-        }
+        *height = *height + 1 - instruction.operands();
         Some(*height)
     });
     heights.max().unwrap_or(0)
@@ -133,20 +141,17 @@ fn trace(
     let mut stack = [0.0; limits::DEPTH];
     let mut height = 0;
     for (at, &instruction) in program.iter().enumerate() {
-        let (taken, value) = match instruction {
-            Instruction::Number(bits) => (0, f64::from_bits(bits)),
-            Instruction::Variable(index) => (0, variable(index)),
-            Instruction::Unary(index) => (1, UNARY[index].1(stack[height - 1])),
-            Instruction::Binary(index) => {
-                (2, BINARY[index].1(stack[height - 2], stack[height - 1]))
-            }
-            Instruction::If => {
-                (3, functions::choose(stack[height - 3], stack[height - 2], stack[height - 1]))
-            }
+        let first = height - instruction.operands();
+        let operands = &stack[first..height];
+        see(at, operands);
+        stack[first] = match instruction {
+            Instruction::Number(bits) => f64::from_bits(bits),
+            Instruction::Variable(index) => variable(index),
+            Instruction::Unary(index) => UNARY[index].1(operands[0]),
+            Instruction::Binary(index) => BINARY[index].1(operands[0], operands[1]),
+            Instruction::If => functions::choose(operands[0], operands[1], operands[2]),
         };
-        see(at, &stack[height - taken..height]);
-        height = height + 1 - taken;
-        stack[height - 1] = value;
+        height = first + 1;
     }
     stack[0]
 }

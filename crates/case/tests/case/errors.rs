@@ -140,7 +140,8 @@ fn any_other_formula_that_is_not_periodic_gets_a_warning_too() {
         let option = format!("{key}=tanh(x - pi)");
         let warnings = minimal(&[&option]).unwrap().warnings();
         assert!(warnings[0].starts_with(&format!("{key} is not periodic in x: it jumps by 1.993")));
-        assert_eq!(minimal(&[&option, "grid.x_boundary=walls"]).unwrap().warnings(), [""; 0]);
+        let walled = minimal(&[&option, "grid.x_boundary=walls"]).unwrap().warnings();
+        assert!(!walled.concat().contains("periodic"));
     }
 }
 
@@ -159,4 +160,24 @@ fn numbers_in_messages_are_readable() {
         [0.1 + 0.2, 4.000_000_000_000_000_4e-24, 12000.0, -0.0, 1.5e9, f64::NAN].map(Readable);
     assert_eq!(shown.map(|it| it.to_string()), ["0.3", "4e-24", "12000", "0", "1.5e9", "NaN"]);
     assert_eq!(format!("{:.3} {:6.2}", Readable(12345.6), Readable(0.04567)), "12300  0.046");
+}
+
+#[test]
+fn a_kink_at_the_boundary_gets_a_warning_unless_it_is_smoothed_or_one_of_several() {
+    let warnings = |options: &[&str]| minimal(options).unwrap().warnings().join("\n");
+    let harris = "initial.A=-ln(cosh(x - pi))";
+    assert!(
+        warnings(&[harris])
+            .starts_with("the slope of initial.A is not periodic in x: it jumps by 1.993")
+    );
+    assert_eq!(warnings(&[harris, "initial.max_mode_x=3"]), "");
+    assert_eq!(warnings(&["initial.By=sign(sin(x))", "initial.phi=abs(y - pi)"]), "");
+    assert!(warnings(&["initial.By=tanh((x - pi) / 0.002)"]).contains("not periodic"));
+}
+
+#[test]
+fn a_force_that_varies_along_a_wall_gets_a_warning() {
+    let warnings = |force| minimal(&["grid.x_boundary=walls", force]).unwrap().warnings();
+    assert!(warnings("forcing.A=cos(y) + t")[0].starts_with("forcing.A varies by 2 "));
+    assert_eq!(warnings("forcing.A=sin(x / 2) * cos(y - t)"), [""; 0]);
 }

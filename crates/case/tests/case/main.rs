@@ -8,6 +8,7 @@ mod manual;
 mod overrides;
 mod reader_properties;
 mod resume;
+mod sampler;
 mod schema;
 mod spacing;
 mod timeline;

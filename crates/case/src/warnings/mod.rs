@@ -1,11 +1,12 @@
 //! What is valid in a case, but probably not meant.
 
+mod boundaries;
+
 use crate::{Case, Grid, Integrator, Readable, Solver};
 
-/// Points per side at which a formula is compared across the box.
-const SAMPLES: usize = 64;
-/// A jump below this fraction of the formula's range is the tail of a localised profile.
-const NEGLIGIBLE_JUMP: f64 = 1e-8;
+/// Per side, to look for a term that is lost in round-off, and to make sure of it.
+const FEW_POINTS: usize = 64;
+const MANY_POINTS: usize = 2048;
 /// A spacing that doubles inside a cell makes two ratios of √2. The Harris sheet on 64 cells has 1.3.
 const LARGEST_RATIO: f64 = 1.4;
 /// How far a ratio may stand out from the two beside it. A jump of a fifth always does, and the
@@ -14,7 +15,7 @@ const LARGEST_SUDDEN_RATIO: f64 = 1.05;
 
 impl Case {
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = self.seams();
+        let mut warnings = boundaries::warnings(self);
         warnings.extend(self.lost_perturbations());
         warnings.extend(uneven_cells(&self.grid));
         warnings.extend(self.unused_solver_keys());
@@ -22,48 +23,6 @@ impl Case {
             warnings.push(
                 "output.probes.squared repeats the column names A_squared and J_squared".into(),
             );
-        }
-        warnings
-    }
-
-    /// One line for each direction in which a formula is not periodic.
-    fn seams(&self) -> Vec<String> {
-        let Self { initial, physics, forcing, .. } = self;
-        let mut formulas: Vec<_> =
-            initial.formulas().map(|(key, formula)| (format!("initial.{key}"), formula)).into();
-        let others = [
-            ("physics.equilibrium", &physics.equilibrium),
-            ("forcing.phi", &forcing.phi),
-            ("forcing.A", &forcing.a),
-        ];
-        formulas.extend(others.map(|(key, formula)| (key.to_owned(), formula.as_ref())));
-        let random = [
-            ("initial.random_V", &initial.random_v),
-            ("initial.random_B", &initial.random_b),
-            ("forcing.random_V", &forcing.random_v),
-            ("forcing.random_B", &forcing.random_b),
-        ];
-        formulas.extend(random.map(|(key, field)| {
-            (format!("{key}.envelope"), field.as_ref().and_then(|it| it.envelope.as_ref()))
-        }));
-        // A force may be zero at the start, the middle and the end.
-        let start = self.start_time().unwrap_or(0.0);
-        let time = start + (self.time.end - start) / std::f64::consts::E;
-        let mut warnings = Vec::new();
-        for (key, formula) in formulas {
-            let Some(formula) = formula else { continue };
-            let hint = match key.as_str() {
-                "initial.A" => " (a uniform field goes in initial.mean_B)",
-                "initial.phi" => " (a uniform field goes in initial.mean_V)",
-                _ => "",
-            };
-            for (axis, jump) in jumps(|x, y| formula.at(&[x, y, time]), &self.grid) {
-                warnings.push(format!(
-                    "{key} is not periodic in {axis}: it jumps by {:.4} across the box, which puts \
-                     a sheet at the boundary{hint}",
-                    Readable(jump)
-                ));
-            }
         }
         warnings
     }
@@ -78,7 +37,7 @@ impl Case {
                 formula?.lost_term(&points((4 * nx).min(most), x), &points((4 * ny).min(most), y))
             };
             // A few points may see only the tail of a narrow term.
-            let share = lost(SAMPLES).and_then(|_| lost(32 * SAMPLES))?;
+            let share = lost(FEW_POINTS).and_then(|_| lost(MANY_POINTS))?;
             Some(format!(
                 "initial.{key} has a term that is too small beside the rest for double precision: \
                  it is {:.2} of that, and is lost in round-off. Make it 1e-12 or more",
@@ -99,24 +58,6 @@ impl Case {
             .map(|(key, _)| format!("solver.{key} has no effect with scheme.integrator = explicit"))
             .collect()
     }
-}
-
-fn jumps(value: impl Fn(f64, f64) -> f64, grid: &Grid) -> Vec<(&'static str, f64)> {
-    let along = |[from, to]: [f64; 2], i: usize| from + (to - from) * i as f64 / SAMPLES as f64;
-    let at = |i, j| value(along(grid.x, i), along(grid.y, j));
-    let (mut jump_x, mut jump_y) = (0.0_f64, 0.0_f64);
-    let (mut lowest, mut highest) = (f64::INFINITY, f64::NEG_INFINITY);
-    for i in 0..=SAMPLES {
-        jump_x = jump_x.max((at(SAMPLES, i) - at(0, i)).abs());
-        jump_y = jump_y.max((at(i, SAMPLES) - at(i, 0)).abs());
-        for value in (0..=SAMPLES).map(|j| at(i, j)).filter(|value| value.is_finite()) {
-            (lowest, highest) = (lowest.min(value), highest.max(value));
-        }
-    }
-    // Along a side of one cell nothing varies, whatever the formula says.
-    let sides = [("x", jump_x, grid.nx > 1 && !grid.has_walls()), ("y", jump_y, grid.ny > 1)];
-    let negligible = NEGLIGIBLE_JUMP * (highest - lowest).max(0.0);
-    sides.into_iter().filter(|it| it.2 && it.1 > negligible).map(|it| (it.0, it.1)).collect()
 }
 
 /// The worst jump in width between neighbouring cells, if it matters.
