@@ -7,7 +7,8 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::ptr::{null, null_mut};
 use std::slice;
 
-use crate::error::{Error, call};
+use crate::error::Error;
+use crate::library::call;
 use crate::sys::{self, Mat, PC, PetscErrorCode};
 
 /// A linear map, from this rank's entries of a vector to those of the result. Collective.

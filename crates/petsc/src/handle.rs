@@ -1,6 +1,6 @@
 //! Ownership of PETSc's objects.
 
-use crate::session::library;
+use crate::library::library;
 
 /// One reference to a Vec, Mat or KSP, or null before PETSc has made it.
 pub(crate) struct Handle<T>(pub *mut T);

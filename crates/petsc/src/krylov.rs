@@ -6,12 +6,13 @@ use std::ptr::null_mut;
 use mpi::ffi::MPI_Comm;
 use mpi::topology::SimpleCommunicator;
 
-use crate::Matrix;
 use crate::callback::{self, Action};
-use crate::error::{Error, c_string, call, index};
+use crate::error::{Error, c_string, index};
 use crate::handle::Handle;
+use crate::library::{call, library};
+use crate::matrix::Matrix;
 use crate::options::Options;
-use crate::session::{join, library};
+use crate::session::join;
 use crate::sys::{_p_KSP, KSP, MATOP_MULT, Mat, PC, PetscBool};
 use crate::vector::{DETERMINE, Vector};
 

@@ -8,6 +8,7 @@ mod callback;
 mod error;
 mod handle;
 mod krylov;
+mod library;
 mod matrix;
 mod options;
 mod session;

@@ -7,8 +7,9 @@ use mpi::ffi::MPI_Comm;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
-use crate::error::{Error, call, index};
+use crate::error::{Error, index};
 use crate::handle::Handle;
+use crate::library::call;
 use crate::session::join;
 use crate::sys::{_p_Mat, INSERT_VALUES, PetscInt};
 use crate::vector::Vector;

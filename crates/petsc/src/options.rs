@@ -3,7 +3,8 @@
 use std::ffi::{CStr, CString};
 use std::ptr::{null, null_mut};
 
-use crate::error::{Error, c_string, call};
+use crate::error::{Error, c_string};
+use crate::library::call;
 use crate::sys::PetscBool;
 
 /// Given without a prefix, these are for every solver.

@@ -1,6 +1,6 @@
 //! Loading, starting and ending PETSc.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::ffi::{CString, c_char, c_int};
 use std::marker::PhantomData;
 use std::path::Path;
@@ -12,7 +12,8 @@ use mpi::ffi::MPI_Comm;
 use mpi::topology::{CommunicatorRelation, SimpleCommunicator};
 use mpi::traits::*;
 
-use crate::error::{Error, c_string, check, keep_message};
+use crate::error::{Error, c_string};
+use crate::library::{LIBRARY, RANKS, check, keep_message, library, on_all_ranks};
 use crate::sys::Library;
 
 /// PETSc starts once in a process, and belongs to the thread that started it.
@@ -20,9 +21,6 @@ static STARTED: AtomicBool = AtomicBool::new(false);
 
 thread_local! {
     static ARGUMENTS: RefCell<Vec<CString>> = const { RefCell::new(Vec::new()) };
-    static LIBRARY: RefCell<Option<Result<&'static Library, Error>>> = const { RefCell::new(None) };
-    /// PETSc's world. Its objects communicate on a duplicate, which leaves this one to errors.
-    pub(crate) static RANKS: Cell<Option<&'static SimpleCommunicator>> = const { Cell::new(None) };
 }
 
 /// Gives PETSc its command line, and ends it when dropped, which must be before MPI ends.
@@ -48,11 +46,6 @@ impl Drop for Session {
     }
 }
 
-/// PETSc's functions, for as long as it runs.
-pub(crate) fn library() -> Result<&'static Library, Error> {
-    LIBRARY.with_borrow(Clone::clone).unwrap_or_else(|| Err(Error::new("it has not started")))
-}
-
 /// PETSc's own communicator for these ranks, which outlives all objects. The first call starts it.
 pub(crate) fn join(communicator: &SimpleCommunicator) -> Result<MPI_Comm, Error> {
     if LIBRARY.with_borrow(Option::is_none) {
@@ -72,7 +65,7 @@ fn start(communicator: &SimpleCommunicator) -> Result<&'static Library, Error> {
     // PETSc keeps its communicator and its arguments to the end, so they are leaked.
     let world = &*Box::leak(Box::new(communicator.duplicate()));
     RANKS.set(Some(world));
-    let library = &*Box::leak(Box::new(load().map_err(Error::on_all_ranks)?));
+    let library = &*Box::leak(Box::new(load().map_err(on_all_ranks)?));
     // Signals belong to the program, which stops cleanly on them.
     let words = [c"imhd-mpi".into(), c"-no_signal_handler".into()].into_iter();
     let words = words.chain(ARGUMENTS.take()).map(CString::into_raw).chain([null_mut()]);

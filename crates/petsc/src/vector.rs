@@ -4,8 +4,9 @@ use std::marker::PhantomData;
 
 use mpi::ffi::MPI_Comm;
 
-use crate::error::{Error, call, index};
+use crate::error::{Error, index};
 use crate::handle::Handle;
+use crate::library::call;
 use crate::sys::{_p_Vec, PetscInt};
 
 /// For a global size: the sum of the local ones.
