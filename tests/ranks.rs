@@ -28,3 +28,17 @@ fn idle_ranks_end_with_the_same_exit_code() {
     let each = "imhd-mpi case.json --set grid.nx=2 --wall-time 0; echo $?";
     assert_eq!(sandbox.shell(0, &format!("mpirun -n 3 sh -c '{each}'")).stdout, "75\n75\n75\n");
 }
+
+#[test]
+fn the_order_in_which_mpi_adds_changes_no_bit() {
+    let sandbox = Sandbox::with_case(SKEW);
+    // Open MPI's numbers for one rank after another, and for recursive doubling.
+    let [in_turn, in_pairs] = ["1", "3"].map(|algorithm| {
+        let choice =
+            "OMPI_MCA_coll_tuned_use_dynamic_rules=1 OMPI_MCA_coll_tuned_allreduce_algorithm";
+        let job = format!("mpirun -n 4 imhd-mpi case.json --out {algorithm}");
+        sandbox.shell(0, &format!("{choice}={algorithm} {job}"));
+        sandbox.folder(algorithm)
+    });
+    in_turn.assert_same_as(&in_pairs);
+}

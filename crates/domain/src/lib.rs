@@ -3,6 +3,7 @@
 //! The grid is cut into slabs along x. A *row* is the line of all points with one x; it is
 //! contiguous in memory and never shared between ranks.
 
+mod binned;
 mod buffer;
 mod field;
 mod grid;

@@ -8,6 +8,7 @@ use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
 use crate::Partition;
+use crate::binned::BinnedSum;
 
 /// What one rank has sent. Collectives are counted apart from messages and bytes.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -20,12 +21,13 @@ pub struct Traffic {
 /// The ranks that work together. Every method that communicates is collective, but for `swap`.
 pub struct Team {
     communicator: SimpleCommunicator,
+    binned_sum: BinnedSum,
     traffic: Cell<Traffic>,
 }
 
 impl Team {
     pub fn new(communicator: SimpleCommunicator) -> Self {
-        Self { communicator, traffic: Cell::default() }
+        Self { communicator, binned_sum: BinnedSum::new(), traffic: Cell::default() }
     }
 
     /// For the libraries that communicate by themselves.
@@ -50,14 +52,22 @@ impl Team {
         self.traffic.take()
     }
 
-    /// Replaces each value by its sum over the ranks, the same on all of them.
+    /// Replaces each value by its sum over the ranks, the same on all of them, and the same
+    /// however they are placed on nodes.
     pub fn sum(&self, values: &mut [f64]) {
-        self.reduce(values, SystemOperation::sum());
+        if self.size() > 1 {
+            self.binned_sum.over(&self.communicator, values);
+            self.count(|traffic| traffic.collectives += 1);
+        }
     }
 
     /// Replaces each value by its maximum over the ranks.
     pub fn max(&self, values: &mut [f64]) {
-        self.reduce(values, SystemOperation::max());
+        if self.size() > 1 {
+            let own = values.to_vec();
+            self.communicator.all_reduce_into(&own[..], values, SystemOperation::max());
+            self.count(|traffic| traffic.collectives += 1);
+        }
     }
 
     /// `sum` and `max`, in flight together.
@@ -146,14 +156,6 @@ impl Team {
         self.count(|traffic| traffic.collectives += 1);
         let column = |j: usize| incoming.iter().skip(j).step_by(my_columns.len()).copied();
         (0..my_columns.len()).flat_map(column).collect()
-    }
-
-    fn reduce(&self, values: &mut [f64], operation: SystemOperation) {
-        if self.size() > 1 {
-            let own = values.to_vec();
-            self.communicator.all_reduce_into(&own[..], values, operation);
-            self.count(|traffic| traffic.collectives += 1);
-        }
     }
 
     fn count(&self, change: impl FnOnce(&mut Traffic)) {
