@@ -11,7 +11,7 @@ const BUSY: &str = "case.json --set time.dt=0.005 --set output.snapshot_every=0.
                     --set output.checkpoint_every=30ms";
 
 /// A limit on the size of files also holds for the one behind shared memory.
-const MPIRUN_OVER_TCP: &str = "mpirun --mca btl self,tcp --mca btl_tcp_if_include lo";
+const MPIRUN_OVER_TCP: &str = "OMPI_MCA_btl=self,tcp OMPI_MCA_btl_tcp_if_include=lo mpirun";
 
 fn is_writing(run: &Run, folder: &str) -> bool {
     let mut entries = run.0.join(folder).read_dir().into_iter().flatten().flatten();
@@ -77,7 +77,8 @@ fn a_rank_that_dies_ends_the_job() {
     let sandbox = Sandbox::with_case(SKEW);
     let job = running(&sandbox, 3);
     send("KILL", job.ranks()[1]);
-    assert_eq!(job.wait().status.code(), Some(128 + 9));
+    // Open MPI reports the signal as a shell does, and MPICH by its number.
+    assert_eq!(job.wait().status.code().map(|code| code % 128), Some(9));
 }
 
 #[test]
@@ -99,7 +100,7 @@ fn a_full_disk_exits_4_and_the_run_goes_on_elsewhere() {
     }
     let case = "case.json --set time.end=2 --set output.checkpoint_every=0s";
     for (ranks, size, victim) in
-        [(2, "100k", "checkpoints/"), (1, "400k", ".h5"), (3, "24k", "000000.h5")]
+        [(2, "112k", "checkpoints/"), (1, "400k", ".h5"), (3, "24k", "000000.h5")]
     {
         let job = format!("mpirun -n {ranks} imhd-mpi {case} --out disk/run");
         let script = format!("{job}; code=$?; rm -rf run; cp -a disk/run .; exit $code");
@@ -119,8 +120,8 @@ fn a_write_that_fails_on_one_rank_is_never_published() {
     // In blocks of 512 bytes: within the first field, and within the last.
     for limit in [60, 1120] {
         let limited = format!("sh -c 'ulimit -f {limit}; exec {job}'");
-        let writers = "--mca fcoll individual";
-        sandbox.shell(4, &format!("{MPIRUN_OVER_TCP} {writers} -n 2 {job} : -n 1 {limited}"));
+        let writers = "OMPI_MCA_fcoll=individual";
+        sandbox.shell(4, &format!("{writers} {MPIRUN_OVER_TCP} -n 2 {job} : -n 1 {limited}"));
         assert!(sandbox.folder("run").snapshots().is_empty());
     }
 }

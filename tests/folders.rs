@@ -75,7 +75,21 @@ fn a_reader_with_files_open_disturbs_nothing() {
 #[test]
 fn the_folder_may_have_any_name() {
     let sandbox = Sandbox::with_case(SKEW);
-    let out = "de:0.2 <ü> & 100%s";
-    sandbox.shell(0, &format!("mpirun -n 2 imhd-mpi case.json --out '{out}'"));
-    assert_eq!(sandbox.folder(out).snapshots().len(), 3);
+    sandbox.run(2, "plain", "case.json");
+    let long = format!("{0}/{0}/run", "long".repeat(40));
+    // As bash reads them. The last is not UTF-8.
+    for out in ["'de:0.2 <ü> & 100%s'", &long, r"$'caf\xe9'"] {
+        let job = format!("mpirun -n 2 imhd-mpi case.json --resume --out {out}");
+        sandbox.shell(0, &format!("{job} --set time.end=0.25; {job}")).says("Resuming from step 5");
+        sandbox.shell(0, &format!("imhd-mpi diff plain {out}"));
+    }
+}
+
+#[test]
+fn a_path_that_leaves_no_room_for_the_files_is_refused() {
+    let sandbox = Sandbox::with_case(SKEW);
+    // Linux takes 4095 bytes: enough for the first snapshot here, but not for a checkpoint.
+    let out = "123456789/".repeat(405) + "r";
+    sandbox.expect(2, 2, &format!("case.json --out {out}")).says("is too long");
+    assert!(!sandbox.path("123456789").exists());
 }

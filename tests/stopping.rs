@@ -58,6 +58,15 @@ fn a_stop_file_stops_one_job_and_the_files_are_current_before() {
 }
 
 #[test]
+fn a_stop_file_that_names_a_signal_counts_as_that_signal() {
+    let sandbox = Sandbox::with_case(SKEW);
+    fs::create_dir(sandbox.path("run")).unwrap();
+    fs::write(sandbox.path("run/STOP"), "SIGUSR1\n").unwrap();
+    assert_stopped(sandbox.spawn(2, ENDLESS), &sandbox.folder("run"), "SIGUSR1");
+    assert!(!sandbox.path("run/STOP").exists());
+}
+
+#[test]
 fn the_wall_time_stops_a_run() {
     let sandbox = Sandbox::with_case(SKEW);
     let job = sandbox.spawn(2, &format!("{ENDLESS} --wall-time 2s"));

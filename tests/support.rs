@@ -84,7 +84,6 @@ impl Sandbox {
         let folder = Path::new(BINARY).parent().unwrap().display();
         let mut bash = Command::new("bash");
         bash.env("PATH", format!("{folder}:{}", std::env::var("PATH").unwrap()));
-        bash.envs([("OMPI_MCA_rmaps_base_oversubscribe", "1"), ("MPIEXEC_TIMEOUT", "300")]);
         Printed::expect(code, self.prepare(bash.args(["-ec", script])).output().unwrap())
     }
 
@@ -114,9 +113,10 @@ impl Job {
         self.0.as_ref().unwrap().id()
     }
 
-    /// The processes that an mpirun has started.
+    /// The processes that an mpirun has started, itself or through a proxy.
     pub fn ranks(&self) -> Vec<u32> {
-        let listed = Command::new("pgrep").args(["-P", &self.id().to_string()]).output().unwrap();
+        let children = format!("pgrep -x imhd-mpi -P {0},$(pgrep -d , -P {0})", self.id());
+        let listed = Command::new("sh").args(["-c", &children]).output().unwrap();
         String::from_utf8_lossy(&listed.stdout).lines().map(|id| id.parse().unwrap()).collect()
     }
 

@@ -59,6 +59,14 @@ pub fn print(result: impl Display) -> Result<Exit> {
     }
 }
 
+/// Prints the error, if there is one.
+pub fn conclude(result: Result<Exit>) -> Exit {
+    result.unwrap_or_else(|error| {
+        say(format_args!("error: {error}"));
+        error.exit
+    })
+}
+
 /// Whether stderr ends on a terminal. Open MPI's mpirun passes it on through a pipe, to its own.
 pub fn is_terminal() -> bool {
     let parent = format!("/proc/{}/fd/2", std::os::unix::process::parent_id());

@@ -5,8 +5,6 @@ use imhd_report::ReportError;
 use imhd_storage::StorageError;
 use serde::{Deserialize, Serialize};
 
-use crate::console;
-
 /// The exit codes. Scripts rely on them.
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 pub enum Exit {
@@ -56,12 +54,4 @@ impl From<ReportError> for Error {
         let failed = matches!(error, ReportError::Write { .. });
         Self::new(if failed { Exit::InputOutput } else { Exit::BadInput }, error)
     }
-}
-
-/// Prints the error, if there is one.
-pub fn conclude(result: Result<Exit>) -> Exit {
-    result.unwrap_or_else(|error| {
-        console::say(format_args!("error: {error}"));
-        error.exit
-    })
 }

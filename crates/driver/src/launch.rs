@@ -1,32 +1,43 @@
 //! Starting and ending MPI, so that all ranks get one case and end with one exit code.
 
+mod launcher;
+
 use std::env;
 use std::time::Duration;
 
 use imhd_case::Case;
 use imhd_domain::{Domain, Team};
 use imhd_storage::from_root;
+use mpi::Threading;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::*;
 
-use crate::error::{Error, Exit, Result, conclude};
-use crate::{console, setup};
+use crate::console::{self, conclude};
+use crate::error::{Error, Exit, Result};
+use crate::setup;
 
-/// Where the launchers put a process's rank.
-const RANK_VARIABLES: [&str; 3] = ["OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"];
+/// Files are whole once they can be seen, so HDF5's locks could only fail. Every release of it reads
+/// this variable; few have a function for it.
+const ALWAYS: [(&str, &str); 1] = [("HDF5_USE_FILE_LOCKING", "FALSE")];
 
 /// Otherwise a process by itself starts an Open MPI daemon, for which it wants ssh, or shares one
 /// temporary folder with all others, which the first to end removes.
 const WITHOUT_LAUNCHER: [(&str, &str); 2] =
     [("OMPI_MCA_ess_singleton_isolated", "1"), ("OMPI_MCA_orte_create_session_dirs", "0")];
 
-/// Without starting MPI.
-pub fn is_first_process() -> bool {
-    launched_rank().is_none_or(|rank| rank == "0")
+/// Call it first of all. What the user has set stays.
+pub fn set_library_defaults() {
+    let by_itself = WITHOUT_LAUNCHER.into_iter().filter(|_| !launcher::serves_mpi());
+    for (name, value) in by_itself.chain(ALWAYS).filter(|(name, _)| env::var_os(name).is_none()) {
+        // SAFETY: no other thread has been started yet.
+        unsafe { env::set_var(name, value) };
+    }
 }
 
-fn launched_rank() -> Option<String> {
-    RANK_VARIABLES.iter().find_map(|name| env::var(name).ok())
+/// Runs a command once for the whole job. Under a launcher the other ranks end at once and with
+/// success, so the job waits for the first and takes its exit code.
+pub fn alone(command: impl FnOnce() -> Result<Exit>) -> u8 {
+    (if launcher::is_first_task() { conclude(command()) } else { Exit::Done }) as u8
 }
 
 /// Loads the case, and does `work` on each rank that has rows of its grid. Returns the exit code.
@@ -38,7 +49,11 @@ pub fn with_case(
 ) -> u8 {
     let _universe = start();
     let world = SimpleCommunicator::world();
-    let case = match load(&Team::new(world.duplicate()), source, overrides) {
+    let everyone = Team::new(world.duplicate());
+    if let Err(error) = from_root(&everyone, || launcher::check(everyone.size())) {
+        return alone(|| Err(error));
+    }
+    let case = match load(&everyone, source, overrides) {
         Ok(case) => case,
         Err(error) => return conclude(Err(error)) as u8,
     };
@@ -56,19 +71,14 @@ pub fn with_case(
 }
 
 fn start() -> mpi::environment::Universe {
-    if launched_rank().is_none() {
-        for (name, value) in WITHOUT_LAUNCHER.iter().filter(|(name, _)| env::var_os(name).is_none())
-        {
-            // SAFETY: no thread that reads the environment has been started yet.
-            unsafe { env::set_var(name, value) };
-        }
-    }
     imhd_storage::start(|error| {
         console::say_on_this_rank(format_args!("error: {error}"));
         // The launcher ends the other ranks, and takes this code.
         signal_hook::low_level::exit(Exit::InputOutput as i32)
     });
-    let universe = mpi::initialize().expect("MPI starts once");
+    // Other threads keep time, and never call MPI.
+    let (universe, _) =
+        mpi::initialize_with_threading(Threading::Funneled).expect("MPI starts once");
     if universe.world().rank() != 0 {
         console::silence();
     }
@@ -114,7 +124,7 @@ mod tests {
 
     #[test]
     fn a_panic_on_one_rank_ends_all() {
-        if launched_rank().is_some() {
+        if imhd_testing::is_under_mpirun() {
             with_case("alfven_wave", &[], &[], |_, domain| {
                 assert!(domain.team.rank() != 1, "on purpose");
                 domain.team.sum(&mut [1.0]);

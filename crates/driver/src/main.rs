@@ -19,9 +19,11 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser};
 
 use cli::{Cli, Command, DEFAULT_CASE};
-use error::{Error, Exit, Result};
+use error::{Error, Exit};
+use launch::alone;
 
 fn main() -> ExitCode {
+    launch::set_library_defaults();
     let code = match Cli::try_parse() {
         Ok(Cli { command: Some(command), .. }) => dispatch(command),
         Ok(Cli { run, .. }) => dispatch(Command::Run(run)),
@@ -54,11 +56,4 @@ fn dispatch(command: Command) -> u8 {
         Command::Completions { shell } => alone(|| tools::completions(shell)),
         Command::Schema => alone(|| console::print(imhd_case::schema().trim_end())),
     }
-}
-
-/// Runs a command that needs no MPI. Under a launcher the other ranks end at once and with success,
-/// so the job waits for the first and takes its exit code.
-fn alone(command: impl FnOnce() -> Result<Exit>) -> u8 {
-    let exit = if launch::is_first_process() { error::conclude(command()) } else { Exit::Done };
-    exit as u8
 }

@@ -7,6 +7,7 @@ mod coordinates;
 mod fields;
 mod history;
 mod names;
+mod plain_path;
 mod snapshot;
 mod summary;
 
@@ -18,6 +19,7 @@ pub use coordinates::Coordinates;
 pub use fields::{FIELD_NAMES, FIELDS, HELD_CURRENT, Quantity, SnapshotField, Vector, staggering};
 pub use history::{History, carry_over_history, check_history, write_row};
 pub use names::{CASE, CHECKPOINTS, HISTORY, INDEX, SNAPSHOTS, SUMMARY, Series};
+pub use plain_path::PlainPath;
 pub use snapshot::{Hdf5File, Snapshot};
 pub use summary::{Status, Summary};
 

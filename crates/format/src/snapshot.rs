@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{File, H5Type};
 
-use crate::{Coordinates, FormatError, HELD_CURRENT, Result, check_version};
+use crate::{Coordinates, FormatError, HELD_CURRENT, PlainPath, Result, check_version};
 
 pub struct Hdf5File {
     path: PathBuf,
@@ -16,9 +16,9 @@ pub struct Hdf5File {
 impl Hdf5File {
     pub fn open(path: &Path) -> Result<Self> {
         // The operating system names a missing or forbidden file more clearly than HDF5 does.
-        std::fs::File::open(path).map_err(|error| FormatError::input(path, error))?;
-        let file = File::with_options().with_fapl(|access| access.file_locking(false)).open(path);
-        let file = file.map_err(|error| {
+        let plain = std::fs::File::open(path).and_then(|_| PlainPath::to(path));
+        let plain = plain.map_err(|error| FormatError::input(path, error))?;
+        let file = File::open(&plain).map_err(|error| {
             FormatError::input(path, format!("not a whole HDF5 file ({error})"))
         })?;
         let opened = Self { path: path.to_owned(), file };

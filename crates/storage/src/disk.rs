@@ -4,10 +4,11 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind};
 use std::path::{Path, PathBuf};
 
+use imhd_format::CHECKPOINTS;
 use rustix::fs::FallocateFlags;
 use rustix::io::Errno;
 
-use crate::error::{Context, Result};
+use crate::error::{Context, Result, StorageError};
 
 const PARTIAL: &str = ".imhd-partial";
 
@@ -22,6 +23,17 @@ pub(crate) struct Partial {
 pub(crate) fn hidden_name(path: &Path, writer: u32) -> PathBuf {
     let name = path.file_name().unwrap_or_default().display();
     path.with_file_name(format!(".{name}.{writer}{PARTIAL}"))
+}
+
+/// Refuses a folder whose longest name the system would not take, which would show only hours later.
+pub fn check_length(folder: &Path) -> Result<()> {
+    let longest = hidden_name(&folder.join(CHECKPOINTS.name(u64::MAX)), u32::MAX);
+    match longest.metadata() {
+        Err(error) if error.kind() == ErrorKind::InvalidFilename => Err(StorageError::Refused(
+            format!("the path {} is too long; choose another with --out", folder.display()),
+        )),
+        _ => Ok(()),
+    }
 }
 
 /// Also true of the side files that MPI-IO names after a partial file.

@@ -121,11 +121,12 @@ impl Folder {
         disk::replace(&self.file(SUMMARY), |file| writeln!(file, "{:#}", json!(summary)))
     }
 
-    pub fn has_stop_file(&self) -> bool {
-        self.file(STOP).is_file()
+    pub fn read_stop_file(&self) -> Option<String> {
+        let path = self.file(STOP);
+        path.is_file().then(|| fs::read_to_string(&path).unwrap_or_default())
     }
 
     pub fn remove_stop_file(&self) -> Result<()> {
-        if self.has_stop_file() { remove(&self.file(STOP)) } else { Ok(()) }
+        if self.file(STOP).is_file() { remove(&self.file(STOP)) } else { Ok(()) }
     }
 }

@@ -22,9 +22,7 @@ impl InputFile {
             return Err(refused("not a file".to_owned()));
         }
         std::fs::File::open(path).map_err(|error| refused(error.to_string()))?;
-        let file = File::with_options()
-            .with_fapl(|access| access.file_locking(false))
-            .open(path)
+        let file = File::open(path)
             .map_err(|error| refused(format!("not a whole HDF5 file ({error})")))?;
         Ok(Self { path: path.to_owned(), file })
     }

@@ -8,6 +8,7 @@ mod checkpoint;
 mod disk;
 mod error;
 mod folder;
+mod heartbeat;
 mod history;
 mod index;
 mod input;
@@ -21,6 +22,7 @@ mod transpose;
 mod watchdog;
 
 pub use checkpoint::Checkpoint;
+pub use disk::check_length;
 pub use error::{StorageError, agree, from_root};
 pub use folder::{Folder, Survey};
 pub use history::History;

@@ -1,20 +1,26 @@
 //! One job at a time in a folder.
 
 use std::fs::{self, File, TryLockError};
+use std::thread::sleep;
 use std::time::{Duration, Instant};
+
+use rustix::fs::{FlockOperation, fcntl_lock};
+use rustix::io::Errno;
 
 use crate::disk::if_present;
 use crate::error::{Context, Result, StorageError};
 use crate::folder::{Folder, LOCK};
+use crate::heartbeat::{self, Heartbeat};
 
 /// The ranks of a killed mpirun outlive it by a second or two.
 const PATIENCE: Duration = Duration::from_secs(3);
 
-/// The system releases it when its process ends, however that happens.
+/// It ends with its process, however that happens. The process must not open the lock's file a
+/// second time: closing that would release it.
 pub struct Lock {
+    _heartbeat: Heartbeat,
+    _folder: File,
     _file: File,
-    /// False on a file system without locks.
-    pub is_enforced: bool,
 }
 
 impl Lock {
@@ -25,27 +31,43 @@ impl Lock {
         Self::take(file.or_cannot("write in", folder.path())?, folder)
     }
 
-    /// Locks a folder that was locked before. It writes nothing.
+    /// Locks a folder that was locked before. It leaves nothing behind.
     pub fn existing(folder: &Folder) -> Result<Option<Self>> {
         let file = if_present(File::options().append(true).open(folder.file(LOCK)));
         file.or_cannot("write in", folder.path())?.map(|file| Self::take(file, folder)).transpose()
     }
 
     fn take(file: File, folder: &Folder) -> Result<Self> {
-        let started = Instant::now();
-        loop {
-            match file.try_lock() {
-                Err(TryLockError::WouldBlock) if started.elapsed() < PATIENCE => {
-                    std::thread::sleep(Duration::from_millis(20));
-                }
-                Err(TryLockError::WouldBlock) => {
-                    return Err(StorageError::Refused(format!(
-                        "another job is running in {}; stop it, or choose another folder with --out",
-                        folder.path().display()
-                    )));
-                }
-                result => return Ok(Self { _file: file, is_enforced: result.is_ok() }),
-            }
+        let opened = File::open(folder.path()).or_cannot("read", folder.path())?;
+        let deadline = Instant::now() + PATIENCE;
+        if wait_for_lock(&file, deadline) && heartbeat::wait_for_silence(folder, &opened, deadline)
+        {
+            let _heartbeat = Heartbeat::start(folder, &opened);
+            return Ok(Self { _heartbeat, _folder: opened, _file: file });
         }
+        Err(StorageError::Refused(format!(
+            "another job is running in {}{}; stop it, or choose another folder with --out",
+            folder.path().display(),
+            heartbeat::host(folder).map(|host| format!(", on {host}")).unwrap_or_default()
+        )))
     }
+}
+
+fn wait_for_lock(file: &File, deadline: Instant) -> bool {
+    while !try_lock(file) {
+        if Instant::now() > deadline {
+            return false;
+        }
+        sleep(Duration::from_millis(20));
+    }
+    true
+}
+
+/// False if another process holds it. A file system without locks is left to the heartbeat.
+fn try_lock(file: &File) -> bool {
+    // Jobs of format version 1 hold a `flock`, which on GPFS does not reach other nodes.
+    let by_flock = file.try_lock().map(|()| file.unlock());
+    let by_fcntl = || fcntl_lock(file, FlockOperation::NonBlockingLockExclusive);
+    !matches!(by_flock, Err(TryLockError::WouldBlock))
+        && !matches!(by_fcntl(), Err(Errno::AGAIN | Errno::ACCESS))
 }

@@ -9,7 +9,7 @@ use hdf5_metno::dataset::FillTime;
 use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{File, H5Type, Location};
 use imhd_domain::{Domain, Team};
-use imhd_format::FORMAT_VERSION;
+use imhd_format::{FORMAT_VERSION, PlainPath};
 use mpi::raw::AsRaw;
 
 use crate::disk::{Partial, hidden_name};
@@ -26,6 +26,8 @@ pub(crate) struct SharedFile<'a> {
     team: &'a Team,
     path: &'a Path,
     hidden: PathBuf,
+    /// MPI-IO goes on using the name by which it opened the file.
+    _plain: PlainPath,
     file: ManuallyDrop<File>,
     /// On the root.
     partial: Option<Partial>,
@@ -49,21 +51,21 @@ impl<'a> SharedFile<'a> {
             agree(team, team.is_root().then(try_out).transpose().or_cannot("write", path))?;
         let hidden = hidden_name(path, from_root(team, std::process::id));
         // The other ranks may be on nodes that do not have the folder.
-        agree(team, hidden.with_file_name(".").metadata().or_cannot("write", path))?;
+        let found = hidden.with_file_name(".").metadata().and_then(|_| PlainPath::to(&hidden));
+        let plain = agree(team, found.or_cannot("write", path))?;
         let mut builder = File::with_options();
-        builder.fapl().file_locking(false);
         // One rank is faster without MPI-IO, and may have been started without its session folder.
         if team.size() > 1 {
             builder.fapl().mpio(team.communicator().as_raw(), None);
         }
-        let file = builder.create(&hidden);
+        let file = builder.create(&plain);
         let file = agree_or_give_up(team, file.map(ManuallyDrop::new).or_cannot("write", path))?;
 
         let values = fields * grid.cells() + 2 * (grid.nx + grid.ny);
         let bytes = 8 * values + text_bytes + OVERHEAD[0] + fields * OVERHEAD[1];
         let reserved = partial.as_ref().map(|partial| partial.reserve(bytes as u64));
         agree(team, reserved.transpose().or_cannot("write", path))?;
-        let shared = Self { team, path, hidden, file, partial };
+        let shared = Self { team, path, hidden, _plain: plain, file, partial };
         shared.with(|file| set_scalar(file, "format_version", &(FORMAT_VERSION as i64)))?;
         Ok(shared)
     }

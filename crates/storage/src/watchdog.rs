@@ -35,7 +35,7 @@ mod tests {
 
     #[test]
     fn a_rank_that_fails_does_not_wait_for_ever() {
-        if std::env::var_os("OMPI_COMM_WORLD_RANK").is_some() {
+        if imhd_testing::is_under_mpirun() {
             crate::start(|error| std::process::exit(error.parse().unwrap()));
             let universe = mpi::initialize().unwrap();
             let team = Team::new(universe.world().duplicate());

@@ -18,6 +18,7 @@ pub fn start<'a>(
     folder: &'a Folder,
 ) -> Result<Option<(Run<'a>, Option<Lock>)>> {
     let team = &domain.team;
+    from_root(team, || imhd_storage::check_length(folder.path()))?;
     let lock = agree(team, if team.is_root() { Lock::existing(folder) } else { Ok(None) })?;
     let earlier = from_root(team, || folder.survey())?;
     let place = Place { case, domain, folder };
@@ -122,9 +123,6 @@ impl<'a> Place<'a> {
     /// Locks the folder, and removes what is newer than the run's state.
     fn prepare(&self, ledger: &Ledger, lock: Option<Lock>, held_a_run: bool) -> Result<Lock> {
         let lock = lock.map_or_else(|| Lock::create(self.folder), Ok)?;
-        if !lock.is_enforced {
-            console::warn("this file system has no locks: start no second job in this folder");
-        }
         if !held_a_run && self.folder.survey()?.is_some() {
             return Err(self.refuse("was taken by another job just now"));
         }

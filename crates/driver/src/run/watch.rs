@@ -117,19 +117,21 @@ impl Watch {
     /// `written` is how the first rank's own writes went. Collective.
     pub fn look(&mut self, run: &Run, written: Result<()>) -> Result<Verdict> {
         let (team, every) = (&run.domain.team, run.case.output.checkpoint_every);
+        let requested = if team.is_root() { self.read_stop_file(run) } else { None };
         let stops = [
             if self.is_out_of_time(run) { Stop::WallTime as usize } else { 0 },
             self.signals.0.load(Relaxed),
-            if team.is_root() && self.finds_stop_file(run) { Stop::File as usize } else { 0 },
+            requested.map_or(0, |stop| stop as usize),
         ];
         let mut shared = [
             stops.into_iter().fold(0, usize::max) as f64,
+            f64::from(requested.is_some()),
             f64::from(self.last_checkpoint.elapsed() >= every),
             f64::from(written.is_err()),
             self.step_seconds,
         ];
         team.max(&mut shared);
-        let [stop, checkpoint, failed, step_seconds] = shared;
+        let [stop, has_stop_file, checkpoint, failed, step_seconds] = shared;
         if failed > 0.0 {
             agree(team, written)?;
         }
@@ -137,7 +139,7 @@ impl Watch {
         self.steps_until_look = steps.clamp(1.0, MOST_STEPS_BETWEEN_LOOKS) as u32;
 
         let stop = Stop::ALL.into_iter().find(|&reason| reason as usize == stop as usize);
-        if stop == Some(Stop::File) {
+        if has_stop_file > 0.0 {
             // It has done its work, and must not stop the next job too.
             from_root(team, || run.folder.remove_stop_file())?;
         }
@@ -167,12 +169,14 @@ impl Watch {
         })
     }
 
-    fn finds_stop_file(&mut self, run: &Run) -> bool {
+    /// Launchers do not pass signals on alike, so a job script writes a signal's name into the file.
+    fn read_stop_file(&mut self, run: &Run) -> Option<Stop> {
         let is_due =
             self.last_stop_file_check.is_none_or(|last| last.elapsed() >= STOP_FILE_INTERVAL);
         if is_due {
             self.last_stop_file_check = Some(Instant::now());
         }
-        is_due && run.folder.has_stop_file()
+        let text = is_due.then(|| run.folder.read_stop_file())??;
+        Some(Stop::ALL.into_iter().find(|stop| stop.reason() == text.trim()).unwrap_or(Stop::File))
     }
 }

@@ -1,0 +1,139 @@
+//! A sign of life in the folder, for file systems whose locks do not reach other nodes.
+//!
+//! Only a change of the file counts, never its age, so the nodes' clocks need not agree. It is
+//! opened anew each time, which is when NFS looks past its cache.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::os::fd::AsRawFd;
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::thread::{self, JoinHandle};
+use std::time::{Duration, Instant};
+
+use serde::{Deserialize, Serialize};
+
+use crate::folder::Folder;
+use crate::watchdog::GIVE_UP;
+
+const NAME: &str = ".imhd-mpi.heartbeat";
+const INTERVAL: Duration = Duration::from_millis(500);
+/// A job that misses six beats counts as dead.
+const SILENCE: Duration = INTERVAL.saturating_mul(6);
+/// Each beat covers the last, so the file is never empty, and takes no new space on a full disk.
+const BEAT_BYTES: usize = 512;
+
+#[derive(Clone, Deserialize, PartialEq, Serialize)]
+struct Holder {
+    host: String,
+    /// The running kernel and the namespace in which the process has its id. `None` without `/proc`.
+    system: Option<(String, PathBuf)>,
+    /// Where the process has the folder open.
+    descriptor: PathBuf,
+}
+
+impl Holder {
+    fn this_process(opened: &File) -> Self {
+        let kernel = |name| fs::read_to_string(Path::new("/proc/sys/kernel").join(name)).ok();
+        Self {
+            host: kernel("hostname").unwrap_or_default().trim().to_owned(),
+            system: kernel("random/boot_id").zip(fs::read_link("/proc/self/ns/pid").ok()),
+            descriptor: format!("/proc/{}/fd/{}", std::process::id(), opened.as_raw_fd()).into(),
+        }
+    }
+
+    fn in_beat(beat: &[u8]) -> Option<Self> {
+        serde_json::from_slice(beat).ok().map(|(holder, _): (Self, u64)| holder)
+    }
+
+    fn in_file(path: &Path) -> Option<Self> {
+        Self::in_beat(&fs::read(path).ok()?)
+    }
+
+    /// Whether it still has this folder, if `observer` can see its process.
+    fn is_alive(&self, observer: &Self) -> Option<bool> {
+        if self.system.is_none() || (&self.host, &self.system) != (&observer.host, &observer.system)
+        {
+            return None;
+        }
+        let folder = |holder: &Self| holder.descriptor.metadata().map(|it| (it.dev(), it.ino()));
+        match folder(self) {
+            // The observer may have been given the id of the dead process.
+            Ok(held) => Some(self != observer && held == folder(observer).ok()?),
+            Err(error) => (error.kind() == ErrorKind::NotFound).then_some(false),
+        }
+    }
+
+    fn beat(&self, path: &Path, count: u64) -> io::Result<()> {
+        let line = format!("{:BEAT_BYTES$}\n", serde_json::to_string(&(self, count))?);
+        File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)?
+            .write_all(line.as_bytes())
+    }
+}
+
+/// Beats until it is dropped. It has a thread of its own, since a step may take minutes.
+pub(crate) struct Heartbeat(Option<(Sender<()>, JoinHandle<()>)>);
+
+impl Heartbeat {
+    /// `opened` is the folder, which must stay open.
+    /// A beat that fails is let pass: the run's own writes report a full or closed folder.
+    pub fn start(folder: &Folder, opened: &File) -> Self {
+        let (own, path) = (Holder::this_process(opened), folder.file(NAME));
+        let (name, (stop, stopped)) = (folder.path().display().to_string(), channel());
+        let _ = own.beat(&path, 0);
+        let beat = move || {
+            for count in 1.. {
+                let goes_on = stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout);
+                // As when this job was suspended, or two started at the same moment.
+                if let Some(other) = Holder::in_file(&path).filter(|holder| *holder != own) {
+                    let message = format!("another job, on {}, has taken over {name}", other.host);
+                    return GIVE_UP.get().map_or((), |give_up| give_up(&message));
+                } else if !goes_on {
+                    return drop(fs::remove_file(&path));
+                }
+                let _ = own.beat(&path, count);
+            }
+        };
+        Self(thread::Builder::new().spawn(beat).ok().map(|thread| (stop, thread)))
+    }
+}
+
+impl Drop for Heartbeat {
+    fn drop(&mut self) {
+        if let Some((stop, thread)) = self.0.take() {
+            drop(stop);
+            let _ = thread.join();
+        }
+    }
+}
+
+/// False if a job shows life after the deadline. One that was killed on this node costs no wait.
+pub(crate) fn wait_for_silence(folder: &Folder, opened: &File, deadline: Instant) -> bool {
+    let (own, mut last_beat, mut last_life) = (Holder::this_process(opened), None, Instant::now());
+    while let Ok(beat) = fs::read(folder.file(NAME)) {
+        let is_alive = Holder::in_beat(&beat).and_then(|holder| holder.is_alive(&own));
+        if is_alive == Some(false) {
+            break;
+        } else if last_beat.is_some_and(|last| last != beat) || is_alive == Some(true) {
+            last_life = Instant::now();
+            if last_life > deadline {
+                return false;
+            }
+        } else if last_life.elapsed() > SILENCE {
+            break;
+        }
+        last_beat = Some(beat);
+        thread::sleep(INTERVAL / 5);
+    }
+    true
+}
+
+/// The node of the job that has the folder.
+pub(crate) fn host(folder: &Folder) -> Option<String> {
+    Holder::in_file(&folder.file(NAME)).map(|holder| holder.host).filter(|host| !host.is_empty())
+}
