@@ -48,9 +48,7 @@ fn dispatch(command: Command) -> u8 {
         Command::Bench(arguments) => bench::bench(&arguments),
         Command::Check { case, overrides } => alone(|| check::check(&case, &overrides.set)),
         Command::Cases { name } => alone(|| tools::cases(name.as_deref())),
-        Command::Report { runs, out, times, fit } => {
-            alone(|| tools::report(&runs, out, times, fit))
-        }
+        Command::Report(arguments) => alone(|| tools::report(arguments)),
         Command::Diff { a, b, tolerance } => alone(|| tools::diff(&a, &b, tolerance)),
         Command::Scaling { files, out } => alone(|| tools::scaling(&files, &out)),
         Command::Completions { shell } => alone(|| tools::completions(shell)),

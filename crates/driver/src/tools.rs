@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::CommandFactory;
 use imhd_report::ReportOptions;
 
-use crate::cli::Cli;
+use crate::cli::{Cli, Report};
 use crate::console::{self, print};
 use crate::error::{Exit, Result};
 
@@ -19,13 +19,9 @@ pub fn cases(name: Option<&str>) -> Result<Exit> {
     print(lines.collect::<Vec<_>>().join("\n"))
 }
 
-pub fn report(
-    runs: &[PathBuf],
-    out: Option<PathBuf>,
-    times: Vec<f64>,
-    fit: Option<[f64; 2]>,
-) -> Result<Exit> {
-    let report = imhd_report::report(runs, &ReportOptions { out, times, fit })?;
+pub fn report(Report { runs, out, times, fit, average, zoom, against }: Report) -> Result<Exit> {
+    let options = ReportOptions { out, times, fit, average, zoom, against };
+    let report = imhd_report::report(&runs, &options)?;
     report.notes.iter().for_each(console::note);
     print(report.html.display())
 }

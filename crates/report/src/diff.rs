@@ -4,10 +4,14 @@ use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use imhd_format::{Hdf5File, SNAPSHOTS, Snapshot};
+
 use crate::error::{ReportError, Result};
-use crate::input::{Snapshot, SnapshotFile, list_snapshots};
 use crate::numbers::{self, largest, same_time};
 use crate::table::write_table;
+
+/// Vertices within this part of the box of each other are the same, even in single precision.
+const SAME_VERTEX: f64 = 1e-6;
 
 /// What [`diff`] found. `Display` prints it as a table.
 #[derive(Debug)]
@@ -30,7 +34,7 @@ struct Difference {
 
 impl Differences {
     /// The largest absolute difference. It is infinite, and never NaN, where a field is missing
-    /// from one side, has another shape or is not finite.
+    /// from one side, has another shape or spacing, or is not finite.
     pub fn largest(&self) -> f64 {
         largest(self.fields.iter().map(|difference| difference.absolute))
     }
@@ -57,8 +61,8 @@ pub fn diff(a: &Path, b: &Path) -> Result<Differences> {
 type Pairing = (Vec<(PathBuf, PathBuf)>, String);
 
 fn pair_files(a: PathBuf, b: PathBuf) -> Result<Pairing> {
-    let describe = |path: &Path| {
-        let time = SnapshotFile::open(path)?.time();
+    let describe = |path: &Path| -> Result<String> {
+        let time = Hdf5File::open(path)?.time();
         let time = time.map(|time| format!(" (t = {})", numbers::time(time)));
         Ok(format!("{}{}", path.display(), time.unwrap_or_default()))
     };
@@ -89,7 +93,7 @@ fn pair_runs(a: &Path, b: &Path) -> Result<Pairing> {
 /// The run's snapshot at the file's time, or its last if the file has no time.
 fn snapshot_for(file: &Path, run: &Path) -> Result<PathBuf> {
     let snapshots = snapshots(run)?;
-    let time = SnapshotFile::open(file)?.time().unwrap_or(snapshots[snapshots.len() - 1].time);
+    let time = Hdf5File::open(file)?.time().unwrap_or(snapshots[snapshots.len() - 1].time);
     at_time(&snapshots, time).ok_or_else(|| {
         let (time, others) = (numbers::time(time), describe_times(run, &snapshots));
         ReportError::input(file, format!("no snapshot to compare with at t = {time}: {others}"))
@@ -98,11 +102,11 @@ fn snapshot_for(file: &Path, run: &Path) -> Result<PathBuf> {
 
 /// A run's snapshots: at least one.
 fn snapshots(run: &Path) -> Result<Vec<Snapshot>> {
-    let paths = list_snapshots(run)?;
+    let paths = SNAPSHOTS.paths(run)?;
     if paths.is_empty() {
         return Err(ReportError::input(run, "not a run's folder with snapshots"));
     }
-    paths.iter().map(|path| Snapshot::open(path)).collect()
+    paths.iter().map(|path| Ok(Snapshot::open(path)?)).collect()
 }
 
 fn at_time(snapshots: &[Snapshot], time: f64) -> Option<PathBuf> {
@@ -110,13 +114,13 @@ fn at_time(snapshots: &[Snapshot], time: f64) -> Option<PathBuf> {
 }
 
 fn describe_times(run: &Path, snapshots: &[Snapshot]) -> String {
-    let (first, last) = numbers::range(snapshots.iter().map(|snapshot| snapshot.time));
+    let (first, last) = imhd_plot::range(snapshots.iter().map(|snapshot| snapshot.time));
     let (first, last) = (numbers::time(first), numbers::time(last));
     format!("{} has {} from t = {first} to {last}", run.display(), snapshots.len())
 }
 
 fn compare_files(a: &Path, b: &Path) -> Result<Vec<Difference>> {
-    let files = [SnapshotFile::open(a)?, SnapshotFile::open(b)?];
+    let files = [Hdf5File::open(a)?, Hdf5File::open(b)?];
     let names = BTreeSet::from_iter([files[0].field_names()?, files[1].field_names()?].concat());
     if names.is_empty() {
         return Err(ReportError::input(a, "holds no fields"));
@@ -124,12 +128,13 @@ fn compare_files(a: &Path, b: &Path) -> Result<Vec<Difference>> {
     names.into_iter().map(|name| compare_field(name, &files)).collect()
 }
 
-fn compare_field(field: String, [a, b]: &[SnapshotFile; 2]) -> Result<Difference> {
+fn compare_field(field: String, [a, b]: &[Hdf5File; 2]) -> Result<Difference> {
     let incomparable = |reason: &str| (f64::INFINITY, Err(reason.to_owned()));
     let (absolute, size) = match (a.shape(&field), b.shape(&field)) {
         (None, _) => incomparable("missing from the first"),
         (_, None) => incomparable("missing from the second"),
         (Some(a), Some(b)) if a != b => incomparable(&format!("shapes {a:?} and {b:?}")),
+        _ if are_spaced_differently(a, b) => incomparable("different spacings along x"),
         _ => {
             let (a, b) = (a.values(&field)?, b.values(&field)?);
             match largest(a.iter().chain(&b).copied()) {
@@ -141,6 +146,14 @@ fn compare_field(field: String, [a, b]: &[SnapshotFile; 2]) -> Result<Difference
         }
     };
     Ok(Difference { field, time: a.time().or(b.time()), absolute, size })
+}
+
+/// The box's size and place do not count, and a file without coordinates fits any grid.
+fn are_spaced_differently(a: &Hdf5File, b: &Hdf5File) -> bool {
+    let (Ok(a), Ok(b)) = (a.values("x"), b.values("x")) else { return false };
+    let fraction = |x: &[f64], i: usize| (x[i] - x[0]) / (x[x.len() - 1] - x[0]);
+    a.len() == b.len()
+        && (0..a.len()).any(|i| (fraction(&a, i) - fraction(&b, i)).abs() > SAME_VERTEX)
 }
 
 impl fmt::Display for Differences {

@@ -1,15 +1,13 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
+use imhd_format::FormatError;
+
 /// Why a report, a comparison or a scaling table could not be made.
 #[derive(Debug, thiserror::Error)]
 pub enum ReportError {
-    /// A file or folder is missing, or is not what it should be.
-    #[error("{}: {reason}", path.display())]
-    Input { path: PathBuf, reason: String },
-    /// A newer release wrote the file.
-    #[error("{}: format_version is {found}, newer than this imhd-mpi reads; update it", path.display())]
-    NewerFormat { path: PathBuf, found: u64 },
+    #[error(transparent)]
+    Input(#[from] FormatError),
     /// What was asked for cannot be done with these inputs.
     #[error("{0}")]
     Request(String),
@@ -22,16 +20,16 @@ pub(crate) type Result<T> = std::result::Result<T, ReportError>;
 
 impl ReportError {
     pub(crate) fn input(path: &Path, reason: impl Display) -> Self {
-        Self::Input { path: path.to_owned(), reason: reason.to_string() }
+        Self::Input(FormatError::Input { path: path.to_owned(), reason: reason.to_string() })
     }
 }
 
-/// The version of every format that this crate writes, and the newest that it reads.
+/// The version of `diagnostics.json` and of the results of `bench`.
 pub const FORMAT_VERSION: u64 = 1;
 
 pub(crate) fn check_version(path: &Path, found: u64) -> Result<()> {
     if found > FORMAT_VERSION {
-        return Err(ReportError::NewerFormat { path: path.to_owned(), found });
+        return Err(FormatError::NewerFormat { path: path.to_owned(), found }.into());
     }
     Ok(())
 }

@@ -1,9 +1,10 @@
 //! Internal to imhd-mpi: figures and comparisons from a run's folder.
 //!
-//! A report flows one way: `input` reads the folders, `diagnostics` measures them, `figures` says
-//! what to show, `plot` draws it and `page` gathers it. Nothing here calls MPI.
+//! A report flows one way: `input` reads the folders, `diagnostics` measures them, `figures` and
+//! `csv_files` say what to show, and `page` gathers it. Nothing here calls MPI.
 
 mod bench;
+mod csv_files;
 mod diagnostics;
 mod diff;
 mod error;
@@ -11,7 +12,6 @@ mod figures;
 mod input;
 mod numbers;
 mod page;
-mod plot;
 mod report;
 mod scaling;
 mod table;

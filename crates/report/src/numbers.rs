@@ -1,14 +1,6 @@
 //! Small numerical helpers, and numbers as people read them.
 
-/// The least and greatest finite value, or `(0, 0)` if there is none.
-pub fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
-    let finite = values.into_iter().filter(|value| value.is_finite());
-    finite.map(|value| (value, value)).reduce(union).unwrap_or((0.0, 0.0))
-}
-
-pub fn union(a: (f64, f64), b: (f64, f64)) -> (f64, f64) {
-    (a.0.min(b.0), a.1.max(b.1))
-}
+use imhd_plot::significant;
 
 /// The largest magnitude. Unlike `f64::max`, this never hides a NaN.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -20,21 +12,6 @@ pub fn relative(value: f64, scale: f64) -> f64 {
     if scale == 0.0 { value } else { value / scale }
 }
 
-/// The value below which this fraction of the values lies.
-pub fn quantile(mut values: Vec<f64>, fraction: f64) -> f64 {
-    if values.is_empty() {
-        return 0.0;
-    }
-    let index = (fraction * (values.len() - 1) as f64).round() as usize;
-    *values.select_nth_unstable_by(index, f64::total_cmp).1
-}
-
-/// The smallest of 1, 2 and 5 times a power of ten that is not below `value`.
-pub fn round_step(value: f64) -> f64 {
-    let power = 10f64.powf(value.log10().floor());
-    power * [1.0, 2.0, 5.0].into_iter().find(|factor| factor * power >= value).unwrap_or(10.0)
-}
-
 /// At most `count` evenly spread items, the first and last among them.
 pub fn spread<T>(items: &[T], count: usize) -> Vec<&T> {
     if items.len() <= count {
@@ -44,34 +21,55 @@ pub fn spread<T>(items: &[T], count: usize) -> Vec<&T> {
     (0..count).map(|index| &items[(index as f64 * stride).round() as usize]).collect()
 }
 
+/// A curve with its points so far apart in time that it has at most this many intervals.
+pub fn thinned(curve: &[(f64, f64)], intervals: f64) -> Vec<(f64, f64)> {
+    let duration = curve.first().zip(curve.last()).map_or(0.0, |(first, last)| last.0 - first.0);
+    let mut samples = curve.to_vec();
+    samples.dedup_by(|next, kept| next.0 - kept.0 <= duration / intervals);
+    samples
+}
+
 /// Whether two times differ by no more than sums of different steps do.
 pub fn same_time(a: f64, b: f64) -> bool {
     (a - b).abs() <= 1e-10 * a.abs().max(b.abs())
 }
 
-/// `10⁻¹⁵`.
-pub fn power_of_ten(exponent: i32) -> String {
-    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
-    let raised = |symbol: char| symbol.to_digit(10).map_or('⁻', |digit| DIGITS[digit as usize]);
-    "10".chars().chain(exponent.to_string().chars().map(raised)).collect()
+pub fn is_within(time: f64, [start, end]: [f64; 2]) -> bool {
+    same_time(time, time.clamp(start, end))
 }
 
-/// `value` to this many significant digits, without trailing zeros: `0.204`, `1.5×10⁻¹³`.
-pub fn significant(value: f64, digits: usize) -> String {
-    let scientific = format!("{value:.*e}", digits - 1);
-    let number = |text: &str| text.parse::<f64>().unwrap_or(f64::NAN);
-    let text = match scientific.split_once('e').map(|(a, b)| (number(a), number(b) as i32)) {
-        Some((mantissa, exponent)) if !(-3..6).contains(&exponent) => {
-            format!("{mantissa}×{}", power_of_ten(exponent))
-        }
-        _ => (number(&scientific) + 0.0).to_string(),
-    };
-    text.replace('-', "−")
+/// A least-squares line.
+#[derive(Clone, Copy)]
+pub struct Line {
+    pub slope: f64,
+    /// The points' mean, through which it passes.
+    centre: (f64, f64),
+}
+
+impl Line {
+    /// `None` unless all points are finite, and two of them differ in x.
+    pub fn fit(points: &[(f64, f64)]) -> Option<Self> {
+        points.iter().find(|point| point.0 != points[0].0)?;
+        let mean = |term: &dyn Fn(f64, f64) -> f64| {
+            points.iter().map(|&(x, y)| term(x, y)).sum::<f64>() / points.len() as f64
+        };
+        let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
+        let slope = mean(&|x, y| (x - x0) * (y - y0)) / mean(&|x, _| (x - x0).powi(2));
+        slope.is_finite().then_some(Self { slope, centre: (x0, y0) })
+    }
+
+    pub fn at(&self, x: f64) -> f64 {
+        self.centre.1 + self.slope * (x - self.centre.0)
+    }
 }
 
 /// A simulated time, without the round-off that summing steps leaves.
 pub fn time(value: f64) -> String {
     significant(value, 8)
+}
+
+pub fn window([start, end]: [f64; 2]) -> String {
+    format!("t = {} to {}", significant(start, 6), significant(end, 6))
 }
 
 #[cfg(test)]
@@ -80,11 +78,8 @@ mod tests {
 
     #[test]
     fn numbers_read_well() {
-        assert_eq!(significant(0.204_13, 3), "0.204");
-        assert_eq!(significant(-1.52e-13, 2), "−1.5×10⁻¹³");
-        assert_eq!(significant(-0.0, 2), "0");
-        assert_eq!(significant(f64::NAN, 2), "NaN");
         assert_eq!(time(0.1 + 0.2), "0.3");
+        assert_eq!(time(4e-24_f64.next_up()), "4×10⁻²⁴");
     }
 
     #[test]

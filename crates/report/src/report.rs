@@ -1,14 +1,19 @@
 //! The `report` command, from folders to files.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use imhd_case::Readable;
+use imhd_format::Hdf5File;
 use serde_json::json;
 
-use crate::diagnostics::Diagnostics;
+use crate::csv_files;
+use crate::diagnostics::{Diagnostics, Scan, Times};
 use crate::error::{FORMAT_VERSION, ReportError, Result, write};
 use crate::figures::{choose_times, draw_all};
-use crate::input::{Run, SnapshotFile};
-use crate::page::page;
+use crate::input::Run;
+use crate::page::{files_of, page};
+
+const PAGE: &str = "report.html";
 
 #[derive(Clone, Debug, Default)]
 pub struct ReportOptions {
@@ -18,6 +23,12 @@ pub struct ReportOptions {
     pub times: Vec<f64>,
     /// The window in which to fit the growth rate. Default: the longest in which it is flat.
     pub fit: Option<[f64; 2]>,
+    /// The window over which to average the spectra. Default: the second half, unless of a sheet.
+    pub average: Option<[f64; 2]>,
+    /// The interval of x to magnify. Default: the finest part of a stretched grid.
+    pub zoom: Option<[f64; 2]>,
+    /// The key of the case against which to draw growth rates. Default: found from the runs.
+    pub against: Option<String>,
 }
 
 #[derive(Debug)]
@@ -28,7 +39,7 @@ pub struct Report {
     pub notes: Vec<String>,
 }
 
-/// Writes the figures, `diagnostics.json` and `report.html` of one or several runs.
+/// Writes the figures, the CSV files, `diagnostics.json` and `report.html` of one or several runs.
 pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
     options.check()?;
     let default_out = match runs {
@@ -40,21 +51,41 @@ pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
 
     let mut notes = Vec::new();
     let runs = Run::open_all(runs, &mut notes)?;
-    let times = choose_times(&runs, &options.times, &mut notes)?;
+    options.check_zoom(&runs)?;
+    let shown = choose_times(&runs, &options.times, &mut notes)?;
+    let times = Times { shown: &shown, fit: options.fit, average: options.average };
     let mut measured = Vec::new();
     for run in &runs {
         notes.extend(missing_fields(run)?);
-        measured.push(Diagnostics::measure(run, options.fit, &mut notes)?);
+        measured.push(Diagnostics::measure(run, times, &mut notes)?);
     }
-    let sections = draw_all(&runs, &measured, &times)?;
+    let scan = Scan::of(&measured, options.against.as_deref())?;
+    let sections = draw_all(&runs, &measured, &scan, &shown, options.zoom)?;
+    let csv_files = csv_files::all(&measured, &scan);
+    let page = page(&measured, &scan, &sections, &csv_files, &notes);
 
+    remove_stale_files(out, &page)?;
     for figure in sections.iter().flat_map(|section| &section.figures) {
         write(out, figure.file, &figure.contents)?;
     }
-    let diagnostics = json!({ "format_version": FORMAT_VERSION, "runs": measured });
+    for csv in &csv_files {
+        write(out, csv.file, &csv.contents)?;
+    }
+    let scan = Some(&scan).filter(|_| runs.len() > 1);
+    let diagnostics = json!({ "format_version": FORMAT_VERSION, "runs": measured, "scan": scan });
     write(out, "diagnostics.json", format!("{diagnostics:#}\n").as_bytes())?;
-    let html = write(out, "report.html", page(&measured, &sections, &notes).as_bytes())?;
-    Ok(Report { html, notes })
+    Ok(Report { html: write(out, PAGE, page.as_bytes())?, notes })
+}
+
+/// Removes the files of the folder's earlier report that the new one lacks, and no others.
+fn remove_stale_files(out: &Path, page: &str) -> Result<()> {
+    let earlier = std::fs::read_to_string(out.join(PAGE)).unwrap_or_default();
+    let fresh: Vec<&str> = files_of(page).collect();
+    let stale = files_of(&earlier).filter(|name| !fresh.contains(name));
+    for path in stale.map(|name| out.join(name)).filter(|path| path.is_file()) {
+        std::fs::remove_file(&path).map_err(|source| ReportError::Write { path, source })?;
+    }
+    Ok(())
 }
 
 impl ReportOptions {
@@ -62,14 +93,34 @@ impl ReportOptions {
         if let Some(time) = self.times.iter().find(|time| !time.is_finite()) {
             return Err(ReportError::Request(format!("cannot show the time {time}")));
         }
-        match self.fit {
-            Some([start, end]) if start.partial_cmp(&end).is_none_or(|order| order.is_ge()) => {
-                let reason =
-                    format!("the fit's window must start before it ends: {start} to {end}");
-                Err(ReportError::Request(reason))
+        for (option, interval) in
+            [("fit", self.fit), ("average", self.average), ("zoom", self.zoom)]
+        {
+            let is_empty =
+                |[start, end]: &[f64; 2]| start.partial_cmp(end).is_none_or(|order| order.is_ge());
+            if let Some([start, end]) = interval.filter(is_empty) {
+                let (start, end) = (Readable(start), Readable(end));
+                let reason = format!("--{option} must start before it ends: {start} to {end}");
+                return Err(ReportError::Request(reason));
             }
-            _ => Ok(()),
         }
+        Ok(())
+    }
+
+    /// A periodic box may be shown across its edge, but not many times over.
+    fn check_zoom(&self, runs: &[Run]) -> Result<()> {
+        let Some(zoom) = self.zoom else { return Ok(()) };
+        let is_beyond = |run: &&Run| {
+            let x = &run.axes[0];
+            let reach = x.length() * if x.walls { 0.5 + 1e-9 } else { 1.0 };
+            zoom.iter().any(|end| (end - x.centre()).abs() > reach)
+        };
+        runs.iter().find(is_beyond).map_or(Ok(()), |run| {
+            let ([start, end], name) = (run.axes[0].ends().map(Readable), &run.name);
+            Err(ReportError::Request(format!(
+                "--zoom lies outside {name}, whose x is from {start} to {end}"
+            )))
+        })
     }
 }
 
@@ -78,9 +129,10 @@ fn missing_fields(run: &Run) -> Result<Option<String>> {
     let Some(last) = run.snapshots.last() else {
         return Ok(Some(format!("{}: there are no snapshots to show.", run.name)));
     };
-    let file = SnapshotFile::open(&last.path)?;
+    let file = Hdf5File::open(&last.path)?;
+    let needed: &[&str] = if run.is_magnetised { &["A", "Abar", "J", "omega"] } else { &["omega"] };
     let missing: Vec<&str> =
-        ["A", "Abar", "J", "omega"].into_iter().filter(|name| file.shape(name).is_none()).collect();
+        needed.iter().copied().filter(|name| file.shape(name).is_none()).collect();
     Ok((!missing.is_empty()).then(|| {
         let (name, missing) = (&run.name, missing.join(", "));
         format!("{name}: the snapshots lack {missing}, so some figures are left out.")

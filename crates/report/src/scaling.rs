@@ -3,9 +3,10 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
+use imhd_plot::{Canvas, Chart, GREY, Pen, Scale, Series, distinct_colour, range};
+
 use crate::bench::BenchResult;
 use crate::error::{ReportError, Result, write};
-use crate::plot::{Canvas, Chart, GREY, Pen, Scale, Series, run_colour};
 use crate::table::write_table;
 
 /// Grids come in whole cells, so a weak-scaling sweep keeps the load only about constant.
@@ -118,7 +119,7 @@ impl Sweep {
 
 fn figure(sweeps: &[Sweep]) -> Canvas {
     let ranks = sweeps.iter().flat_map(|sweep| &sweep.results).map(|result| result.ranks as f64);
-    let (fewest, most) = crate::numbers::range(ranks);
+    let (fewest, most) = range(ranks);
     let chart = |y, measure: fn(&Sweep, &BenchResult) -> f64, ideal: [f64; 2]| {
         let points = vec![(fewest, ideal[0]), (most, ideal[1])];
         let mut series =
@@ -126,7 +127,7 @@ fn figure(sweeps: &[Sweep]) -> Canvas {
         series.extend(sweeps.iter().enumerate().map(|(index, sweep)| Series {
             label: format!("{:?}: {}", sweep.kind, sweep.label()),
             points: sweep.results.iter().map(|r| (r.ranks as f64, measure(sweep, r))).collect(),
-            pen: Pen::solid(run_colour(index, sweeps.len()), 3.0),
+            pen: Pen::solid(distinct_colour(index, sweeps.len()), 3.0),
         }));
         Chart { x: ("ranks", Scale::Octaves), y, series, ..Chart::default() }
     };

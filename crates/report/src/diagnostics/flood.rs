@@ -54,17 +54,21 @@ impl<'a> Landscape<'a> {
     }
 
     pub fn peaks(&self) -> Vec<Vertex> {
-        let (nx, ny) = (self.field.grid.nx as i64, self.field.grid.ny as i64);
+        let [nx, ny] = self.field.shape().map(|cells| cells as i64);
         (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).filter(|&v| self.is_peak(v)).collect()
     }
 
     pub fn is_peak(&self, vertex: Vertex) -> bool {
         let here = self.spot(vertex);
-        neighbours(vertex).iter().all(|&other| self.spot(other) < here)
+        !self.is_on_wall(vertex) && neighbours(vertex).iter().all(|&other| self.spot(other) < here)
+    }
+
+    fn is_on_wall(&self, [i, _]: Vertex) -> bool {
+        self.field.axes[0].walls && (i == 0 || i == self.field.axes[0].cells() as i64)
     }
 
     /// Fills the highest vertex on the region's rim again and again, until that is higher than the
-    /// peak or an image of one already filled. The lowest vertex on the way is the saddle.
+    /// peak, on a wall, or an image of one already filled. The lowest on the way is the saddle.
     pub fn descend(&mut self, peak: Vertex) -> Hill {
         self.descents += 1;
         let top = self.spot(peak);
@@ -79,7 +83,7 @@ impl<'a> Landscape<'a> {
             if earlier == visit {
                 continue;
             }
-            if spot > top || earlier.descent == visit.descent {
+            if spot > top || earlier.descent == visit.descent || self.is_on_wall(spot.vertex) {
                 break;
             }
             self.filled[spot.index] = visit;
@@ -104,7 +108,8 @@ impl<'a> Landscape<'a> {
             cells if (0..cells).contains(&k) => 0,
             cells => k.div_euclid(cells) as i16,
         };
-        let image = [period(i, self.field.grid.nx), period(j, self.field.grid.ny)];
+        let [nx, ny] = self.field.shape();
+        let image = [period(i, nx), period(j, ny)];
         Visit { descent: self.descents, image }
     }
 }

@@ -1,9 +1,10 @@
-//! The reconnected flux, its growth rate, and the fit in the linear phase.
+//! An amplitude against time, its growth rate, and the fit in its linear phase.
 
+use imhd_plot::union;
 use serde::Serialize;
 
-use crate::input::History;
-use crate::numbers::{same_time, union};
+use crate::input::Run;
+use crate::numbers::{Line, is_within, thinned};
 
 /// Flux below this fraction of A is round-off, and has no growth rate.
 const ROUND_OFF: f64 = 1e-11;
@@ -11,83 +12,115 @@ const ROUND_OFF: f64 = 1e-11;
 const MOST_INTERVALS: f64 = 2000.0;
 /// In a linear phase the rate varies by no more than this fraction,
 const FLATNESS: f64 = 0.02;
-/// and the flux grows by at least this many e-foldings.
+/// and the amplitude grows by at least this many e-foldings.
 const LEAST_GROWTH: f64 = 0.5;
+/// A window that the user chose gets a note if the rate strays from the fit by this fraction.
+const UNSTEADY: f64 = 0.1;
 
 pub struct Growth {
-    /// |A(start) − A(t)| at the probe `x_point`, against time.
-    pub flux: Vec<(f64, f64)>,
-    /// d/dt ln(flux). It is NaN where the flux is round-off.
-    pub rate: Vec<(f64, f64)>,
+    pub amplitude: Vec<(f64, f64)>,
+    /// d/dt ln(amplitude) over consecutive intervals. It is NaN where it means nothing.
+    rates: Vec<([f64; 2], f64)>,
     floor: f64,
 }
 
-/// The least-squares line through ln(flux).
-#[derive(Serialize)]
+/// The least-squares line through ln(amplitude).
+#[derive(Clone, Copy, Serialize)]
 pub struct Fit {
     pub rate: f64,
     /// The first and last time that were used.
     pub window: [f64; 2],
-    /// A point on the line: a time and ln(flux).
+    /// The wavenumber along y, if the amplitude is that of a mode.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub k: Option<f64>,
     #[serde(skip)]
-    through: (f64, f64),
+    line: Line,
 }
 
 impl Fit {
-    pub fn flux_at(&self, time: f64) -> f64 {
-        (self.through.1 + self.rate * (time - self.through.0)).exp()
+    pub fn of_mode(self, k: f64) -> Self {
+        Self { k: Some(k), ..self }
+    }
+
+    pub fn amplitude_at(&self, time: f64) -> f64 {
+        self.line.at(time).exp()
     }
 }
 
 impl Growth {
-    pub fn of(history: &History) -> Self {
-        let start = history.initial("A_x_point");
-        let flux =
-            history.curve("A_x_point").into_iter().map(|(time, a)| (time, (start - a).abs()));
+    /// |A(start) − A(t)| at the probe `x_point`. It is empty where the history lacks the start.
+    pub fn of_flux(run: &Run) -> Self {
+        let start = run.history.initial("A_x_point");
+        let curve = run.history.curve("A_x_point").into_iter().filter(|_| run.history_has_start());
         // A may vanish at the probe. In two dimensions the root of the energy is a typical A.
-        let size = start.abs().max(history.initial("magnetic_energy").sqrt());
-        Self::new(flux.collect(), ROUND_OFF * size)
+        let size = start.abs().max(run.history.initial("energy").sqrt());
+        Self::new(curve.map(|(time, a)| (time, (start - a).abs())).collect(), ROUND_OFF * size)
     }
 
-    fn new(flux: Vec<(f64, f64)>, floor: f64) -> Self {
-        let duration = flux.first().zip(flux.last()).map_or(0.0, |(first, last)| last.0 - first.0);
-        let mut samples = flux.clone();
-        samples.dedup_by(|next, kept| next.0 - kept.0 <= duration / MOST_INTERVALS);
+    pub fn new(amplitude: Vec<(f64, f64)>, floor: f64) -> Self {
         let rate = |pair: &[(f64, f64)]| {
             let ((t0, before), (t1, after)) = (pair[0], pair[1]);
             let rate = (after / before).ln() / (t1 - t0);
-            (0.5 * (t0 + t1), if before.min(after) > floor { rate } else { f64::NAN })
+            ([t0, t1], if before.min(after) > floor { rate } else { f64::NAN })
         };
-        Self { rate: samples.windows(2).map(rate).collect(), flux, floor }
+        let rates = thinned(&amplitude, MOST_INTERVALS).windows(2).map(rate).collect();
+        Self { rates, amplitude, floor }
     }
 
-    /// The longest stretch of time in which the rate is positive and flat.
+    /// Discards the rates for which `keep(interval, rate)` is false.
+    pub fn keep_rates(&mut self, keep: impl Fn([f64; 2], f64) -> bool) {
+        for (interval, rate) in &mut self.rates {
+            *rate = if keep(*interval, *rate) { *rate } else { f64::NAN };
+        }
+    }
+
+    /// The rate against time.
+    pub fn rate(&self) -> Vec<(f64, f64)> {
+        self.rates.iter().map(|&([start, end], rate)| (0.5 * (start + end), rate)).collect()
+    }
+
+    fn rates_within(&self, window: [f64; 2]) -> impl Iterator<Item = f64> {
+        let is_inside =
+            move |interval: &[f64; 2]| interval.iter().all(|&time| is_within(time, window));
+        self.rates.iter().filter(move |(interval, _)| is_inside(interval)).map(|&(_, rate)| rate)
+    }
+
+    pub fn has_rates_throughout(&self, window: [f64; 2]) -> bool {
+        self.rates_within(window).all(f64::is_finite)
+    }
+
+    pub fn is_steady(&self, fit: &Fit) -> bool {
+        self.rates_within(fit.window).all(|rate| (rate / fit.rate - 1.0).abs() < UNSTEADY)
+    }
+
+    /// The longest stretch of two or more intervals in which the rate is positive and flat.
     pub fn linear_phase(&self) -> Option<[f64; 2]> {
+        self.linear_phase_until(f64::INFINITY)
+    }
+
+    pub fn linear_phase_until(&self, latest: f64) -> Option<[f64; 2]> {
         let stretch_from = |first: usize| {
-            let (start, rate) = self.rate[first];
+            let ([start, _], rate) = self.rates[first];
             let mut bounds = (rate, rate);
-            let flat = self.rate[first..].iter().take_while(|&&(_, rate)| {
+            let flat = self.rates[first..].iter().take_while(|&&([_, end], rate)| {
                 bounds = union(bounds, (rate, rate));
-                rate > 0.0 && bounds.1 <= (1.0 + FLATNESS) * bounds.0
+                end <= latest && rate > 0.0 && bounds.1 <= (1.0 + FLATNESS) * bounds.0
             });
-            let &(end, _) = flat.last()?;
+            let &([_, end], _) = flat.skip(1).last()?;
             (rate * (end - start) >= LEAST_GROWTH).then_some([start, end])
         };
         let length = |window: &[f64; 2]| window[1] - window[0];
-        (0..self.rate.len()).filter_map(stretch_from).max_by(|a, b| length(a).total_cmp(&length(b)))
+        (0..self.rates.len())
+            .filter_map(stretch_from)
+            .max_by(|a, b| length(a).total_cmp(&length(b)))
     }
 
-    pub fn fit(&self, [start, end]: [f64; 2]) -> Option<Fit> {
-        let inside = |time: f64| same_time(time, time.clamp(start, end));
-        let usable = self.flux.iter().filter(|&&(time, flux)| inside(time) && flux > self.floor);
-        let points: Vec<(f64, f64)> = usable.map(|&(time, flux)| (time, flux.ln())).collect();
-        let window = [points.first()?.0, points.last()?.0];
-        let mean = |term: &dyn Fn(f64, f64) -> f64| {
-            points.iter().map(|&(t, y)| term(t, y)).sum::<f64>() / points.len() as f64
-        };
-        let (t0, y0) = (mean(&|t, _| t), mean(&|_, y| y));
-        let rate = mean(&|t, y| (t - t0) * (y - y0)) / mean(&|t, _| (t - t0).powi(2));
-        rate.is_finite().then_some(Fit { rate, window, through: (t0, y0) })
+    pub fn fit(&self, window: [f64; 2]) -> Option<Fit> {
+        let is_usable = |&&(time, size): &&(f64, f64)| is_within(time, window) && size > self.floor;
+        let usable = self.amplitude.iter().filter(is_usable);
+        let points: Vec<(f64, f64)> = usable.map(|&(time, size)| (time, size.ln())).collect();
+        let line = Line::fit(&points)?;
+        Some(Fit { rate: line.slope, window: [points.first()?.0, points.last()?.0], k: None, line })
     }
 }
 

@@ -1,7 +1,7 @@
 //! The errors of what the scheme conserves.
 
 use crate::input::Run;
-use crate::numbers::relative;
+use crate::numbers::{largest, relative};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Invariant {
@@ -35,32 +35,57 @@ impl Invariant {
         }
     }
 
-    /// The relative error against time. It is empty where the physics itself changes the quantity
-    /// by an amount that the history does not record: that change is no error.
+    /// False where the physics itself changes the quantity by an amount that the history does not
+    /// record: that change is no error.
+    fn holds(self, run: &Run) -> bool {
+        let (physics, forcing) = (&run.case.physics, &run.case.forcing);
+        let is_flow_damped = physics.viscosity + physics.hyperviscosity + physics.drag > 0.0;
+        let is_flow_free = !is_flow_damped && forcing.phi.is_none() && forcing.random_v.is_none();
+        let is_field_forced = forcing.a.is_some() || forcing.random_b.is_some();
+        let is_field_free = !run.is_resistive() && !is_field_forced;
+        match self {
+            Self::Energy => true,
+            _ if !run.is_magnetised => false,
+            Self::CrossHelicity => is_flow_free && is_field_free,
+            // Resistivity lets flux out through walls.
+            Self::MagneticHelicity => !is_field_forced && (is_field_free || !run.axes[0].walls),
+            Self::AbarSquared => {
+                let has_vorticity = physics.rho_s * physics.de > 0.0;
+                is_field_free && (is_flow_free || !has_vorticity) && run.mean_fields().1 == [0.0; 2]
+            }
+        }
+    }
+
+    /// The relative error against time. It is empty where the quantity is not conserved.
     pub fn errors(self, run: &Run) -> Vec<(f64, f64)> {
-        let history = &run.history;
-        let (v, b) = run.mean_fields();
-        let conserved = match self {
-            Self::Energy | Self::MagneticHelicity => true,
-            Self::CrossHelicity => !run.is_dissipative(),
-            Self::AbarSquared => run.physics("resistivity") == 0.0 && b == [0.0; 2],
-        };
-        if !conserved {
+        if !self.holds(run) {
             return Vec::new();
         }
-        let dissipated = history.column("dissipated_energy");
-        let helicity_rate = run.grid.area() * (v[0] * b[1] - v[1] * b[0]);
-        let start = history.initial("time");
-        let exact_change = |row: usize, time: f64| match self {
-            Self::Energy => dissipated.get(row).map_or(0.0, |now| dissipated[0] - now),
-            Self::MagneticHelicity => helicity_rate * (time - start),
-            Self::CrossHelicity | Self::AbarSquared => 0.0,
+        let (history, physics) = (&run.history, &run.case.physics);
+        let (v, b) = run.mean_fields();
+        let area = run.axes[0].length() * run.axes[1].length();
+        let at = |name: &str, row: usize| history.column(name).get(row).copied().unwrap_or(0.0);
+        let conserved = |row: usize| {
+            at(self.column(), row)
+                + match self {
+                    Self::Energy => at("dissipated_energy", row) - at("injected_energy", row),
+                    Self::MagneticHelicity => {
+                        area * (v[1] * b[0] - v[0] * b[1]) * (at("time", row) - at("time", 0))
+                    }
+                    Self::AbarSquared if physics.rho_s > 0.0 => {
+                        (physics.rho_s * physics.de).powi(2) * at("omega_squared", row)
+                    }
+                    Self::CrossHelicity | Self::AbarSquared => 0.0,
+                }
         };
-        let initial = history.initial(self.column());
-        let scale = if self == Self::AbarSquared { initial } else { history.initial("energy") };
-        let error = |(row, (time, value)): (usize, (f64, f64))| {
-            (time, relative(value - initial - exact_change(row, time), scale))
+        let initial = conserved(0);
+        // A forced run may start from rest.
+        let injected = history.column("injected_energy").iter().map(|energy| energy.max(0.0));
+        let scale = match self {
+            Self::AbarSquared => initial,
+            _ => history.initial("energy") + largest(injected),
         };
-        history.curve(self.column()).into_iter().enumerate().map(error).collect()
+        let error = |row: usize| (at("time", row), relative(conserved(row) - initial, scale));
+        (0..history.column(self.column()).len()).map(error).collect()
     }
 }

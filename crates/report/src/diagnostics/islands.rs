@@ -1,18 +1,22 @@
 //! Magnetic islands: each an O-point, with the X-point whose separatrix bounds it.
 
+use imhd_plot::union;
 use serde::Serialize;
 
 use super::flood::{Hill, Landscape, Vertex};
-use crate::input::Field;
-use crate::numbers::{largest, union};
+use crate::input::{Axis, Field};
+use crate::numbers::largest;
 
 /// An island with less flux than this fraction of the largest |A| is round-off,
 const ROUND_OFF: f64 = 1e-11;
 /// and one with less than this fraction of the main island's is a ripple.
-const RIPPLE: f64 = 0.05;
+const RIPPLE: f64 = 0.01;
+/// Where A varies by less than this fraction of the main island's flux, space is free of field.
+const FIELD_FREE: f64 = 0.05;
 /// Values of A that differ by less than this fraction of their island's flux are equal.
 const EQUAL: f64 = 1e-6;
-const MOST_ISLANDS: usize = 16;
+/// The quadratic through a vertex's neighbours says nothing further than this many cells away.
+const REACH: f64 = 1.5;
 
 #[derive(Debug, Serialize)]
 pub struct Island {
@@ -26,6 +30,17 @@ pub struct Island {
     /// A on the separatrix, and at the O-point.
     #[serde(skip)]
     pub levels: [f64; 2],
+    /// A and J at the X-point itself, between the vertices.
+    #[serde(skip)]
+    pub x_level: f64,
+    #[serde(skip)]
+    pub x_current: f64,
+}
+
+impl Island {
+    pub fn is_maximum(&self) -> bool {
+        self.levels[1] > self.levels[0]
+    }
 }
 
 /// The islands of a flux function, the one with the most flux first.
@@ -42,42 +57,80 @@ pub fn find_islands(a: &Field) -> Vec<Island> {
                 let is_summit = |&&[i, j]: &&Vertex| {
                     (a.at(i, j) - levels[1]).abs() <= EQUAL * flux && landscape.is_peak([i, j])
                 };
-                let o_points =
-                    hill.inside.iter().filter(is_summit).map(|&o| locate(a, o)).collect();
-                let (x_point, width) = (locate(a, hill.saddle), width(a, &hill, levels));
-                islands.push(Island { o_points, x_point, flux, width, levels });
+                let summits = hill.inside.iter().filter(is_summit);
+                let saddle = Null::near(a, hill.saddle);
+                islands.push(Island {
+                    o_points: summits.map(|&summit| Null::near(a, summit).position).collect(),
+                    x_point: saddle.position,
+                    flux,
+                    width: width(a, &hill, levels),
+                    levels,
+                    x_level: saddle.level,
+                    x_current: saddle.current,
+                });
             }
         }
     }
     islands.sort_by(|a, b| b.flux.total_cmp(&a.flux));
-    let least = islands.first().map_or(0.0, |main| RIPPLE * main.flux);
-    let strong = islands.into_iter().take_while(|island| island.flux >= least).take(MOST_ISLANDS);
-    strong.filter(|island| !is_plateau(a, island.levels[0], least)).collect()
+    let Some(&Island { flux, levels: [level, _], .. }) = islands.first() else { return islands };
+    islands.retain(|island| island.flux >= RIPPLE * flux);
+    if is_plateau(a, level, FIELD_FREE * flux) {
+        islands.retain(|island| (island.levels[0] - level).abs() >= FIELD_FREE * flux);
+    }
+    islands
 }
 
 /// Whether most of the box lies at this level. A loop in field-free space has no separatrix: what
 /// passes for one follows the noise.
 fn is_plateau(a: &Field, level: f64, tolerance: f64) -> bool {
-    let level_with = a.values.iter().filter(|value| (*value - level).abs() < tolerance);
-    a.slope == [0.0; 2] && 2 * level_with.count() > a.values.len()
+    let ([x, _], [nx, ny]) = (&a.axes, a.shape());
+    let row = |row: &[f64]| -> f64 {
+        let level_with = (0..).zip(row).filter(|(_, value)| (*value - level).abs() < tolerance);
+        level_with.map(|(i, _)| x.width(i)).sum()
+    };
+    a.slope == [0.0; 2] && a.values.chunks(nx).map(row).sum::<f64>() > 0.5 * x.length() * ny as f64
 }
 
-/// The null of the gradient near a vertex, from the quadratic through its neighbours.
-fn locate(a: &Field, [i, j]: Vertex) -> [f64; 2] {
-    let at = |di, dj| a.at(i + di, j + dj);
-    let (ax, ay) = (0.5 * (at(1, 0) - at(-1, 0)), 0.5 * (at(0, 1) - at(0, -1)));
-    let (axx, ayy) = (at(1, 0) - 2.0 * at(0, 0) + at(-1, 0), at(0, 1) - 2.0 * at(0, 0) + at(0, -1));
-    let axy = 0.25 * (at(1, 1) - at(1, -1) - at(-1, 1) + at(-1, -1));
-    let newton = [axy * ay - ayy * ax, axy * ax - axx * ay].map(|n| n / (axx * ayy - axy * axy));
-    // The quadratic says nothing about points beyond the neighbours.
-    let [di, dj] = if largest(newton) <= 1.5 { newton } else { [0.0; 2] };
-    let [hx, hy] = a.grid.spacing();
+/// A point at which the gradient of A vanishes.
+struct Null {
+    /// Within the box.
+    position: [f64; 2],
+    level: f64,
+    current: f64,
+}
+
+impl Null {
+    /// From the quadratic through a vertex's neighbours.
+    fn near(a: &Field, [i, j]: Vertex) -> Self {
+        let at = |di, dj| a.at(i + di, j + dj);
+        let (ax, ay) = (0.5 * (at(1, 0) - at(-1, 0)), 0.5 * (at(0, 1) - at(0, -1)));
+        let axx = at(1, 0) - 2.0 * at(0, 0) + at(-1, 0);
+        let ayy = at(0, 1) - 2.0 * at(0, 0) + at(0, -1);
+        let axy = 0.25 * (at(1, 1) - at(1, -1) - at(-1, 1) + at(-1, -1));
+        let newton =
+            [axy * ay - ayy * ax, axy * ax - axx * ay].map(|n| n / (axx * ayy - axy * axy));
+        // Along a current sheet A may be too flat to place the null, but not across it.
+        let across = if axx.abs() > ayy.abs() { [-ax / axx, 0.0] } else { [0.0, -ay / ayy] };
+        let [di, dj] =
+            [newton, across].into_iter().find(|&shift| largest(shift) <= REACH).unwrap_or_default();
+        let (indices, [x, y]) = ([i as f64 + di, j as f64 + dj], &a.axes);
+        let found = [0, 1].map(|k| a.axes[k].position(indices[k]));
+        let position = [0, 1].map(|k| a.axes[k].position(fold(indices[k], &a.axes[k])));
+        let shift = a.linear_part(position[0], position[1]) - a.linear_part(found[0], found[1]);
+        Self {
+            position,
+            level: at(0, 0) + 0.5 * (ax * di + ay * dj) + shift,
+            current: -axx / x.width(i).powi(2) - ayy / y.width(j).powi(2),
+        }
+    }
+}
+
+/// Brings a fractional index into the box.
+fn fold(index: f64, axis: &Axis) -> f64 {
+    let cells = axis.cells() as f64;
     // Round-off must not send a point on the box's near edge to the far one.
-    let fold = |k: f64, cells: usize| ((k + 1e-6).rem_euclid(cells as f64) - 1e-6).max(0.0);
-    [
-        a.grid.x[0] + hx * fold(i as f64 + di, a.grid.nx),
-        a.grid.y[0] + hy * fold(j as f64 + dj, a.grid.ny),
-    ]
+    let folded = if axis.walls { index } else { (index + 1e-6).rem_euclid(cells) - 1e-6 };
+    folded.clamp(0.0, cells)
 }
 
 /// Measured between the points where the separatrix crosses the grid's lines.
@@ -96,7 +149,9 @@ fn width(a: &Field, hill: &Hill, [separatrix, summit]: [f64; 2]) -> f64 {
         };
         let inside = hill.inside.iter().take_while(|&&vertex| height(vertex) > 0.0);
         let (first, last) = inside.map(reach).reduce(union).unwrap_or_default();
-        (last - first) * a.grid.spacing()[axis]
+        // An island that winds through periodic images covers the box, and no more.
+        let axis = &a.axes[axis];
+        (axis.position(last) - axis.position(first)).min(axis.length())
     };
     extent(0).min(extent(1))
 }
@@ -116,7 +171,7 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::*;
-    use crate::input::square;
+    use crate::input::{square, stretched};
 
     fn assert_near(point: [f64; 2], expected: [f64; 2]) {
         assert!((point[0] - expected[0]).hypot(point[1] - expected[1]) < 2e-3, "{point:?}");
@@ -132,6 +187,39 @@ mod tests {
         assert_near(island.x_point, [0.31, 1.02 - PI]);
         assert!((island.flux / 0.02 - 1.0).abs() < 1e-3);
         assert!((island.width / (2.0 * 0.98f64.acos()) - 1.0).abs() < 3e-3, "{}", island.width);
+    }
+
+    #[test]
+    fn a_chain_on_a_stretched_grid_between_walls_is_counted_and_measured() {
+        let bump = |x: f64| (-x.powi(8)).exp();
+        let chain = |x: f64, y: f64| -x.cosh().ln() + 1e-3 * bump(x) * (40.0 * y).cos();
+        let islands = find_islands(&Field::sampled(stretched(96, 640, 0.05), chain));
+        assert_eq!(islands.len(), 40);
+        for island in islands {
+            assert!(
+                (island.width / (2.0 * 2e-3f64.exp().acosh()) - 1.0).abs() < 1e-2,
+                "{island:?}"
+            );
+            assert!(island.x_point[0].abs() < 1e-3, "{island:?}");
+        }
+    }
+
+    #[test]
+    fn an_island_ends_at_a_wall() {
+        let cells = |x: f64, y: f64| (0.5 * x).cos() * (2.0 + y.cos());
+        let islands = find_islands(&Field::sampled(stretched(64, 32, 0.0), cells));
+        let [island] = &islands[..] else { panic!("{islands:?}") };
+        assert!((island.flux - 2.0).abs() < 1e-12);
+
+        let tilted = Field::sampled(stretched(64, 32, 0.0), cells).with_mean_field([0.0, 5.0]);
+        assert!(find_islands(&tilted).is_empty());
+    }
+
+    #[test]
+    fn a_long_island_that_winds_around_the_box_is_no_wider_than_the_box() {
+        let ridge = |x: f64, y: f64| (3.0 * x - 2.0 * y).cos() + 0.1 * (x - y).cos();
+        let islands = find_islands(&Field::sampled(square(192, 192), ridge));
+        assert!((islands[0].width - 2.0 * PI).abs() < 1e-12, "{islands:?}");
     }
 
     #[test]

@@ -1,13 +1,20 @@
 //! Which figures a report has, and what each shows.
 
 mod curves;
+mod energy;
+mod growth;
 mod maps;
+mod numerics;
+mod panels;
+mod reconnection;
+mod scan;
 mod spectra;
 mod times;
 
+use imhd_plot::Chart;
 pub use times::choose_times;
 
-use crate::diagnostics::Diagnostics;
+use crate::diagnostics::{Diagnostics, Scan};
 use crate::error::Result;
 use crate::input::Run;
 
@@ -19,6 +26,16 @@ pub struct Figure {
     pub contents: Vec<u8>,
 }
 
+/// The figure of a chart that has something to show.
+fn figure(
+    file: &'static str,
+    title: &'static str,
+    caption: &'static str,
+    chart: &Chart,
+) -> Option<Figure> {
+    (!chart.is_empty()).then(|| Figure { file, title, caption, contents: chart.draw().png() })
+}
+
 pub struct Section {
     pub title: &'static str,
     /// Whether its figures need the page's whole width.
@@ -26,35 +43,27 @@ pub struct Section {
     pub figures: Vec<Figure>,
 }
 
-/// Draws every figure for which the runs have data.
-pub fn draw_all(runs: &[Run], measured: &[Diagnostics], times: &[f64]) -> Result<Vec<Section>> {
+/// Draws every figure that suits the runs, and for which they have data.
+pub fn draw_all(
+    runs: &[Run],
+    measured: &[Diagnostics],
+    scan: &Scan,
+    times: &[f64],
+    zoom: Option<[f64; 2]>,
+) -> Result<Vec<Section>> {
     let section = |title, wide, figures: Vec<Option<Figure>>| Section {
         title,
         wide,
         figures: figures.into_iter().flatten().collect(),
     };
-    let fields = vec![
-        maps::field_lines(runs, times)?,
-        maps::current(runs, times)?,
-        maps::vorticity(runs, times)?,
-        maps::generalised_flux(runs, times)?,
-        maps::animation(runs)?,
-    ];
-    let reconnection =
-        vec![curves::flux(measured), curves::growth_rate(measured), curves::island_width(measured)];
-    let energy = vec![
-        spectra::kinetic(runs, times)?,
-        spectra::magnetic(runs, times)?,
-        curves::energy(measured),
-        curves::peak_current(measured),
-    ];
-    let numerics =
-        vec![curves::iterations(measured), curves::parity(measured), curves::invariants(measured)];
     let mut sections = vec![
-        section("Fields", true, fields),
-        section("Reconnection", false, reconnection),
-        section("Energetics", false, energy),
-        section("Numerics", false, numerics),
+        section("Scan", false, scan::figures(scan)),
+        section("Fields", true, maps::figures(runs, times, zoom)?),
+        section("Growth", false, growth::figures(measured)),
+        section("Reconnection", false, reconnection::figures(measured)),
+        section("Spectra", false, spectra::figures(measured)),
+        section("Energetics", false, energy::figures(measured)),
+        section("Numerics", false, numerics::figures(measured)),
     ];
     sections.retain(|section| !section.figures.is_empty());
     Ok(sections)

@@ -12,19 +12,25 @@ pub fn choose_times(runs: &[Run], asked: &[f64], notes: &mut Vec<String>) -> Res
     let count = if runs.len() <= 4 { 4 } else { 2 };
     let times = if asked.is_empty() { spread_times(runs, count) } else { asked.to_vec() };
     if runs.len() * times.len() > MOST_PANELS {
-        return Err(ReportError::Request(format!(
-            "{} runs at {} times are more than the {MOST_PANELS} panels that a figure holds; \
-             choose fewer runs or times",
-            runs.len(),
-            times.len()
-        )));
+        let (runs, times) = (runs.len(), times.len());
+        let reason = format!(
+            "{runs} runs at {times} times are more than the {MOST_PANELS} panels that a figure holds"
+        );
+        if !asked.is_empty() {
+            return Err(ReportError::Request(format!("{reason}; choose fewer runs or times")));
+        }
+        notes.push(format!("Fields and their spectra are left out: {reason}."));
+        return Ok(Vec::new());
     }
     for run in runs {
-        for &time in asked {
-            if let Some(nearest) = run.nearest_snapshot(time).filter(|s| !same_time(s.time, time)) {
-                let (name, shown) = (&run.name, numbers::time(nearest.time));
-                notes.push(format!("{name}: no snapshot at t = {time}; showing t = {shown}."));
-            }
+        let replaced = |&time: &f64| {
+            let nearest = run.nearest_snapshot(time).filter(|s| !same_time(s.time, time))?;
+            Some((numbers::time(time), numbers::time(nearest.time)))
+        };
+        let (missing, shown): (Vec<_>, Vec<_>) = times.iter().filter_map(replaced).unzip();
+        if !missing.is_empty() {
+            let (name, missing, shown) = (&run.name, missing.join(", "), shown.join(", "));
+            notes.push(format!("{name}: no snapshot at t = {missing}; showing t = {shown}."));
         }
     }
     Ok(times)

@@ -1,86 +1,71 @@
-//! Periodic fields, whole and in memory.
+//! Fields, whole and in memory.
 
-use serde::Deserialize;
+use super::Axis;
 
-/// The periodic box and its cells.
-#[derive(Clone, Copy, Debug, Deserialize)]
-pub struct Grid {
-    pub nx: usize,
-    pub ny: usize,
-    pub x: [f64; 2],
-    pub y: [f64; 2],
-}
-
-impl Grid {
-    pub fn cells(&self) -> usize {
-        self.nx.saturating_mul(self.ny)
-    }
-
-    pub fn lengths(&self) -> [f64; 2] {
-        [self.x[1] - self.x[0], self.y[1] - self.y[0]]
-    }
-
-    pub fn area(&self) -> f64 {
-        self.lengths().iter().product()
-    }
-
-    pub fn spacing(&self) -> [f64; 2] {
-        let [width, height] = self.lengths();
-        [width / self.nx as f64, height / self.ny as f64]
-    }
-}
-
-/// Values on a grid, row by row with x fastest, as the files hold them.
+/// Values at the vertices, row by row with x fastest, as the files hold them.
 pub struct Field {
-    pub grid: Grid,
+    pub axes: [Axis; 2],
     pub values: Vec<f64>,
-    /// The gradient of a linear part that comes on top of the periodic values. It is zero at the
+    /// The gradient of a linear part that comes on top of the stored values. It is zero at the
     /// box's centre.
     pub slope: [f64; 2],
 }
 
 impl Field {
-    /// Adds the linear part that a uniform magnetic field contributes to a flux function.
+    pub fn new(axes: [Axis; 2], value: impl Fn(i64, i64) -> f64) -> Self {
+        let [nx, ny] = axes.each_ref().map(|axis| axis.cells() as i64);
+        let values = (0..ny).flat_map(|j| (0..nx).map(move |i| (i, j))).map(|(i, j)| value(i, j));
+        Self { values: values.collect(), axes, slope: [0.0; 2] }
+    }
+
+    /// Adds the linear part that a uniform field contributes to its potential.
     pub fn with_mean_field(self, [bx, by]: [f64; 2]) -> Self {
         Self { slope: [-by, bx], ..self }
     }
 
-    /// Where vertex `(i, j)`, or its periodic image, is stored.
+    /// The periodic field of which one between walls is half.
+    pub fn unfolded(self) -> Self {
+        if !self.axes[0].walls {
+            return self;
+        }
+        Self::new(self.axes.each_ref().map(Axis::unfolded), |i, j| self.stored(i, j))
+    }
+
+    pub fn shape(&self) -> [usize; 2] {
+        self.axes.each_ref().map(Axis::cells)
+    }
+
+    /// Where vertex `(i, j)`, or its periodic image, is stored. Both walls have one place.
     pub fn index(&self, i: i64, j: i64) -> usize {
-        let (nx, ny) = (self.grid.nx as i64, self.grid.ny as i64);
+        let [nx, ny] = self.shape().map(|cells| cells as i64);
         // Nearly every look-up is inside the box, and a division would dominate its cost.
         let wrap = |k: i64, n: i64| if (0..n).contains(&k) { k } else { k.rem_euclid(n) };
         (wrap(j, ny) * nx + wrap(i, nx)) as usize
     }
 
-    /// The linear part, at a position counted in cells.
-    pub fn linear_part(&self, i: f64, j: f64) -> f64 {
-        if self.slope == [0.0; 2] {
-            return 0.0;
+    /// The value less the linear part, at any vertex of the plane. It is odd about a wall's value.
+    pub fn stored(&self, i: i64, j: i64) -> f64 {
+        let nx = self.axes[0].cells() as i64;
+        if self.axes[0].walls && !(0..nx).contains(&i) && i.div_euclid(nx) % 2 != 0 {
+            return 2.0 * self.values[self.index(0, j)] - self.values[self.index(-i, j)];
         }
-        let [hx, hy] = self.grid.spacing();
-        self.slope[0] * hx * (i - 0.5 * self.grid.nx as f64)
-            + self.slope[1] * hy * (j - 0.5 * self.grid.ny as f64)
+        self.values[self.index(i, j)]
+    }
+
+    pub fn linear_part(&self, x: f64, y: f64) -> f64 {
+        self.slope[0] * (x - self.axes[0].centre()) + self.slope[1] * (y - self.axes[1].centre())
     }
 
     /// The whole value at any vertex of the plane.
     pub fn at(&self, i: i64, j: i64) -> f64 {
-        self.values[self.index(i, j)] + self.linear_part(i as f64, j as f64)
+        if self.slope == [0.0; 2] {
+            return self.stored(i, j);
+        }
+        self.stored(i, j) + self.linear_part(self.axes[0].vertex(i), self.axes[1].vertex(j))
     }
 
     #[cfg(test)]
-    pub fn sampled(grid: Grid, formula: impl Fn(f64, f64) -> f64) -> Self {
-        let [hx, hy] = grid.spacing();
-        let at = |k: usize| {
-            formula(grid.x[0] + (k % grid.nx) as f64 * hx, grid.y[0] + (k / grid.nx) as f64 * hy)
-        };
-        Self { grid, values: (0..grid.cells()).map(at).collect(), slope: [0.0; 2] }
+    pub fn sampled(axes: [Axis; 2], formula: impl Fn(f64, f64) -> f64) -> Self {
+        Self::new(axes.clone(), |i, j| formula(axes[0].vertex(i), axes[1].vertex(j)))
     }
-}
-
-/// The paper's box, [−π, π)².
-#[cfg(test)]
-pub fn square(nx: usize, ny: usize) -> Grid {
-    use std::f64::consts::PI;
-    Grid { nx, ny, x: [-PI, PI], y: [-PI, PI] }
 }

@@ -1,13 +1,11 @@
-//! Reading a run's folder, which may still be growing.
+//! A run's folder, which may still be growing, and its fields in memory.
 
+mod axis;
 mod field;
-mod history;
 mod run;
-mod snapshot;
 
+pub use axis::Axis;
 #[cfg(test)]
-pub use field::square;
-pub use field::{Field, Grid};
-pub use history::History;
+pub use axis::{square, stretched};
+pub use field::Field;
 pub use run::Run;
-pub use snapshot::{Snapshot, SnapshotFile, list_snapshots};

@@ -2,26 +2,30 @@
 
 use std::path::{Path, PathBuf};
 
-use serde::Deserialize;
-use serde_json::Value;
+use imhd_case::Case;
+use imhd_format::{CASE, FormatError, History, SNAPSHOTS, Snapshot, Summary};
 
-use super::{Grid, History, Snapshot, list_snapshots};
+use super::{Axis, Field};
 use crate::error::{ReportError, Result};
+use crate::numbers::{self, largest};
 
 /// Bounds on the cells and snapshots that one pass through a run reads.
 const MOST_CELLS: usize = 1 << 27;
 const FEWEST_SNAPSHOTS: usize = 12;
+/// A magnetic energy below this part of the kinetic one is round-off: both fields share an FFT.
+const NO_FIELD: f64 = 1e-24;
 
 pub struct Run {
     /// What legends call the run.
     pub name: String,
     pub folder: PathBuf,
-    pub grid: Grid,
-    pub case: Value,
-    /// `Null` until the run has written one.
-    pub summary: Value,
+    pub case: Case,
+    pub axes: [Axis; 2],
+    pub summary: Option<Summary>,
     pub history: History,
     pub snapshots: Vec<Snapshot>,
+    /// False for a flow without a magnetic field.
+    pub is_magnetised: bool,
 }
 
 impl Run {
@@ -35,64 +39,112 @@ impl Run {
     }
 
     fn open(folder: &Path, name: String, notes: &mut Vec<String>) -> Result<Self> {
-        let case_file = folder.join("case.json");
-        if !case_file.exists() {
-            return Err(ReportError::input(folder, "not a run's folder: it has no case.json"));
-        }
-        let case = read_json(&case_file)?;
-        let grid = (Grid::deserialize(&case["grid"]))
-            .map_err(|error| ReportError::input(&case_file, format!("grid: {error}")))?;
-        if grid.cells() == 0 || !grid.lengths().iter().all(|length| *length > 0.0) {
-            return Err(ReportError::input(&case_file, "grid: the box is empty"));
-        }
+        let case = read_case(folder)?;
         let mut snapshots = Vec::new();
-        for path in list_snapshots(folder)? {
+        for path in SNAPSHOTS.paths(folder)? {
             match Snapshot::open(&path) {
                 Ok(snapshot) => snapshots.push(snapshot),
-                Err(error @ ReportError::Input { .. }) => notes.push(format!("Left out {error}")),
-                Err(error) => return Err(error),
+                Err(error @ FormatError::Input { .. }) => notes.push(format!("Left out {error}")),
+                Err(error) => return Err(error.into()),
             }
         }
-        let history = History::read(&folder.join("history.csv"))?;
+        let history = History::read(folder, is_drawn)?;
         if snapshots.is_empty() && history.column("time").is_empty() {
             return Err(ReportError::input(folder, "the run has written no results yet"));
         }
-        let summary = read_json(&folder.join("summary.json")).unwrap_or_default();
-        Ok(Self { name, folder: folder.to_owned(), grid, case, summary, history, snapshots })
+        let peak = |column| largest(history.column(column).iter().copied());
+        let lacks_field = peak("magnetic_energy") < NO_FIELD * peak("kinetic_energy");
+        let run = Self {
+            name,
+            folder: folder.to_owned(),
+            axes: Axis::of(&case.grid),
+            case,
+            summary: Summary::read(folder),
+            history,
+            snapshots,
+            is_magnetised: !lacks_field,
+        };
+        notes.extend(run.caveats().into_iter().map(|caveat| format!("{}: {caveat}", run.name)));
+        Ok(run)
     }
 
-    /// `de`, `viscosity` or `resistivity`.
-    pub fn physics(&self, key: &str) -> f64 {
-        self.case["physics"][key].as_f64().unwrap_or(0.0)
+    /// What a reader must know before trusting the curves.
+    fn caveats(&self) -> Vec<String> {
+        let mut caveats = Vec::new();
+        let lost_until = self.summary.as_ref().and_then(|summary| summary.history_lost_until);
+        if self.history.column("time").is_empty() {
+            caveats.push("there is no history, so its curves are left out.".to_owned());
+        } else if !self.history_has_start() {
+            caveats.push(format!(
+                "the history begins at t = {}, after the run's start. So the flux at a probe is \
+                 unknown, and the errors of the invariants count from that time.",
+                numbers::time(self.history.initial("time"))
+            ));
+        } else if let Some(time) = lost_until {
+            caveats.push(format!("the history lacks rows up to t = {}.", numbers::time(time)));
+        }
+        if let Some(time) = self.unresolved_from() {
+            let time = numbers::time(time);
+            caveats.push(format!("the flow is no longer resolved from t = {time}."));
+        }
+        caveats
     }
 
-    pub fn is_dissipative(&self) -> bool {
-        self.physics("viscosity") > 0.0 || self.physics("resistivity") > 0.0
+    /// False if the history was deleted, and the run then resumed.
+    pub fn history_has_start(&self) -> bool {
+        self.history.initial("step") == 0.0
+    }
+
+    pub fn unresolved_from(&self) -> Option<f64> {
+        self.summary.as_ref()?.unresolved_from
     }
 
     /// The uniform V and B, which never change. Snapshots know them best, since initial
     /// components may hold a mean that the case does not state.
     pub fn mean_fields(&self) -> ([f64; 2], [f64; 2]) {
-        let stated = |key| Deserialize::deserialize(&self.case["initial"][key]).unwrap_or_default();
         match self.snapshots.first() {
             Some(snapshot) => (snapshot.mean_v, snapshot.mean_b),
-            None => (stated("mean_V"), stated("mean_B")),
+            None => (self.case.initial.mean_v, self.case.initial.mean_b),
         }
+    }
+
+    pub fn is_resistive(&self) -> bool {
+        self.case.physics.resistivity > 0.0 || self.case.physics.hyperresistivity > 0.0
+    }
+
+    pub fn can_reconnect(&self) -> bool {
+        self.is_resistive() || self.case.physics.de > 0.0
     }
 
     /// How many snapshots to look at, so that the report of a large run does not take hours.
     pub fn affordable_snapshots(&self) -> usize {
-        FEWEST_SNAPSHOTS.max(MOST_CELLS / self.grid.cells())
+        FEWEST_SNAPSHOTS.max(MOST_CELLS / self.case.grid.nx / self.case.grid.ny)
     }
 
     pub fn nearest_snapshot(&self, time: f64) -> Option<&Snapshot> {
         self.snapshots.iter().min_by(|a, b| (a.time - time).abs().total_cmp(&(b.time - time).abs()))
     }
+
+    /// A field without the linear part of a mean field, or `None` if `output.fields` left it out.
+    pub fn field(&self, snapshot: &Snapshot, name: &str) -> Result<Option<Field>> {
+        let values = snapshot.field(name, [self.case.grid.nx, self.case.grid.ny])?;
+        Ok(values.map(|values| Field { axes: self.axes.clone(), values, slope: [0.0; 2] }))
+    }
 }
 
-fn read_json(path: &Path) -> Result<Value> {
-    let text = std::fs::read(path).map_err(|error| ReportError::input(path, error))?;
-    serde_json::from_slice(&text).map_err(|error| ReportError::input(path, error))
+/// A run may have many probes, which need not be kept in memory.
+fn is_drawn(column: &str) -> bool {
+    let probe = column.strip_prefix("A_").or(column.strip_prefix("J_"));
+    matches!(probe, None | Some("x_point" | "squared"))
+}
+
+fn read_case(folder: &Path) -> Result<Case> {
+    let path = folder.join(CASE);
+    if !path.exists() {
+        return Err(ReportError::input(folder, "not a run's folder: it has no case.json"));
+    }
+    let text = std::fs::read_to_string(&path).map_err(|error| ReportError::input(&path, error))?;
+    Case::from_json(&text).map_err(|error| ReportError::input(&path, error))
 }
 
 fn shortest_name(folder: &Path, all: &[PathBuf]) -> String {

@@ -37,7 +37,10 @@ fn what_cannot_be_compared_is_never_equal() {
     let turned = Sheet { nx: 16, ny: 128, ..SHEET }.write(root.path().join("turned"));
     let broken = SHEET.write(root.path().join("broken"));
     disturb(&snapshot(&broken, 0), "A", f64::NAN);
+    let stretched = SHEET.write(root.path().join("stretched"));
+    disturb(&snapshot(&stretched, 0), "x", 0.01);
     for (a, b, reason) in [
+        (&plain, &stretched, "different spacings"),
         (&plain, &more, "missing from the first"),
         (&more, &plain, "missing from the second"),
         (&plain, &turned, "shapes [16, 128] and [128, 16]"),

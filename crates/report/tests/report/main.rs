@@ -3,4 +3,5 @@
 mod diff;
 mod report;
 mod scaling;
+mod scan;
 mod synthetic;

@@ -5,7 +5,7 @@ use imhd_report::{Report, ReportError, ReportOptions, report};
 use serde_json::Value;
 use tempfile::tempdir;
 
-use crate::synthetic::{RATE, SHEET, Sheet, amplitude, snapshot};
+use crate::synthetic::{RATE, SHEET, Sheet, snapshot};
 
 const ALL_FIELDS: &[&str] = &["A", "Abar", "J", "omega", "phi"];
 
@@ -13,12 +13,12 @@ fn report_on(run: &Path) -> Result<Report, ReportError> {
     report(&[run.to_owned()], &ReportOptions::default())
 }
 
-fn diagnostics(report: &Report) -> Value {
+pub fn diagnostics(report: &Report) -> Value {
     let text = fs::read(report.html.with_file_name("diagnostics.json")).unwrap();
     serde_json::from_slice(&text).unwrap()
 }
 
-fn files(report: &Report) -> String {
+pub fn files(report: &Report) -> String {
     let entries = report.html.parent().unwrap().read_dir().unwrap();
     let mut names: Vec<_> =
         entries.map(|e| e.unwrap().file_name().into_string().unwrap()).collect();
@@ -27,7 +27,7 @@ fn files(report: &Report) -> String {
 }
 
 #[track_caller]
-fn assert_close(value: &Value, expected: f64, tolerance: f64) {
+pub fn assert_close(value: &Value, expected: f64, tolerance: f64) {
     assert!((value.as_f64().unwrap() / expected - 1.0).abs() < tolerance, "{value}, {expected}");
 }
 
@@ -40,21 +40,21 @@ fn a_growing_island_is_measured_and_drawn() {
     assert_eq!(report.notes, [""; 0]);
     assert_eq!(
         files(&report),
-        "Abar.png J.png animation.gif diagnostics.json field_lines.png flux.png growth_rate.png \
-         invariants.png island_width.png iterations.png omega.png parity.png report.html \
-         spectrum_kinetic.png spectrum_magnetic.png"
+        "Abar.png J.png animation.gif diagnostics.json dissipation.png field_lines.png flux.png \
+         growth_rate.png invariants.png island_count.png island_width.png iterations.png omega.png \
+         parity.png report.html spectra.csv spectrum_kinetic.png spectrum_magnetic.png"
     );
 
     let measured = &diagnostics(&report)["runs"][0];
     assert_close(&measured["growth"]["rate"], RATE, 3e-3);
     assert_close(&measured["largest_errors"]["energy"], 1e-9, 1e-5);
     let last = &measured["snapshots"][1];
-    assert_close(&last["island_width"], 2.0 * (1.0 - 2.0 * amplitude(48.0)).acos(), 1e-3);
+    assert_close(&last["island_width"], 2.0 * (1.0 - 2.0 * SHEET.amplitude(48.0)).acos(), 1e-3);
     assert!(last["parity_error_x"].as_f64().unwrap() < 1e-15);
 
     let html = fs::read_to_string(&report.html).unwrap();
-    assert_eq!(html.matches("src=").count(), 13);
-    assert_eq!(html.matches("src='data:image/").count(), 13);
+    assert_eq!(html.matches("src=").count(), 14);
+    assert_eq!(html.matches("src='data:image/").count(), 14);
     assert!(html.contains("&lt;b&gt;A sheet") && !html.contains("<b>") && !html.contains("a<b"));
 }
 
@@ -101,8 +101,11 @@ fn unlike_runs_share_a_report_with_chosen_times_and_window() {
     let runs =
         [SHEET.write(root.path().join("fine/run")), coarse.write(root.path().join("coarse/run"))];
     let out = Some(root.path().join("both"));
-    let report =
-        report(&runs, &ReportOptions { out, times: vec![48.0], fit: Some([40.0, 99.0]) }).unwrap();
+    let report = report(
+        &runs,
+        &ReportOptions { out, times: vec![48.0], fit: Some([40.0, 99.0]), ..Default::default() },
+    )
+    .unwrap();
     assert_eq!(report.notes[0], "coarse/run: no snapshot at t = 48; showing t = 40.");
     let measured = &diagnostics(&report)["runs"];
     assert_eq!(measured[0]["name"], "fine/run");
@@ -111,19 +114,61 @@ fn unlike_runs_share_a_report_with_chosen_times_and_window() {
 }
 
 #[test]
+fn a_run_that_ends_early_gets_a_note_on_the_default_times() {
+    let root = tempdir().unwrap();
+    let short = Sheet { times: &[0.0, 7.0], ..SHEET }.write(root.path().join("short"));
+    let runs = [short, SHEET.write(root.path().join("long"))];
+    let options = ReportOptions { out: Some(root.path().join("both")), ..Default::default() };
+    let notes = report(&runs, &options).unwrap().notes;
+    assert_eq!(notes[0], "short: no snapshot at t = 48; showing t = 7.");
+}
+
+#[test]
+fn only_the_earlier_reports_own_files_are_removed() {
+    let root = tempdir().unwrap();
+    let out = root.path().join("out");
+    let options = ReportOptions { out: Some(out.clone()), ..Default::default() };
+    report(&[Sheet { fields: ALL_FIELDS, ..SHEET }.write(root.path().join("all"))], &options)
+        .unwrap();
+    // The second has the name of a figure that this report never had.
+    for name in ["mine.png", "scan.png"] {
+        fs::write(out.join(name), "mine").unwrap();
+    }
+    let bare = Sheet { times: &[], ..SHEET }.write(root.path().join("bare"));
+    assert_eq!(
+        files(&report(&[bare], &options).unwrap()),
+        "diagnostics.json dissipation.png flux.png growth_rate.png invariants.png iterations.png \
+         mine.png report.html scan.png"
+    );
+}
+
+#[test]
+fn the_end_of_resolution_is_noted_and_marked() {
+    let root = tempdir().unwrap();
+    let run = Sheet { times: &[], ..SHEET }.write(root.path().join("run"));
+    let figure = || fs::read(run.join("report/flux.png")).unwrap();
+    report_on(&run).unwrap();
+    let unmarked = figure();
+    fs::write(run.join("summary.json"), r#"{ "unresolved_from": 30.000000000000004 }"#).unwrap();
+    let notes = report_on(&run).unwrap().notes;
+    assert_eq!(notes[0], "run: the flow is no longer resolved from t = 30.");
+    assert!(figure() != unmarked);
+}
+
+#[test]
 fn bad_input_is_named_and_nothing_is_written() {
     type Damage = fn(&Path);
     let cases: [(Damage, &str); 5] = [
         (|run| fs::remove_file(run.join("case.json")).unwrap(), "no case.json"),
-        (|run| fs::write(run.join("case.json"), "{}").unwrap(), "case.json: grid"),
+        (|run| fs::write(run.join("case.json"), "{}").unwrap(), "case.json: "),
         (|run| fs::write(run.join("history.csv"), "time\n0\nx\n").unwrap(), "line 3: time"),
         (|run| crate::synthetic::disturb(&snapshot(run, 1), "A", f64::NAN), "A is not finite"),
         (
             |run| {
                 let file = hdf5_metno::File::open_rw(snapshot(run, 0)).unwrap();
-                file.attr("format_version").unwrap().write_scalar(&2).unwrap();
+                file.attr("format_version").unwrap().write_scalar(&99).unwrap();
             },
-            "format_version is 2",
+            "format_version is 99",
         ),
     ];
     for (damage, reason) in cases {
@@ -145,6 +190,8 @@ fn bad_options_are_refused() {
     assert!(backwards.to_string().contains("must start before"));
     let nan = with(ReportOptions { times: vec![f64::NAN], ..Default::default() });
     assert!(nan.to_string().contains("NaN"));
+    let outside = with(ReportOptions { zoom: Some([0.0, 1e9]), ..Default::default() });
+    assert!(outside.to_string().contains("--zoom lies outside"));
     let onto_a_file =
         with(ReportOptions { out: Some(runs[0].join("case.json")), ..Default::default() });
     assert!(matches!(onto_a_file, ReportError::Write { .. }));

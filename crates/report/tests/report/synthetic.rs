@@ -9,10 +9,6 @@ use serde_json::json;
 
 pub const RATE: f64 = 0.25;
 
-pub fn amplitude(time: f64) -> f64 {
-    1e-6 * (RATE * time).exp()
-}
-
 pub struct Sheet {
     pub nx: usize,
     pub ny: usize,
@@ -22,6 +18,9 @@ pub struct Sheet {
     pub strength: f64,
     pub mean_v: [f64; 2],
     pub mean_b: [f64; 2],
+    pub rate: f64,
+    /// The case's `physics.de` and `physics.rho_s`, which change nothing else.
+    pub lengths: [f64; 2],
 }
 
 pub const SHEET: Sheet = Sheet {
@@ -32,13 +31,25 @@ pub const SHEET: Sheet = Sheet {
     strength: 1.0,
     mean_v: [0.0; 2],
     mean_b: [0.0; 2],
+    rate: RATE,
+    lengths: [0.0; 2],
 };
 
 impl Sheet {
+    pub fn amplitude(&self, time: f64) -> f64 {
+        1e-6 * (self.rate * time).exp()
+    }
+
     pub fn write(&self, folder: PathBuf) -> PathBuf {
         fs::create_dir_all(folder.join("snapshots")).unwrap();
         let grid = json!({ "nx": self.nx, "ny": self.ny, "x": [-PI, PI], "y": [-PI, PI] });
-        let case = json!({ "description": "<b>A sheet</b> & more", "grid": grid });
+        let case = json!({
+            "description": "<b>A sheet</b> & more",
+            "grid": grid,
+            "physics": { "de": self.lengths[0], "rho_s": self.lengths[1] },
+            "initial": { "A": "cos(x)" },
+            "time": { "end": 48, "dt": 1 }
+        });
         fs::write(folder.join("case.json"), case.to_string()).unwrap();
         fs::write(folder.join("history.csv"), self.history()).unwrap();
         for (number, &time) in self.times.iter().enumerate() {
@@ -60,7 +71,7 @@ impl Sheet {
                 8.0 - time / 16.0 + error,
                 time / 16.0,
                 3.0 + helicity_rate * time - 2.0 * error,
-                1.0 - amplitude(time),
+                1.0 - self.amplitude(time),
             ]
             .map(|value| self.strength * value);
             text += &format!("{step},{time},5,{energy},{dissipated},{helicity},{probe}\n");
@@ -77,14 +88,15 @@ impl Sheet {
         }
         let at = |index: usize, cells: usize| TAU * index as f64 / cells as f64 - PI;
         let value = |k: usize| {
-            at(k % self.nx, self.nx).cos() + amplitude(time) * at(k / self.nx, self.ny).cos()
+            at(k % self.nx, self.nx).cos() + self.amplitude(time) * at(k / self.nx, self.ny).cos()
         };
         let values: Vec<f64> = (0..self.nx * self.ny).map(|k| self.strength * value(k)).collect();
         for &name in self.fields {
             let dataset = file.new_dataset::<f64>().shape([self.ny, self.nx]).create(name);
             dataset.unwrap().write_raw(&values).unwrap();
         }
-        file.new_dataset::<f64>().shape(self.nx).create("x").unwrap();
+        let x: Vec<f64> = (0..self.nx).map(|i| at(i, self.nx)).collect();
+        file.new_dataset::<f64>().shape(self.nx).create("x").unwrap().write_raw(&x).unwrap();
     }
 }
 

@@ -1,6 +1,9 @@
 //! An axis: where a value lies on it, and where its ticks are.
 
-use crate::numbers::{power_of_ten, round_step};
+use crate::numbers::{power_of_ten, round_step, significant};
+
+/// A logarithmic axis of fewer decades than this has numbers at 1, 2 and 5.
+const FEW_DECADES: f64 = 2.0;
 
 #[derive(Clone, Copy, Default, PartialEq)]
 pub enum Scale {
@@ -74,7 +77,11 @@ impl Axis {
         for at in multiples.map(|multiple| multiple as f64 * step) {
             ticks.push((at, self.text(at, step)));
             if self.scale == Scale::Decades && step == 1.0 {
-                ticks.extend((2..10).map(|digit| (at + f64::from(digit).log10(), String::new())));
+                ticks.extend((2..10).map(|digit| {
+                    let at = at + f64::from(digit).log10();
+                    let is_named = span < FEW_DECADES && matches!(digit, 2 | 5);
+                    (at, if is_named { self.text(at, step) } else { String::new() })
+                }));
             }
         }
         (ticks.into_iter())
@@ -85,6 +92,9 @@ impl Axis {
 
     fn text(&self, coordinate: f64, step: f64) -> String {
         match self.scale {
+            Scale::Decades if self.high - self.low < FEW_DECADES => {
+                significant(10f64.powf(coordinate), 1)
+            }
             Scale::Decades => power_of_ten(coordinate as i32),
             Scale::Octaves => coordinate.exp2().to_string(),
             Scale::Linear => {
@@ -110,6 +120,7 @@ mod tests {
         assert_eq!(texts(&errors), ["−0.5", "0.0", "0.5", "1.0"]);
         assert_eq!(errors.multiplier().unwrap(), "×10⁻¹⁵");
         assert_eq!(texts(&Axis::new("", Scale::Decades, (-2.5, 0.0))), ["10⁻²", "10⁻¹", "10⁰"]);
+        assert_eq!(texts(&Axis::new("", Scale::Decades, (-1.8, -1.0))), ["0.02", "0.05", "0.1"]);
         assert_eq!(texts(&Axis::new("", Scale::Octaves, (0.0, 2.0))), ["1", "2", "4"]);
     }
 

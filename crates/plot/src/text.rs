@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use tiny_skia::{Path, PathBuilder, Transform};
 use ttf_parser::{Face, OutlineBuilder};
 
-use super::canvas::{Canvas, INK, Point};
+use crate::canvas::{Canvas, INK, Point};
 
 static FONT: LazyLock<Face> =
     LazyLock::new(|| Face::parse(dejavu::sans::regular(), 0).expect("the built-in font is valid"));
@@ -98,7 +98,7 @@ impl OutlineBuilder for Glyphs {
 mod tests {
     #[test]
     fn the_font_has_the_symbols_of_the_labels() {
-        for symbol in "ĀωγΣΔ−×⁻⁰¹²⁹₀".chars() {
+        for symbol in "ĀωγΣΔ−×⁻⁰¹²⁹₀∫ρΠ∝".chars() {
             assert!(super::FONT.glyph_index(symbol).is_some(), "{symbol}");
         }
     }

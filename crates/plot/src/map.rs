@@ -1,12 +1,12 @@
-//! A field over the box: colours with their bar, lines and markers.
+//! A field over a rectangle: colours with their bar, lines and markers.
 
 use colorous::{Color, Gradient};
 
-use super::axis::{Axis, Scale};
-use super::canvas::{Canvas, Marker, Pen, Point};
-use super::frame::{Frame, Side};
-use super::raster::Raster;
+use crate::axis::{Axis, Scale};
+use crate::canvas::{Canvas, Marker, Pen, Point};
+use crate::frame::{Frame, Side};
 use crate::numbers::{quantile, range, union};
+use crate::raster::Raster;
 
 /// How values become colours.
 #[derive(Clone, Copy)]
@@ -36,7 +36,7 @@ impl Colours {
         Self { gradient: colorous::RED_BLUE, limits: (-limit, limit), reversed: true }
     }
 
-    pub(super) fn at(&self, fraction: f64) -> Color {
+    pub(crate) fn at(&self, fraction: f64) -> Color {
         self.gradient.eval_continuous(if self.reversed { 1.0 - fraction } else { fraction })
     }
 }
@@ -48,15 +48,14 @@ pub struct Map<'a> {
     /// The quantity's symbol and its colours. Without them the background is white.
     pub fill: Option<(&'static str, Colours)>,
     pub lines: Vec<(Vec<Vec<Point>>, Pen)>,
-    /// At positions in the box.
+    /// At positions along the horizontal and the vertical axis.
     pub markers: Vec<([f64; 2], Marker, Color)>,
 }
 
 impl Map<'_> {
     pub fn draw(&self) -> Canvas {
-        let Raster { grid, width, height, .. } = *self.raster;
-        let x = Axis::new("x", Scale::Linear, grid.x.into());
-        let y = Axis::new("y", Scale::Linear, grid.y.into());
+        let Raster { sides, width, height, .. } = *self.raster;
+        let [x, y] = sides.map(|(label, ends)| Axis::new(label, Scale::Linear, ends.into()));
         let bar = self.fill.map(|(symbol, colours)| ColourBar {
             axis: Axis::new(symbol, Scale::Linear, colours.limits),
             colours,

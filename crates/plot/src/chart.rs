@@ -3,22 +3,34 @@
 use colorous::Color;
 use indexmap::IndexMap;
 
-use super::axis::{Axis, Scale};
-use super::canvas::{Canvas, Marker, Pen, Point, grey};
-use super::frame::Frame;
-use super::legend::legend;
-use crate::numbers::range;
+use crate::axis::{Axis, Scale};
+use crate::canvas::{Canvas, Marker, Pen, Point, grey};
+use crate::frame::Frame;
+use crate::legend::legend;
+use crate::numbers::{range, round_step};
 
 const WIDTH: usize = 960;
 /// Curves of at most this many points have a dot on each.
 const FEW_POINTS: usize = 40;
 
 /// The colour of the `index`th of `count` curves that have no order of their own.
-pub fn run_colour(index: usize, count: usize) -> Color {
+pub fn distinct_colour(index: usize, count: usize) -> Color {
     match count {
         ..=10 => colorous::CATEGORY10[index],
         _ => colorous::TURBO.eval_rational(index, count),
     }
+}
+
+/// The colour of the `index`th of `count` curves in a sequence, from light to dark.
+pub fn ordered_colour(index: usize, count: usize) -> Color {
+    colorous::VIRIDIS.eval_rational(count - 1 - index, count + 1)
+}
+
+/// A vertical line that marks a value of x. It does not widen the axes.
+pub struct Rule {
+    pub label: String,
+    pub x: f64,
+    pub pen: Pen,
 }
 
 pub struct Series {
@@ -29,16 +41,17 @@ pub struct Series {
 }
 
 #[derive(Default)]
-pub struct Chart {
+pub struct Chart<'a> {
     pub title: String,
-    pub x: (&'static str, Scale),
-    pub y: (&'static str, Scale),
+    pub x: (&'a str, Scale),
+    pub y: (&'a str, Scale),
     /// The ends of the y axis, in its coordinate, where they should not follow the data.
     pub y_limits: Option<(f64, f64)>,
     pub series: Vec<Series>,
+    pub rules: Vec<Rule>,
 }
 
-impl Chart {
+impl Chart<'_> {
     /// Whether there is no point to show.
     pub fn is_empty(&self) -> bool {
         self.coordinates().next().is_none()
@@ -51,8 +64,10 @@ impl Chart {
     /// Charts of this height one above the other, with one legend beneath.
     pub fn stacked(charts: &[Self], height: usize) -> Canvas {
         let mut panels: Vec<Canvas> = charts.iter().map(|chart| chart.panel(height)).collect();
-        let named = charts.iter().flat_map(|chart| &chart.series).filter(|s| !s.label.is_empty());
-        let entries: IndexMap<&str, Pen> = named.map(|s| (s.label.as_str(), s.pen)).collect();
+        let curves = charts.iter().flat_map(|chart| &chart.series).map(|s| (&*s.label, s.pen));
+        let rules = charts.iter().flat_map(|chart| &chart.rules).map(|r| (&*r.label, r.pen));
+        let entries: IndexMap<&str, Pen> =
+            curves.chain(rules).filter(|(label, _)| !label.is_empty()).collect();
         if !entries.is_empty() {
             panels.push(legend(&entries, WIDTH));
         }
@@ -69,6 +84,9 @@ impl Chart {
         }
         for tick in area.y_ticks(&y).iter().filter(|tick| !tick.text.is_empty()) {
             plot.line(&[0.0, 1.0].map(|end| area.point(end, tick.fraction.into())), faint);
+        }
+        for rule in &self.rules {
+            plot.line(&[0.0, 1.0].map(|end| area.point(x.fraction(rule.x), end)), rule.pen);
         }
         for Series { points, pen, .. } in &self.series {
             let place = |&(a, b): &(f64, f64)| area.point(x.fraction(a), y.fraction(b));
@@ -99,7 +117,12 @@ impl Chart {
 /// Leaves a margin around the data, and makes sure that a logarithmic axis has two labels.
 fn limits((low, high): (f64, f64), scale: Scale, margin: f64) -> (f64, f64) {
     let (low, high) = match scale {
-        Scale::Decades | Scale::Octaves if high.floor() <= low.ceil() => {
+        Scale::Decades if high - low < 1.0 => {
+            let above = |coordinate: f64| round_step(10f64.powf(coordinate - 1e-9)).log10();
+            let low = -above(-low);
+            (low, above(high.max(low + 0.1)))
+        }
+        Scale::Octaves if high.floor() <= low.ceil() => {
             (low.floor(), high.ceil().max(low.floor() + 1.0))
         }
         _ => (low, high),

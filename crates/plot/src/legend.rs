@@ -2,9 +2,9 @@
 
 use indexmap::IndexMap;
 
-use super::canvas::{Canvas, Pen};
-use super::frame::{LEFT, TEXT_SIZE};
-use super::text::{START, Text};
+use crate::canvas::{Canvas, Pen};
+use crate::frame::{LEFT, TEXT_SIZE};
+use crate::text::{START, Text};
 
 const ROW: usize = 38;
 /// The room for the sample of the line, and between columns.

@@ -14,6 +14,8 @@ pub const fn grey(level: u8) -> Color {
 pub const INK: Color = grey(30);
 pub const GREY: Color = grey(130);
 pub const WHITE: Color = grey(255);
+pub const RED: Color = Color { r: 200, g: 30, b: 45 };
+pub const BLUE: Color = Color { r: 20, g: 100, b: 190 };
 
 #[derive(Clone, Copy)]
 pub struct Pen {
@@ -30,6 +32,10 @@ impl Pen {
 
     pub const fn dashed(colour: Color, width: f32) -> Self {
         Self { colour, width, dash: 4.0 }
+    }
+
+    pub const fn dotted(colour: Color, width: f32) -> Self {
+        Self { colour, width, dash: 0.3 }
     }
 }
 
@@ -127,7 +133,7 @@ impl Canvas {
         self.stroke(outline, Pen::solid(colour, 3.5));
     }
 
-    pub(super) fn fill(&mut self, path: Option<Path>, colour: Color, transform: Transform) {
+    pub(crate) fn fill(&mut self, path: Option<Path>, colour: Color, transform: Transform) {
         if let Some(path) = path {
             self.0.fill_path(&path, &paint(colour), FillRule::Winding, transform, None);
         }

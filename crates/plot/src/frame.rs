@@ -1,8 +1,8 @@
 //! The box around a plot, with its title, ticks and labels.
 
-use super::axis::{Axis, Tick};
-use super::canvas::{Canvas, INK, Pen, Point};
-use super::text::{END, MIDDLE, START, Text};
+use crate::axis::{Axis, Tick};
+use crate::canvas::{Canvas, INK, Pen, Point};
+use crate::text::{END, MIDDLE, START, Text};
 
 pub const TEXT_SIZE: f32 = 24.0;
 const LABEL_SIZE: f32 = 27.0;

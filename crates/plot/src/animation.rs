@@ -2,8 +2,8 @@
 
 use colorous::Color;
 
-use super::canvas::Canvas;
-use super::map::Colours;
+use crate::canvas::Canvas;
+use crate::map::Colours;
 
 /// Hundredths of a second for the whole film, and the bounds for one frame.
 const DURATION: usize = 800;

@@ -1,0 +1,140 @@
+//! Samples on a rectilinear grid, at the resolution of the picture.
+
+use crate::canvas::Point;
+
+/// Pixels beyond each edge. The contour library closes its lines around the outside, unseen.
+const RIM: usize = 4;
+
+/// One side of a picture, and where the samples lie along it.
+pub struct Direction<'a> {
+    pub label: &'static str,
+    pub ends: [f64; 2],
+    pub pixels: usize,
+    /// The fractional index of the samples at a position, also a little beyond the ends.
+    pub index_of: &'a dyn Fn(f64) -> f64,
+}
+
+/// A field's values at the centres of a map's pixels.
+pub struct Raster {
+    /// The label and the ends of the horizontal and the vertical side.
+    pub(crate) sides: [(&'static str, [f64; 2]); 2],
+    pub(crate) width: usize,
+    pub(crate) height: usize,
+    /// From the top left, with the rim.
+    values: Vec<f64>,
+}
+
+impl Raster {
+    /// Resamples `sample(i, j)`, where i counts along the horizontal and j along the vertical.
+    pub fn new([across, up]: [Direction; 2], sample: impl Fn(i64, i64) -> f64) -> Self {
+        let (columns, rows) = (across.filters(), up.filters());
+        let last = &columns[columns.len() - 1];
+        let (first, end) = (columns[0].first, last.first + last.weights.len() as i64);
+        let mut values = Vec::with_capacity(columns.len() * rows.len());
+        let mut line = vec![0.0; (end - first) as usize];
+        for row in rows.iter().rev() {
+            line.fill(0.0);
+            for (j, weight) in (row.first..).zip(&row.weights) {
+                (first..).zip(&mut line).for_each(|(i, sum)| *sum += weight * sample(i, j));
+            }
+            values.extend(columns.iter().map(|column| {
+                let samples = &line[(column.first - first) as usize..];
+                column.weights.iter().zip(samples).map(|(a, b)| a * b).sum::<f64>()
+            }));
+        }
+        let sides = [&across, &up].map(|side| (side.label, side.ends));
+        Self { sides, width: across.pixels, height: up.pixels, values }
+    }
+
+    /// Adds a function of the position, which is then exact at every pixel.
+    pub fn plus(mut self, function: impl Fn(f64, f64) -> f64) -> Self {
+        let [(_, across), (_, up)] = self.sides;
+        for (row, line) in self.values.chunks_mut(self.width + 2 * RIM).rev().enumerate() {
+            let y = position(up, self.height, row as f64 + 0.5);
+            for (column, value) in line.iter_mut().enumerate() {
+                *value += function(position(across, self.width, column as f64 + 0.5), y);
+            }
+        }
+        self
+    }
+
+    pub(crate) fn at(&self, column: usize, row: usize) -> f64 {
+        self.values[(row + RIM) * (self.width + 2 * RIM) + column + RIM]
+    }
+
+    pub fn values(&self) -> impl Iterator<Item = f64> {
+        (0..self.height)
+            .flat_map(move |row| (0..self.width).map(move |column| self.at(column, row)))
+    }
+
+    /// The lines on which the field takes these values.
+    pub fn contours(&self, levels: &[f64]) -> Vec<Vec<Point>> {
+        let builder =
+            contour::ContourBuilder::new(self.width + 2 * RIM, self.height + 2 * RIM, true);
+        let levels = builder.lines(&self.values, levels).expect("the sizes match the values");
+        let pixel = |x: f64, y: f64| (x as f32 - RIM as f32, y as f32 - RIM as f32);
+        (levels.iter().flat_map(|level| level.geometry()))
+            .map(|ring| ring.coords().map(|point| pixel(point.x, point.y)).collect())
+            .collect()
+    }
+}
+
+/// The position that lies `at` pixels from the rim's outer edge.
+fn position([start, end]: [f64; 2], pixels: usize, at: f64) -> f64 {
+    start + (end - start) * (at - RIM as f64) / pixels as f64
+}
+
+/// The consecutive samples that make up one pixel along one direction.
+struct Filter {
+    first: i64,
+    weights: Vec<f64>,
+}
+
+impl Direction<'_> {
+    /// Tent filters, from the centre of the pixel before to that of the pixel after, and over at
+    /// least a cell: they interpolate a coarse grid linearly, and average a fine one without aliasing.
+    fn filters(&self) -> Vec<Filter> {
+        let filter = |pixel: usize| {
+            let [before, centre, after] = [-0.5, 0.5, 1.5].map(|shift| {
+                (self.index_of)(position(self.ends, self.pixels, pixel as f64 + shift))
+            });
+            let (before, after) = (before.min(centre - 1.0), after.max(centre + 1.0));
+            let tent = |index: i64| {
+                let index = index as f64;
+                ((index - before) / (centre - before)).min((after - index) / (after - centre))
+            };
+            let samples = before.ceil() as i64..=after.floor() as i64;
+            let total: f64 = samples.clone().map(tent).sum();
+            Filter { first: *samples.start(), weights: samples.map(|k| tent(k) / total).collect() }
+        };
+        (0..self.pixels + 2 * RIM).map(filter).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// 200 × 100 pixels over [−2, 2] × [−1, 1], from samples at x = sinh(i / 20) and y = j / 150.
+    fn raster(formula: impl Fn(f64, f64) -> f64) -> Raster {
+        let index_of = &|x: f64| 20.0 * x.asinh();
+        let across = Direction { label: "x", ends: [-2.0, 2.0], pixels: 200, index_of };
+        let up = Direction { label: "y", ends: [-1.0, 1.0], pixels: 100, index_of: &|y| 150.0 * y };
+        Raster::new([across, up], |i, j| formula((i as f64 / 20.0).sinh(), j as f64 / 150.0))
+    }
+
+    #[test]
+    fn a_circle_stays_round_and_in_place_on_a_stretched_grid() {
+        let rings = raster(|x, y| -(x - 1.0).hypot(y - 0.25)).contours(&[-0.5]);
+        assert_eq!(rings.len(), 1);
+        for (x, y) in &rings[0] {
+            assert!(((x - 150.0).hypot(y - 37.5) - 25.0).abs() < 0.3, "{x}, {y}");
+        }
+    }
+
+    #[test]
+    fn an_added_function_is_exact() {
+        let raster = raster(|_, _| 0.0).plus(|x, y| x + 3.0 * y);
+        assert!((raster.at(0, 0) - (3.0 * 0.99 - 1.99)).abs() < 1e-12);
+    }
+}

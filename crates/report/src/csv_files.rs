@@ -1,0 +1,120 @@
+//! The report's numbers as CSV.
+
+use serde_json::Value;
+
+use crate::diagnostics::{Diagnostics, Invariant, Scan, Spectrum};
+
+pub struct CsvFile {
+    pub file: &'static str,
+    pub caption: &'static str,
+    pub contents: Vec<u8>,
+}
+
+type Row = Vec<String>;
+
+pub fn all(measured: &[Diagnostics], scan: &Scan) -> Vec<CsvFile> {
+    let runs = (measured.len() > 1).then(|| runs(measured, scan)).flatten();
+    [runs, spectra(measured), averages(measured)].into_iter().flatten().collect()
+}
+
+fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
+    let row = |(index, diagnostics): (usize, &Diagnostics)| {
+        let setting = |values: &Vec<Value>| match &values[index] {
+            Value::Number(number) => number.to_string(),
+            other => text(&Scan::text(other)),
+        };
+        let name = [text(&diagnostics.run.name)].into_iter();
+        let results = results(diagnostics).into_iter().map(|(_, cell)| cell);
+        name.chain(scan.keys.values().map(setting)).chain(results).collect()
+    };
+    let keys = scan.keys.keys().cloned();
+    let results = results(&measured[0]).into_iter().map(|(name, _)| name);
+    let header: Row = ["run".to_owned()].into_iter().chain(keys).chain(results).collect();
+    let caption = "The keys in which the runs differ, and each run's results.";
+    csv_file("runs.csv", caption, &header, measured.iter().enumerate().map(row).collect())
+}
+
+fn results(d: &Diagnostics) -> Vec<(String, String)> {
+    let (summary, shape) = (d.run.summary.as_ref(), d.snapshots.last());
+    let last = |column| d.run.history.column(column).last().copied();
+    let rates = d.snapshots.iter().filter_map(|shape| shape.reconnection_rate);
+    let results = [
+        ("status", summary.map(|summary| summary.status.to_string()).unwrap_or_default()),
+        ("time", number(last("time"))),
+        ("steps", last("step").map(|steps| steps.to_string()).unwrap_or_default()),
+        ("wall_seconds", number(summary.map(|summary| summary.wall_seconds))),
+        ("growth_rate", number(d.fit.map(|fit| fit.rate))),
+        ("growth_k", number(d.fit.and_then(|fit| fit.k))),
+        ("fit_from", number(d.fit.map(|fit| fit.window[0]))),
+        ("fit_to", number(d.fit.map(|fit| fit.window[1]))),
+        ("peak_reconnection_rate", number(rates.reduce(f64::max))),
+        ("island_width", number(shape.map(|shape| shape.island_width))),
+        ("island_count", shape.map(|shape| shape.island_count.to_string()).unwrap_or_default()),
+        ("kinetic_energy", number(last("kinetic_energy"))),
+        ("magnetic_energy", number(last("magnetic_energy"))),
+        ("energy_error", number(d.largest_errors.get(Invariant::Energy.column()).copied())),
+        ("unresolved_from", number(d.run.unresolved_from())),
+    ];
+    results.map(|(name, cell)| (name.to_owned(), cell)).into()
+}
+
+const SPECTRUM: [&str; 5] = ["k", "kinetic", "magnetic", "thermal", "flux"];
+
+fn spectra(measured: &[Diagnostics]) -> Option<CsvFile> {
+    let mut rows = Vec::new();
+    for Diagnostics { run, spectra, .. } in measured {
+        spectra
+            .iter()
+            .for_each(|(time, spectrum)| rows.extend(shells(&run.name, &[*time], spectrum)));
+    }
+    let caption = "The spectra and the flux of energy at the times shown.";
+    csv_file("spectra.csv", caption, &[&["run", "time"], &SPECTRUM[..]].concat(), rows)
+}
+
+fn averages(measured: &[Diagnostics]) -> Option<CsvFile> {
+    let mut rows = Vec::new();
+    for Diagnostics { run, average, .. } in measured {
+        average
+            .iter()
+            .for_each(|mean| rows.extend(shells(&run.name, &mean.window, &mean.spectrum)));
+    }
+    let header = [&["run", "from", "to"], &SPECTRUM[..]].concat();
+    csv_file("spectra_average.csv", "The same, averaged over a window of time.", &header, rows)
+}
+
+fn shells(name: &str, times: &[f64], spectrum: &Spectrum) -> Vec<Row> {
+    let row = |shell: usize| {
+        let place = times.iter().chain([&spectrum.k[shell]]).copied().map(Some);
+        let values = spectrum.columns().map(|column| column.get(shell).copied());
+        [text(name)].into_iter().chain(place.chain(values).map(number)).collect()
+    };
+    (0..spectrum.columns().iter().map(|column| column.len()).max().unwrap_or(0)).map(row).collect()
+}
+
+fn csv_file(
+    file: &'static str,
+    caption: &'static str,
+    header: &[impl AsRef<[u8]>],
+    rows: Vec<Row>,
+) -> Option<CsvFile> {
+    const IN_MEMORY: &str = "rows of one length can be written to memory";
+    rows.first()?;
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(header).expect(IN_MEMORY);
+    rows.iter().for_each(|row| writer.write_record(row).expect(IN_MEMORY));
+    Some(CsvFile { file, caption, contents: writer.into_inner().expect(IN_MEMORY) })
+}
+
+/// With the fewest digits that read back to the same bits.
+fn number(value: Option<f64>) -> String {
+    value.map(|value| format!("{value:?}")).unwrap_or_default()
+}
+
+/// A spreadsheet would run text that starts like a formula, unless an apostrophe precedes it.
+fn text(text: &str) -> String {
+    if text.starts_with(['=', '+', '-', '@', '\t', '\r']) {
+        format!("'{text}")
+    } else {
+        text.to_owned()
+    }
+}

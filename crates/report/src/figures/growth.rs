@@ -1,0 +1,96 @@
+//! The growth of an instability: at the probe `x_point`, and mode by mode.
+
+use imhd_plot::{Chart, INK, Pen, Scale, Series, distinct_colour, quantile, significant};
+
+use super::curves::{against_time, series};
+use super::{Figure, figure};
+use crate::diagnostics::{Diagnostics, Fit, Mode};
+use crate::numbers::largest;
+
+/// More curves than this could not be told apart.
+const MOST_MODES: usize = 8;
+
+pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
+    vec![flux(measured), rate(measured), amplitudes(measured), dispersion(measured)]
+}
+
+/// Adds each run's fit over its window, as a dashed line of `value(fit, time)`.
+fn add_fits(
+    chart: &mut Chart,
+    measured: &[Diagnostics],
+    fit: impl Fn(&Diagnostics) -> Option<Fit>,
+    value: fn(&Fit, f64) -> f64,
+) {
+    for diagnostics in measured {
+        let Some(fit) = fit(diagnostics) else { continue };
+        let owner = if measured.len() == 1 { "fit" } else { &diagnostics.run.name };
+        let mode = fit.k.map(|k| format!(" at k = {}", significant(k, 4))).unwrap_or_default();
+        let label = format!("{owner}: γ = {}{mode}", significant(fit.rate, 4));
+        let points = fit.window.map(|time| (time, value(&fit, time))).to_vec();
+        let mut line = Series { label, points, pen: Pen::dashed(INK, 3.0) };
+        // Among several runs, the rate is written beside the run's own colour.
+        if let Some(curve) = chart.series.iter_mut().find(|series| series.label == owner) {
+            curve.label = std::mem::take(&mut line.label);
+        }
+        chart.series.push(line);
+    }
+}
+
+fn flux(measured: &[Diagnostics]) -> Option<Figure> {
+    // A sheet that does not reconnect has a flux of zero, which a logarithm would hide.
+    let grows = measured.iter().flat_map(|d| d.flux.rate()).any(|(_, rate)| rate.is_finite());
+    let y = ("reconnected flux", if grows { Scale::Decades } else { Scale::Linear });
+    let mut chart = against_time(measured, y, &[("", &|d| d.flux.amplitude.clone())]);
+    add_fits(&mut chart, measured, |d| d.fit.filter(|fit| fit.k.is_none()), Fit::amplitude_at);
+    figure("flux.png", "Reconnected flux", "|A(start) − A(t)| at the probe x_point.", &chart)
+}
+
+fn rate(measured: &[Diagnostics]) -> Option<Figure> {
+    let y = ("growth rate γ", Scale::Linear);
+    let mut chart = against_time(measured, y, &[("", &|d| d.growth().rate())]);
+    // The rate is unbounded wherever the flux passes through zero, as it does at the start.
+    let rates = chart.series.iter().flat_map(|series| &series.points).map(|point| point.1);
+    let rates: Vec<f64> = rates.filter(|rate| rate.is_finite()).collect();
+    let (low, high) = (quantile(rates.clone(), 0.1).min(0.0), quantile(rates, 0.9).max(0.0));
+    let fitted = measured.iter().filter_map(|d| Some(d.fit?.rate)).fold(high, f64::max);
+    chart.y_limits = Some((1.5 * low, 1.5 * fitted));
+    add_fits(&mut chart, measured, |d| d.fit, |fit, _| fit.rate);
+    let caption = "γ = d/dt ln(flux), or that of the fastest mode where k is given. \
+                   A dashed line is the fit in the linear phase, over its window.";
+    figure("growth_rate.png", "Growth rate", caption, &chart)
+}
+
+/// One run's strongest modes, or the fastest mode of each of several runs.
+fn amplitudes(measured: &[Diagnostics]) -> Option<Figure> {
+    let fastest = |d: &Diagnostics| d.modes.fastest().map(|mode| mode.growth.amplitude.clone());
+    let y = ("amplitude", Scale::Decades);
+    let mut chart = against_time(measured, y, &[("", &|d| fastest(d).unwrap_or_default())]);
+    if let [one] = measured {
+        let mut modes: Vec<&Mode> =
+            one.modes.all.iter().filter(|mode| mode.fit.is_some()).collect();
+        let peak = |mode: &Mode| largest(mode.growth.amplitude.iter().map(|point| point.1));
+        let first = one.modes.fastest()?.k;
+        modes.sort_by(|a, b| (b.k == first).cmp(&(a.k == first)).then(peak(b).total_cmp(&peak(a))));
+        modes.truncate(MOST_MODES);
+        modes.sort_by(|a, b| a.k.total_cmp(&b.k));
+        let curve = |(index, mode): (usize, &&Mode)| Series {
+            label: format!("k = {}", significant(mode.k, 4)),
+            points: mode.growth.amplitude.clone(),
+            pen: Pen::solid(distinct_colour(index, MOST_MODES), 3.0),
+        };
+        chart.series = modes.iter().enumerate().map(curve).collect();
+    }
+    add_fits(&mut chart, measured, |d| d.modes.fastest()?.fit, Fit::amplitude_at);
+    let caption = "The root mean square of φ and A in Fourier modes along y. \
+                   A dashed line is the fit of the fastest.";
+    figure("modes.png", "Modes along y", caption, &chart)
+}
+
+fn dispersion(measured: &[Diagnostics]) -> Option<Figure> {
+    let rates =
+        |d: &Diagnostics| d.modes.fits().filter_map(|fit| Some((fit.k?, fit.rate))).collect();
+    let (x, y) = (("k along y", Scale::Linear), ("growth rate γ", Scale::Linear));
+    let chart = Chart { x, y, series: series(measured, &[("", &rates)]), ..Chart::default() };
+    let caption = "The modes that grow by themselves. Harmonics that others drive are left out.";
+    figure("growth_by_mode.png", "Growth rate by mode", caption, &chart)
+}

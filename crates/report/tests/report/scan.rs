@@ -1,0 +1,59 @@
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use imhd_report::{ReportOptions, report};
+use tempfile::tempdir;
+
+use crate::report::{assert_close, diagnostics, files};
+use crate::synthetic::{SHEET, Sheet};
+
+/// A run with the growth rate (1 + ρs) de³.
+fn run(root: &Path, name: &str, de: f64, rho_s: f64) -> PathBuf {
+    let rate = (1.0 + rho_s) * de.powi(3);
+    Sheet { times: &[], rate, lengths: [de, rho_s], ..SHEET }.write(root.join(name))
+}
+
+fn options(root: &Path, against: Option<&str>) -> ReportOptions {
+    let (out, against) = (Some(root.join("out")), against.map(str::to_owned));
+    ReportOptions { out, against, ..Default::default() }
+}
+
+#[test]
+fn a_scan_finds_its_key_and_power_and_keeps_names_as_text() {
+    let root = tempdir().unwrap();
+    let runs =
+        [("=1+1", 0.7), ("a,b", 0.8), ("c", 0.9)].map(|(name, de)| run(root.path(), name, de, 0.0));
+    let report = report(&runs, &options(root.path(), None)).unwrap();
+    let scan = &diagnostics(&report)["scan"];
+    assert_eq!(scan["against"], "physics.de");
+    assert_close(&scan["series"][0]["power"], 3.0, 2e-3);
+    assert_close(&scan["series"][0]["coefficient"], 1.0, 2e-3);
+    assert!(files(&report).contains("scan.png"));
+
+    let table = fs::read_to_string(root.path().join("out/runs.csv")).unwrap();
+    let starts = ["run,physics.de,status,", "'=1+1,0.7,", "\"a,b\",0.8,", "c,0.9,"];
+    assert_eq!(table.lines().count(), starts.len());
+    assert!(table.lines().zip(starts).all(|(line, start)| line.starts_with(start)), "{table}");
+}
+
+#[test]
+fn a_scan_of_two_keys_has_a_series_for_each_value_of_the_other() {
+    let root = tempdir().unwrap();
+    let pairs = [0.0, 0.5].into_iter().flat_map(|rho_s| [0.7, 0.8, 0.9].map(|de| (de, rho_s)));
+    let runs: Vec<_> =
+        pairs.map(|(de, rho_s)| run(root.path(), &format!("{de}_{rho_s}"), de, rho_s)).collect();
+    let scan = |against| {
+        report(&runs, &options(root.path(), against)).map(|r| diagnostics(&r)["scan"].clone())
+    };
+
+    let by_de = &scan(None).unwrap()["series"];
+    assert_eq!(by_de[1]["label"], "physics.rho_s = 0.5");
+    assert_close(&by_de[1]["coefficient"], 1.5, 2e-3);
+
+    // No power passes through ρs = 0.
+    let by_rho_s = &scan(Some("physics.rho_s")).unwrap()["series"];
+    assert!(by_rho_s[2]["label"] == "physics.de = 0.9" && by_rho_s[2]["power"].is_null());
+
+    let error = scan(Some("grid.nx")).unwrap_err().to_string();
+    assert!(error.contains("those are: physics.de, physics.rho_s"), "{error}");
+}
