@@ -1,7 +1,7 @@
 //! From the midpoint to the end of a step.
 
+use imhd_domain::kernel;
 use imhd_domain::{Field, Phase, Sum};
-use multiversion::multiversion;
 
 use crate::diagnostics::{Survey, Tally};
 use crate::reduce::dot;
@@ -60,11 +60,11 @@ impl Scheme {
         });
         let mut rate = [rows.sum::<Sum>().value()];
         self.domain.team.sum(&mut rate);
-        rate[0] * self.domain.grid.cell_area()
+        rate[0] * self.vertex_area(0)
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn add_twice<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     change: &Field,

@@ -5,7 +5,7 @@
 //! ```
 
 use imhd_domain::Grid;
-use multiversion::multiversion;
+use imhd_domain::kernel;
 
 use crate::stencil::Rows;
 use crate::window::{Ring, Window};
@@ -54,7 +54,7 @@ fn bracket(f: [f64; 8], g: [f64; 8]) -> f64 {
     plain + around
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub(crate) fn rates(
     grid: &Grid,
     midpoint: &Window,
@@ -62,7 +62,7 @@ pub(crate) fn rates(
     omega_rate: &mut [f64],
     abar_rate: &mut [f64],
 ) {
-    let (n, scale) = (omega_rate.len(), 1.0 / (12.0 * grid.cell_area()));
+    let (n, scale) = (omega_rate.len(), 1.0 / (12.0 * grid.hx * grid.hy));
     let phi = Neighbours::new(&midpoint.phi, midpoint.mean_v, grid, i, n);
     let abar = Neighbours::new(&midpoint.abar, midpoint.mean_b, grid, i, n);
     let omega = Neighbours::new(&midpoint.omega, [0.0; 2], grid, i, n);

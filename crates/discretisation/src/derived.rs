@@ -19,19 +19,43 @@ impl Scheme {
         a
     }
 
-    /// The periodic part of A at any points, exact at vertices and interpolated between them by a
-    /// polynomial of the scheme's order.
+    /// The periodic part of A at any points.
     pub fn probe(&self, state: &State, points: &[[f64; 2]]) -> Vec<f64> {
-        let (grid, rows) = (self.domain.grid, self.domain.rows());
+        self.at_points(points, &state.abar, [(&state.current, -self.de2())])
+    }
+
+    /// J at any points.
+    pub fn probe_current(&self, state: &State, points: &[[f64; 2]]) -> Vec<f64> {
+        self.at_points(points, &state.current, [])
+    }
+
+    /// A field plus multiples of others: exact at vertices, and interpolated between them by a
+    /// polynomial of the scheme's order.
+    fn at_points<const N: usize>(
+        &self,
+        points: &[[f64; 2]],
+        field: &Field,
+        others: [(&Field, f64); N],
+    ) -> Vec<f64> {
+        let (grid, rows) = (&self.domain.grid, self.domain.rows());
+        let value = |i: isize, j: usize| {
+            others.iter().fold(field.row(i)[j], |sum, (other, by)| sum + by * other.row(i)[j])
+        };
         let own_part = |&[x, y]: &[f64; 2]| {
+            let [length, height] = grid.lengths();
+            let x = grid.x0 + (x - grid.x0).rem_euclid(length);
+            let y = grid.y0 + (y - grid.y0).rem_euclid(height);
+            // The rank that has the cell has all its neighbours in its halo.
+            let cell = (grid.index_of(x) as usize).min(grid.nx - 1);
+            if !rows.contains(&cell) {
+                return 0.0;
+            }
+            let along_y = self.lagrange(y, ((y - grid.y0) / grid.hy) as isize, |j| grid.y(j));
             let mut sum = 0.0;
-            for (i, x_weight) in
-                self.neighbours((x - grid.x0) / grid.hx, grid.nx).filter(|(i, _)| rows.contains(i))
-            {
-                let local = (i - rows.start) as isize;
-                let (abar, current) = (state.abar.row(local), state.current.row(local));
-                for (j, y_weight) in self.neighbours((y - grid.y0) / grid.hy, grid.ny) {
-                    sum += x_weight * y_weight * (abar[j] - self.de2() * current[j]);
+            for (i, x_weight) in self.lagrange(x, cell as isize, |i| grid.x(i)) {
+                for &(j, y_weight) in &along_y {
+                    let j = j.rem_euclid(grid.ny as isize) as usize;
+                    sum += x_weight * y_weight * value(i - rows.start as isize, j);
                 }
             }
             sum
@@ -43,17 +67,19 @@ impl Scheme {
         values
     }
 
-    /// The indices around a fractional one on a ring of `n`, with their Lagrange weights.
-    fn neighbours(&self, index: f64, n: usize) -> impl Iterator<Item = (usize, f64)> {
-        let index = if (index - index.round()).abs() < 1e-9 { index.round() } else { index };
-        let (index, reach) = (index.rem_euclid(n as f64), self.difference_reach() as i64);
-        let nodes = index as i64 + 1 - reach..=index as i64 + reach;
-        nodes.clone().map(move |node| {
+    /// The indices around the `cell` that holds a point, with their weights.
+    fn lagrange(&self, point: f64, cell: isize, at: impl Fn(f64) -> f64) -> Vec<(isize, f64)> {
+        let (reach, at) = (self.difference_reach() as isize, |index: isize| at(index as f64));
+        let is_on = |&node: &isize| (point - at(node)).abs() < 1e-9 * (at(cell + 1) - at(cell));
+        if let Some(node) = (cell..=cell + 1).find(is_on) {
+            return vec![(node, 1.0)];
+        }
+        let nodes = cell + 1 - reach..=cell + reach;
+        let weight = |node: isize| {
             let others = nodes.clone().filter(|&other| other != node);
-            let weight =
-                others.map(|other| (index - other as f64) / (node - other) as f64).product();
-            (node.rem_euclid(n as i64) as usize, weight)
-        })
+            others.map(|other| (point - at(other)) / (at(node) - at(other))).product()
+        };
+        nodes.clone().map(|node| (node, weight(node))).collect()
     }
 
     /// P = p + ½|V|² of state + increment, at the centres and with zero mean: the gradient that

@@ -25,11 +25,17 @@ pub struct Diagnostics {
     pub max_div_v: f64,
     pub max_div_b: f64,
     pub max_current: f64,
+    pub max_omega: f64,
+    /// ½ ρs² Σ ω².
+    pub thermal_energy: f64,
+    pub omega_squared: f64,
+    pub current_squared: f64,
+    pub a_squared: f64,
 }
 
 impl Diagnostics {
     pub fn energy(&self) -> f64 {
-        self.kinetic_energy + self.magnetic_energy
+        self.kinetic_energy + self.magnetic_energy + self.thermal_energy
     }
 }
 
@@ -49,8 +55,8 @@ impl Scheme {
 }
 
 pub(crate) struct Tally {
-    sums: [Sum; 5],
-    largest: [f64; 3],
+    sums: [Sum; 7],
+    largest: [f64; 4],
     divergences: [Divergence; 2],
     waves: WaveTally,
 }
@@ -60,7 +66,7 @@ impl Tally {
         let divergences = [(); 2].map(|()| Divergence::new(scheme));
         Self {
             sums: Default::default(),
-            largest: [0.0; 3],
+            largest: [0.0; 4],
             divergences,
             waves: WaveTally::new(scheme),
         }
@@ -78,12 +84,16 @@ impl Tally {
                 dot(omega, abar),
                 total(abar),
                 dot(abar, abar),
+                dot(omega, omega),
+                dot(current, current),
             ];
-            self.sums.iter_mut().zip(sums).for_each(|(sum, term)| sum.add(term));
+            let area = scheme.vertex_area(i);
+            self.sums.iter_mut().zip(sums).for_each(|(sum, term)| sum.add(area * term));
             let largest = [
                 self.divergences[0].largest(scheme, &state.phi, state.mean_v, i),
                 self.divergences[1].largest(scheme, &state.abar, state.mean_b, i),
                 largest_magnitude(current),
+                largest_magnitude(omega),
             ];
             self.largest.iter_mut().zip(largest).for_each(|(most, value)| *most = most.max(value));
         }
@@ -92,21 +102,21 @@ impl Tally {
     pub fn finish(self, scheme: &Scheme, state: &State) -> Survey {
         let (domain, mut sums) = (&scheme.domain, self.sums.map(Sum::value));
         let _timer = domain.timers.start(Phase::Communication);
-        let (mut waves, [div_v, div_b, current]) = (self.waves.waves, self.largest);
+        let (mut waves, [div_v, div_b, current, omega]) = (self.waves.waves, self.largest);
         let mut largest = [
             div_v,
             div_b,
             current,
+            omega,
             waves.fastest,
             waves.fastest_beside_profile,
             waves.fastest_alfven,
         ];
         domain.team.sum_and_max(&mut sums, &mut largest);
         [.., waves.fastest, waves.fastest_beside_profile, waves.fastest_alfven] = largest;
-        let [flow, field, cross, helicity, abar_squared] =
-            sums.map(|sum| sum * domain.grid.cell_area());
+        let [flow, field, cross, helicity, abar_squared, omega_squared, current_squared] = sums;
         let uniform = |a: [f64; 2], b: [f64; 2]| (a[0] * b[0] + a[1] * b[1]) * domain.grid.area();
-        let [max_div_v, max_div_b, max_current, ..] = largest;
+        let [max_div_v, max_div_b, max_current, max_omega, ..] = largest;
         let diagnostics = Diagnostics {
             kinetic_energy: (flow + uniform(state.mean_v, state.mean_v)) / 2.0,
             magnetic_energy: (field + uniform(state.mean_b, state.mean_b)) / 2.0,
@@ -116,6 +126,11 @@ impl Tally {
             max_div_v,
             max_div_b,
             max_current,
+            max_omega,
+            omega_squared,
+            current_squared,
+            thermal_energy: scheme.model.rho_s.powi(2) * omega_squared / 2.0,
+            a_squared: abar_squared - scheme.de2() * (2.0 * field - scheme.de2() * current_squared),
         };
         Survey { diagnostics, waves }
     }

@@ -1,7 +1,7 @@
 //! The divergence of the components that a snapshot would hold. It is zero but for round-off.
 
 use imhd_domain::Field;
-use multiversion::multiversion;
+use imhd_domain::kernel;
 
 use crate::Scheme;
 use crate::reduce::larger;
@@ -35,7 +35,7 @@ impl Divergence {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn component<const R: usize>(delta: &Arms<R>, mean: f64, sign: f64, row: &mut [f64]) {
     let delta = delta.cut(row.len());
     for j in 0..row.len() {
@@ -43,7 +43,7 @@ fn component<const R: usize>(delta: &Arms<R>, mean: f64, sign: f64, row: &mut [f
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn largest_divergence<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     field: &Divergence,

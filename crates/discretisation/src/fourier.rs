@@ -21,7 +21,7 @@ impl Resampling {
     /// Makes a field from this rank's share of `x.points` rows, as `Partition` deals them, of
     /// `y.points` values each. Collective.
     pub fn apply([x, y]: [Self; 2], domain: &Domain, halo: usize, rows: Vec<f64>) -> Field {
-        let (team, grid) = (&domain.team, domain.grid);
+        let (team, grid) = (&domain.team, &domain.grid);
         let mut rows = y.lines(rows, grid.ny);
         if !x.keeps(grid.nx) {
             let columns = x.lines(team.transpose(&rows, x.points, grid.ny), grid.nx);

@@ -39,7 +39,7 @@ impl Solenoidal {
 
     /// Drops the Fourier modes above those given for x and y.
     pub fn truncate(&mut self, scheme: &Scheme, max_modes: [Option<usize>; 2]) {
-        let (domain, grid) = (&scheme.domain, scheme.domain.grid);
+        let (domain, grid) = (&scheme.domain, &scheme.domain.grid);
         let along = |points, max_mode| Resampling { points, staggered: false, max_mode };
         let resampling = [along(grid.nx, max_modes[0]), along(grid.ny, max_modes[1])];
         for field in [&mut self.potential, &mut self.curl] {
@@ -62,6 +62,8 @@ impl Scheme {
             mean_v: v.mean,
             mean_b: b.mean,
             dissipated_energy: 0.0,
+            injected_energy: 0.0,
+            projected_energy: 0.0,
         }
     }
 }

@@ -16,6 +16,7 @@ mod arakawa;
 mod derived;
 mod diagnostics;
 mod divergence;
+mod forcing;
 mod fourier;
 mod initial;
 #[cfg(feature = "petsc")]
@@ -34,6 +35,7 @@ use imhd_domain::Domain;
 pub use imhd_elliptic::Order;
 
 pub use diagnostics::{Diagnostics, Survey};
+pub use forcing::Source;
 pub use fourier::Resampling;
 pub use initial::Solenoidal;
 #[cfg(feature = "petsc")]
@@ -62,6 +64,11 @@ pub struct Model {
     pub de: f64,
     pub viscosity: f64,
     pub resistivity: f64,
+    /// The ion sound radius.
+    pub rho_s: f64,
+    pub hyperviscosity: f64,
+    pub hyperresistivity: f64,
+    pub drag: f64,
 }
 
 /// A model on a domain. Its methods that take or give whole fields are collective.
@@ -88,6 +95,11 @@ impl Scheme {
 
     fn laplacian_reach(&self) -> usize {
         2 * self.difference_reach() - 1
+    }
+
+    /// The area that each vertex of an own row stands for.
+    fn vertex_area(&self, i: isize) -> f64 {
+        self.domain.grid.vertex_area(self.domain.rows().start + i as usize)
     }
 
     fn de2(&self) -> f64 {

@@ -1,6 +1,6 @@
 //! Sums and maxima along a row.
 
-use multiversion::multiversion;
+use imhd_domain::kernel;
 
 /// Σ term(a, b) in separate lanes, added pairwise at the end: fast, accurate, and the same bits
 /// with any instruction set.
@@ -20,12 +20,12 @@ fn sum_in_lanes(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     lanes[0] + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     sum_in_lanes(a, b, |a, b| a * b)
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub fn total(values: &[f64]) -> f64 {
     sum_in_lanes(values, values, |value, _| value)
 }
@@ -36,7 +36,7 @@ pub(crate) fn larger(most: i64, value: f64) -> i64 {
     most.max(value.abs().to_bits() as i64)
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
     f64::from_bits(values.iter().copied().fold(0, larger) as u64)
 }

@@ -1,8 +1,8 @@
 //! What is left of the midpoint equation m = u + (dt/2) F(m) for a trial increment m − u.
 
 use imhd_domain::Field;
+use imhd_domain::kernel;
 use imhd_elliptic::{Complex, Real};
-use multiversion::multiversion;
 
 use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::window::{Ring, Window};
@@ -114,7 +114,7 @@ impl Residual {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn add_viscosity<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     viscosity: f64,
@@ -129,7 +129,7 @@ fn add_viscosity<const R: usize, const Q: usize>(
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub(crate) fn add_multiple(target: &mut [f64], factor: f64, source: &[f64]) {
     target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
 }
@@ -142,7 +142,7 @@ struct Lines<'a> {
     a_change: &'a [f64],
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn subtract_change<T: Real>(
     lines: &Lines,
     half_dt: f64,

@@ -4,7 +4,7 @@
 //! Δt ω = −Dx(vx ω − bx J) − Dy(vy ω − by J)        Δt Ā = vx by − vy bx
 //! ```
 
-use multiversion::multiversion;
+use imhd_domain::kernel;
 
 use crate::stencil::{Rows, Stencil, Vector};
 use crate::window::{Ring, Window};
@@ -22,7 +22,7 @@ fn emf(v: Vector, b: Vector) -> f64 {
 }
 
 /// The flux along x needs only its own row, so it can be made as soon as that is.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub(crate) fn flux_x<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     midpoint: &Window,
@@ -38,7 +38,7 @@ pub(crate) fn flux_x<const R: usize, const Q: usize>(
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub(crate) fn flux_y_and_emf<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     midpoint: &Window,
@@ -58,7 +58,7 @@ pub(crate) fn flux_y_and_emf<const R: usize, const Q: usize>(
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub(crate) fn omega_rate<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     [flux_x, flux_y]: [&Ring; 2],

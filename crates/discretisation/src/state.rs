@@ -20,6 +20,9 @@ pub struct State {
     /// The current on which resistivity does not act.
     pub held_current: Option<Field>,
     pub dissipated_energy: f64,
+    pub injected_energy: f64,
+    /// The sum of the magnitudes of what the explicit integrator's projection has added.
+    pub projected_energy: f64,
 }
 
 /// The change of φ and A from the start of a step to its midpoint, with current halos.

@@ -89,7 +89,7 @@ pub(crate) trait Rows<T = f64> {
     fn line(&self, i: isize, shift: isize, n: usize) -> &[T];
 }
 
-impl<T: Copy + Default> Rows<T> for Field<T> {
+impl<T: imhd_domain::Value> Rows<T> for Field<T> {
     #[inline(always)]
     fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
         &self.shifted_row(i, shift)[..n]

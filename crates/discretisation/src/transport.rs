@@ -7,9 +7,9 @@
 //!
 //! All powers of K are applied in one pass, each a row behind the one before, so they stay in cache.
 
+use imhd_domain::kernel;
 use imhd_domain::{Field, Phase};
 use imhd_elliptic::{Complex, Real};
-use multiversion::multiversion;
 
 use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::window::Ring;
@@ -41,7 +41,7 @@ impl<T: Real> Transport<T> {
     /// Takes the flow of state + increment. Collective.
     pub fn freeze(&mut self, state: &State, increment: &Increment, dt: f64) {
         let _timer = self.scheme.domain.timers.start(Phase::Residual);
-        let (grid, [along_x, along_y]) = (self.scheme.domain.grid, &mut self.flow);
+        let (grid, [along_x, along_y]) = (&self.scheme.domain.grid, &mut self.flow);
         let factors = [grid.hx, grid.hy].map(|h| -dt / (4.0 * h));
         for i in state.phi.own_rows() {
             along_x.write_row(i, |x| {
@@ -96,7 +96,7 @@ impl<T: Real> Transport<T> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn flow<T: Real, const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     state: &State,
@@ -122,7 +122,7 @@ fn around<T>(rows: &impl Rows<T>, i: isize, n: usize) -> [&[T]; 4] {
     [rows.line(i + 1, 0, n), rows.line(i - 1, 0, n), rows.line(i, 1, n), rows.line(i, -1, n)]
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn advect<T: Real, S: Rows<T>>(
     [vx, vy]: &[Field<T>; 2],
     source: &[Field<T>; 2],
@@ -146,14 +146,14 @@ fn advect<T: Real, S: Rows<T>>(
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn part<T: Real>(row: &[Complex<T>], real: &mut [T], imaginary: &mut [T]) {
     for ((z, re), im) in row.iter().zip(real).zip(imaginary) {
         (*re, *im) = (z.re, z.im);
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn join<T: Real>(factor: T, real: &[T], imaginary: &[T], row: &mut [Complex<T>]) {
     for ((z, &re), &im) in row.iter_mut().zip(real).zip(imaginary) {
         *z = Complex::new(factor * re, factor * im);

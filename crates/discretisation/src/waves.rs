@@ -1,7 +1,7 @@
 //! How stiff a step is: the frequencies of advection and of Alfvén waves.
 
 use imhd_domain::Field;
-use multiversion::multiversion;
+use imhd_domain::kernel;
 
 use crate::reduce::{larger, total};
 use crate::stencil::{Stencil, central_weights, with_stencil};
@@ -68,7 +68,7 @@ impl Scheme {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn fastest_in_row<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     state: &State,

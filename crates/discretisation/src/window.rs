@@ -1,7 +1,7 @@
 //! The midpoint of a step, a few rows at a time, so that it never leaves the cache.
 
 use imhd_domain::Field;
-use multiversion::multiversion;
+use imhd_domain::kernel;
 
 use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
@@ -12,7 +12,7 @@ pub(crate) struct Ring<T = f64> {
     depth: isize,
 }
 
-impl<T: Copy + Default> Ring<T> {
+impl<T: imhd_domain::Value> Ring<T> {
     pub fn new(depth: usize, ny: usize) -> Self {
         let depth = depth.next_power_of_two();
         Self { field: Field::zeros(depth, ny, 0), depth: depth as isize }
@@ -29,7 +29,7 @@ impl<T: Copy + Default> Ring<T> {
     }
 }
 
-impl<T: Copy + Default> Rows<T> for Ring<T> {
+impl<T: imhd_domain::Value> Rows<T> for Ring<T> {
     #[inline(always)]
     fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
         self.field.line(self.slot(i), shift, n)
@@ -75,7 +75,7 @@ impl Window {
 }
 
 /// A potential and its curl at the midpoint: (φ, ω) with de² = 0, or (Ā, J).
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn midpoint<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     start: [&Field; 2],

@@ -1,8 +1,16 @@
 //! One rank's share of a scalar field.
 
-use std::ops::Range;
+use std::ops::{Add, Range, Sub};
 
-use crate::{Buffer, buffer};
+use mpi::traits::Equivalence;
+
+use crate::{Buffer, Mirror, buffer};
+
+/// What a field holds: single or double precision.
+pub trait Value: Copy + Default + Equivalence + Add<Output = Self> + Sub<Output = Self> {}
+
+impl Value for f32 {}
+impl Value for f64 {}
 
 /// Rows `0..rows` are this rank's own, and the halo rows on both sides copy its neighbours'.
 /// The ghosts along y are always current; the halo is current after an exchange.
@@ -13,16 +21,17 @@ pub struct Field<T = f64> {
     ny: usize,
     halo: usize,
     stride: usize,
+    pub mirror: Mirror,
 }
 
-impl<T: Copy + Default> Field<T> {
+impl<T: Value> Field<T> {
     /// Periodic copies before and after each row: a cache line, and more than any stencil reaches.
-    const GHOSTS: usize = 64 / size_of::<T>();
+    pub const GHOSTS: usize = 64 / size_of::<T>();
 
     pub fn zeros(rows: usize, ny: usize, halo: usize) -> Self {
         let stride = ny.next_multiple_of(Self::GHOSTS) + 2 * Self::GHOSTS;
         let values = buffer((rows + 2 * halo) * stride);
-        Self { values, rows, ny, halo, stride }
+        Self { values, rows, ny, halo, stride, mirror: Mirror::POTENTIAL }
     }
 
     pub fn halo(&self) -> usize {
@@ -50,6 +59,12 @@ impl<T: Copy + Default> Field<T> {
     #[inline(always)]
     pub fn shifted_row(&self, i: isize, shift: isize) -> &[T] {
         &self.values[(self.offset(i) + Self::GHOSTS).wrapping_add_signed(shift)..][..self.ny]
+    }
+
+    /// A row with `GHOSTS` more values at each end.
+    #[inline(always)]
+    pub fn padded_row(&self, i: isize) -> &[T] {
+        &self.values[self.offset(i)..][..self.ny + 2 * Self::GHOSTS]
     }
 
     /// Changes a row, then renews its ghosts.
@@ -117,6 +132,15 @@ impl<T: Copy + Default> Field<T> {
     pub(crate) fn copy_row(&mut self, from: isize, to: isize) {
         let (from, to) = (self.offset(from), self.offset(to));
         self.values.copy_within(from..from + self.stride, to);
+    }
+
+    /// Replaces a row f by 2 c − f, where c is another row, or zero.
+    pub(crate) fn negate_row_about(&mut self, i: isize, centre: Option<isize>) {
+        let (start, centre) = (self.offset(i), centre.map(|centre| self.offset(centre)));
+        for j in 0..self.stride {
+            let centre = centre.map_or(T::default(), |centre| self.values[centre + j]);
+            self.values[start + j] = centre + (centre - self.values[start + j]);
+        }
     }
 
     #[inline(always)]

@@ -1,26 +1,71 @@
-//! The periodic box and its points.
+//! The box and its points. It is periodic and uniform along y. Along x it may have walls, and
+//! cells of any widths.
 
-/// Vertex (i, j) lies at (x0 + i hx, y0 + j hy).
-#[derive(Clone, Copy, Debug, PartialEq)]
+use std::sync::Arc;
+
+use crate::Order;
+
+#[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
     pub nx: usize,
     pub ny: usize,
     pub x0: f64,
     pub y0: f64,
+    /// The mean width of a cell.
     pub hx: f64,
     pub hy: f64,
+    /// Whether x ends at walls. Row 0 then stands for both.
+    pub walls: bool,
+    stretching: Option<Arc<Stretching>>,
+}
+
+/// Both have an entry for each half step of the index, from 0 to nx.
+#[derive(Debug, PartialEq)]
+struct Stretching {
+    points: Vec<f64>,
+    weights: Vec<f64>,
 }
 
 impl Grid {
-    /// `x` and `y` are the ends of the box; the upper ones are the lower ones again.
+    /// A uniform periodic grid. `x` and `y` are the ends of the box.
     pub fn new(nx: usize, ny: usize, x: [f64; 2], y: [f64; 2]) -> Self {
         let (hx, hy) = ((x[1] - x[0]) / nx as f64, (y[1] - y[0]) / ny as f64);
-        Self { nx, ny, x0: x[0], y0: y[0], hx, hy }
+        Self { nx, ny, x0: x[0], y0: y[0], hx, hy, walls: false, stretching: None }
     }
 
-    /// The coordinate at a whole or half index.
+    /// With or without walls, and with x at these 2 nx + 1 whole and half indices if they are
+    /// given. The metric is the scheme's own difference of x, so it depends on the order.
+    pub fn shaped(mut self, walls: bool, points: Option<Vec<f64>>, order: Order) -> Self {
+        self.walls = walls;
+        self.stretching = points.map(|points| {
+            assert_eq!(points.len(), 2 * self.nx + 1);
+            let weight = |at: isize| {
+                let (weights, nearest) =
+                    if at % 2 == 0 { (order.central(), 2) } else { (order.staggered(), 1) };
+                let x = |at: isize| self.continued(&points, at);
+                let distances = (nearest..).step_by(2);
+                distances.zip(weights).map(|(by, weight)| weight * (x(at + by) - x(at - by))).sum()
+            };
+            let weights = (0..points.len() as isize).map(weight).collect();
+            Arc::new(Stretching { points, weights })
+        });
+        self
+    }
+
+    /// Whether all cells are equal. There may be walls.
+    pub fn is_uniform(&self) -> bool {
+        self.stretching.is_none()
+    }
+
+    /// x at the 2 nx + 1 whole and half indices of a stretched grid.
+    pub fn points(&self) -> Option<&[f64]> {
+        self.stretching.as_ref().map(|stretching| &stretching.points[..])
+    }
+
+    /// The coordinate at a whole or half index, continued by the period or by reflection.
     pub fn x(&self, i: f64) -> f64 {
-        self.x0 + i * self.hx
+        let continued = |points| self.continued(points, (2.0 * i).round() as isize);
+        self.points().map_or(self.x0 + i * self.hx, continued)
     }
 
     /// The coordinate at a whole or half index.
@@ -28,15 +73,81 @@ impl Grid {
         self.y0 + j * self.hy
     }
 
+    /// The index at x in the box: exact at whole and half indices, and linear between them.
+    pub fn index_of(&self, x: f64) -> f64 {
+        let Some(points) = self.points() else { return (x - self.x0) / self.hx };
+        let below = points.partition_point(|&point| point <= x).clamp(1, 2 * self.nx) - 1;
+        (below as f64 + (x - points[below]) / (points[below + 1] - points[below])) / 2.0
+    }
+
+    /// The distance from vertex i to the next.
+    pub fn width(&self, i: usize) -> f64 {
+        self.points().map_or(self.hx, |points| points[2 * i + 2] - points[2 * i])
+    }
+
+    /// w: what differences along x are divided by at vertex i, which may lie beyond the box.
+    pub fn weight(&self, i: isize) -> f64 {
+        self.weight_at(2 * i)
+    }
+
+    /// w½: the same at i + ½.
+    pub fn half_weight(&self, i: isize) -> f64 {
+        self.weight_at(2 * i + 1)
+    }
+
+    /// The area that a vertex of row i stands for in a sum.
+    pub fn vertex_area(&self, i: usize) -> f64 {
+        let other_wall = if self.walls && i == 0 { self.nx } else { i };
+        (self.weight(i as isize) + self.weight(other_wall as isize)) / 2.0 * self.hy
+    }
+
+    /// The least weight: the scale of the finest structure along x.
+    pub fn finest(&self) -> f64 {
+        let least = |stretching: &Arc<Stretching>| {
+            stretching.weights.iter().copied().fold(f64::INFINITY, f64::min)
+        };
+        self.stretching.as_ref().map_or(self.hx, least)
+    }
+
+    /// Whether the row with this index, which may lie beyond the box, is a wall or its image.
+    pub fn is_wall(&self, i: isize) -> bool {
+        self.walls && i % self.nx as isize == 0
+    }
+
+    /// The point in the box that the one at `half_steps` copies, and whether it is a mirror image.
+    pub fn fold(&self, half_steps: isize) -> (usize, bool) {
+        let box_steps = 2 * self.nx;
+        let period = if self.walls { 2 * box_steps } else { box_steps };
+        let within = half_steps.rem_euclid(period as isize) as usize;
+        if within > box_steps { (period - within, true) } else { (within, false) }
+    }
+
     pub fn cells(&self) -> usize {
         self.nx * self.ny
     }
 
-    pub fn cell_area(&self) -> f64 {
-        self.hx * self.hy
+    pub fn lengths(&self) -> [f64; 2] {
+        [self.nx as f64 * self.hx, self.ny as f64 * self.hy]
     }
 
     pub fn area(&self) -> f64 {
-        self.cell_area() * self.cells() as f64
+        self.hx * self.hy * self.cells() as f64
+    }
+
+    fn weight_at(&self, half_steps: isize) -> f64 {
+        let folded = |stretching: &Arc<Stretching>| stretching.weights[self.fold(half_steps).0];
+        self.stretching.as_ref().map_or(self.hx, folded)
+    }
+
+    fn continued(&self, points: &[f64], half_steps: isize) -> f64 {
+        let (last, length) = (2 * self.nx as isize, self.lengths()[0]);
+        match half_steps {
+            at if (0..=last).contains(&at) => points[at as usize],
+            at if self.walls => {
+                let wall = at.clamp(0, last);
+                2.0 * points[wall as usize] - self.continued(points, 2 * wall - at)
+            }
+            at => points[at.rem_euclid(last) as usize] + at.div_euclid(last) as f64 * length,
+        }
     }
 }

@@ -3,9 +3,7 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
-use mpi::traits::Equivalence;
-
-use crate::{Domain, Field, Phase};
+use crate::{Domain, Field, Phase, Value};
 
 /// The route for each halo width used so far.
 #[derive(Default)]
@@ -57,12 +55,12 @@ fn halo_sources(
 
 impl Domain {
     /// Fills the halos of fields of one width. Collective.
-    pub fn exchange<T: Copy + Default + Equivalence>(&self, fields: &mut [&mut Field<T>]) {
+    pub fn exchange<T: Value>(&self, fields: &mut [&mut Field<T>]) {
         self.exchange_while(fields, || ());
     }
 
     /// Fills the halos, and does other work while the messages travel. Collective.
-    pub fn exchange_while<T: Copy + Default + Equivalence, R>(
+    pub fn exchange_while<T: Value, R>(
         &self,
         fields: &mut [&mut Field<T>],
         meanwhile: impl FnOnce() -> R,
@@ -93,6 +91,7 @@ impl Domain {
                     field.write_row(i, |row| row.copy_from_slice(values));
                 }
             }
+            self.reflect(field);
         }
         result
     }

@@ -1,4 +1,4 @@
-//! Internal to imhd-mpi: the periodic grid, its partition, and fields with halos.
+//! Internal to imhd-mpi: the grid, its partition, and fields with halos.
 //!
 //! The grid is cut into slabs along x. A *row* is the line of all points with one x; it is
 //! contiguous in memory and never shared between ranks.
@@ -8,11 +8,13 @@ mod buffer;
 mod field;
 mod grid;
 mod halo;
+mod order;
 mod partition;
 mod phase;
 mod prefetch;
 mod sum;
 mod team;
+mod walls;
 
 use std::ops::Range;
 use std::rc::Rc;
@@ -20,13 +22,16 @@ use std::rc::Rc;
 use mpi::topology::{Color, Communicator};
 
 pub use buffer::{Buffer, buffer, buffer_of};
-pub use field::Field;
+pub use field::{Field, Value};
 pub use grid::Grid;
+pub use imhd_kernel::kernel;
+pub use order::Order;
 pub use partition::Partition;
 pub use phase::{Phase, Timers};
 pub use prefetch::prefetch;
 pub use sum::Sum;
 pub use team::{Team, Traffic};
+pub use walls::Mirror;
 
 /// One rank's slab of the grid, and its way to the other slabs. Clones share everything.
 #[derive(Clone)]
@@ -69,11 +74,19 @@ impl Domain {
         field
     }
 
-    /// The mean over the whole grid. Collective.
+    /// The mean over the whole box. Collective.
     pub fn mean(&self, field: &Field) -> f64 {
-        let mut total = [field.values().sum::<Sum>().value()];
+        let grid = &self.grid;
+        let rows = (0..).zip(self.rows()).map(|(local, i)| {
+            let area = match field.mirror.half {
+                true => grid.half_weight(i as isize) * grid.hy,
+                false => grid.vertex_area(i),
+            };
+            area / (grid.hx * grid.hy) * field.row(local).iter().copied().sum::<Sum>().value()
+        });
+        let mut total = [rows.sum::<Sum>().value()];
         self.team.sum(&mut total);
-        total[0] / self.grid.cells() as f64
+        total[0] / grid.cells() as f64
     }
 
     /// The largest magnitude on the whole grid, infinite if there is a NaN. Collective.

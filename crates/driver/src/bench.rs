@@ -16,7 +16,7 @@ pub fn bench(arguments: &cli::Bench) -> u8 {
 }
 
 fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit> {
-    let (team, grid, memory_before) = (&domain.team, domain.grid, memory::peak());
+    let (team, grid, memory_before) = (&domain.team, &domain.grid, memory::peak());
     let (mut integrator, timeline) = initial::begin(case, domain)?;
     let mut position = timeline.beginning();
     // A barrier, so that no rank's clock counts another's set-up.

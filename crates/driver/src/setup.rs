@@ -9,7 +9,13 @@ use crate::error::{Error, Exit, Result};
 use crate::memory;
 
 pub fn grid(case: &Case) -> Grid {
-    Grid::new(case.grid.nx, case.grid.ny, case.grid.x, case.grid.y)
+    let imhd_case::Grid { nx, ny, x, y, .. } = case.grid;
+    let order = match case.scheme.space_order {
+        2 => imhd_domain::Order::Second,
+        4 => imhd_domain::Order::Fourth,
+        _ => imhd_domain::Order::Sixth,
+    };
+    Grid::new(nx, ny, x, y).shaped(case.grid.has_walls(), case.grid.x_points(), order)
 }
 
 pub fn scheme(case: &Case, domain: Domain) -> Scheme {
@@ -22,8 +28,30 @@ pub fn scheme(case: &Case, domain: Domain) -> Scheme {
         4 => Order::Fourth,
         _ => Order::Sixth,
     };
-    let imhd_case::Physics { de, viscosity, resistivity, .. } = case.physics;
-    Scheme::new(domain, Model { form, order, de, viscosity, resistivity })
+    let imhd_case::Physics {
+        de,
+        viscosity,
+        resistivity,
+        rho_s,
+        hyperviscosity,
+        hyperresistivity,
+        drag,
+        ..
+    } = case.physics;
+    Scheme::new(
+        domain,
+        Model {
+            form,
+            order,
+            de,
+            viscosity,
+            resistivity,
+            rho_s,
+            hyperviscosity,
+            hyperresistivity,
+            drag,
+        },
+    )
 }
 
 pub fn settings(case: &Case) -> Settings {

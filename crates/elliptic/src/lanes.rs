@@ -4,8 +4,8 @@
 //! the cosine coefficients of all lanes, then the sine coefficients. A complex weight acts on
 //! cosine + i sine.
 
+use imhd_domain::kernel;
 use imhd_domain::{Buffer, buffer_of};
-use multiversion::multiversion;
 use num_complex::Complex;
 
 use crate::Real;
@@ -65,7 +65,7 @@ impl<T: Real> Weights<T> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn add_real_product<T: Real>(cosine: &mut [T], sine: &mut [T], real: &[T], source: (&[T], &[T])) {
     let n = real.len();
     let (cosine, sine, c, s) = (&mut cosine[..n], &mut sine[..n], &source.0[..n], &source.1[..n]);
@@ -75,7 +75,7 @@ fn add_real_product<T: Real>(cosine: &mut [T], sine: &mut [T], real: &[T], sourc
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn add_complex_product<T: Real>(
     cosine: &mut [T],
     sine: &mut [T],
@@ -92,7 +92,7 @@ fn add_complex_product<T: Real>(
 }
 
 /// `target = real × source + addend`, for transformed rows.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 pub(crate) fn multiply_add<T: Real>(target: &mut [T], real: &[T], source: &[T], addend: &[T]) {
     let n = real.len();
     for half in [0, n] {

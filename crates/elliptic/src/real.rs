@@ -6,9 +6,7 @@ use rustfft::num_traits::{Float, NumAssign};
 use rustfft::{Fft, FftDirection, FftNum, FftPlanner};
 
 /// The precision of a solve.
-pub trait Real:
-    Default + FftNum + Float + NumAssign + bytemuck::Pod + mpi::traits::Equivalence
-{
+pub trait Real: Default + FftNum + Float + NumAssign + bytemuck::Pod + imhd_domain::Value {
     fn narrow(value: f64) -> Self;
     fn widen(self) -> f64;
     /// Not generic, so that the many transforms are compiled once, here.

@@ -1,7 +1,7 @@
 //! Norms of a solution, gathered while its transformed rows pass through the cache.
 
+use imhd_domain::kernel;
 use imhd_domain::{Buffer, Grid, buffer, buffer_of};
-use multiversion::multiversion;
 
 use crate::Real;
 use crate::lanes::halves;
@@ -49,7 +49,7 @@ impl<T: Real> Meter<T> {
 
     /// The sums since the last call, by Parseval's identity.
     pub fn take(&mut self) -> Roughness {
-        let Grid { ny, hx, .. } = self.grid;
+        let Grid { ny, hx, .. } = self.grid.clone();
         let total = |lanes: &[T], field: usize| {
             let copies = |mode: usize| if mode == 0 || 2 * mode == ny { 1.0 } else { 2.0 };
             let modes = (0..=ny / 2).map(|mode| copies(mode) * lanes[2 * mode + field].widen());
@@ -64,7 +64,7 @@ impl<T: Real> Meter<T> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn add_row<T: Real>(gradient: &mut [T], laplacian: &mut [T], eigenvalues: &[T], rows: [&[T]; 3]) {
     let n = eigenvalues.len();
     let (gradient, laplacian) = (&mut gradient[..n], &mut laplacian[..n]);

@@ -28,7 +28,7 @@ pub struct Solver<T> {
 impl<T: Real> Solver<T> {
     /// At most one operator per field may be singular.
     pub fn new(domain: &Domain, order: Order, operators: [&[Operator]; 2]) -> Self {
-        let (grid, rows) = (domain.grid, domain.rows().len());
+        let (grid, rows) = (&domain.grid, domain.rows().len());
         let used = 2 * (grid.ny / 2 + 1);
         let lanes = used.next_multiple_of(VECTOR);
         let factored: Vec<Factored> =
@@ -59,7 +59,7 @@ impl<T: Real> Solver<T> {
             factors: (0..count).map(|k| Factor::new(domain, &roots[k], singular(k))).collect(),
             spectrum: buffer(rows * 2 * lanes),
             window: [(); 3].map(|()| buffer(2 * lanes)),
-            meter: Meter::new(grid, order, lanes),
+            meter: Meter::new(grid.clone(), order, lanes),
         }
     }
 

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use bytemuck::{cast_slice, cast_slice_mut};
+use imhd_domain::kernel;
 use imhd_domain::{Buffer, buffer};
-use multiversion::multiversion;
 use num_complex::Complex;
 use rustfft::Fft;
 use rustfft::FftDirection::{Forward, Inverse};
@@ -54,7 +54,7 @@ impl<T: Real> Transform<T> {
 }
 
 /// Parts the two fields: modes k and −k give the cosine and sine coefficients of each.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn split<T: Real>(
     modes: &[Complex<T>],
     scale: &[[T; 2]],
@@ -75,7 +75,7 @@ fn split<T: Real>(
 }
 
 /// The inverse of `split`, into the modes from 0 to ny/2 and the rest.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn join<T: Real>(
     cosine: &[[T; 2]],
     sine: &[[T; 2]],

@@ -40,7 +40,7 @@ fn check<T: Real>(world: &impl Communicator, tolerance: f64) {
         let Some(domain) = Domain::new(world, Grid::new(nx, ny, [0.0, 6.0], [0.0, 5.0])) else {
             continue;
         };
-        let (grid, first_row) = (domain.grid, domain.rows().start);
+        let (grid, first_row) = (&domain.grid, domain.rows().start);
         for ((order, weights), operators) in ORDERS.into_iter().flat_map(|o| pairs.map(|p| (o, p)))
         {
             let mut solver = Solver::<T>::new(&domain, order, operators);

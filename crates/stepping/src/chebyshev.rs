@@ -2,9 +2,9 @@
 //! need no inner products.
 
 use imhd_discretisation::{Increment, Transport};
+use imhd_domain::kernel;
 use imhd_domain::prefetch;
 use imhd_elliptic::{Complex, Real};
-use multiversion::multiversion;
 
 use crate::convergence::Monitor;
 use crate::corrector::{Corrector, Scales};
@@ -166,7 +166,7 @@ impl Weights {
 }
 
 /// Mixes the correction with the last direction into the next, and adds that to the increment.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn update<T: Real>(
     [new, old]: [f64; 2],
     unit: f64,

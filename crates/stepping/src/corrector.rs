@@ -24,7 +24,7 @@ pub(crate) struct Scales {
 
 impl Scales {
     pub fn new(scheme: &Scheme) -> Self {
-        let grid = scheme.domain.grid;
+        let grid = &scheme.domain.grid;
         let lowest = TAU / (grid.nx as f64 * grid.hx).max(grid.ny as f64 * grid.hy);
         let highest = (2.0 / grid.hx).hypot(2.0 / grid.hy);
         let weight = |k: f64| k * (scheme.model.de * k).hypot(1.0);

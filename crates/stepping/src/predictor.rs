@@ -7,8 +7,8 @@
 use std::collections::VecDeque;
 
 use imhd_discretisation::{Increment, Scheme, dot, total};
+use imhd_domain::kernel;
 use imhd_domain::{Field, Phase};
-use multiversion::multiversion;
 use serde::{Deserialize, Serialize};
 
 use crate::least_squares;
@@ -93,9 +93,9 @@ impl Predictor {
 const FEATURES: usize = 5;
 
 /// The terms along a segment whose squares add up to the energy of an increment.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn features(scheme: &Scheme, Increment { phi, a }: &Increment, at: Segment, features: &mut [f64]) {
-    let (n, grid) = (at.points, scheme.domain.grid);
+    let (n, grid) = (at.points, &scheme.domain.grid);
     let (per_hx, per_hy, de) = (1.0 / grid.hx, 1.0 / grid.hy, scheme.model.de);
     let (gradients, curl) = features.split_at_mut(4 * n);
     let neighbours =
@@ -115,7 +115,7 @@ fn features(scheme: &Scheme, Increment { phi, a }: &Increment, at: Segment, feat
 
 /// Turns the earlier increments into their backward differences, and the newest into the error of
 /// polynomial extrapolation. These are far less alike, which keeps the fit well conditioned.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn difference(columns: &mut [Vec<f64>]) {
     let (newest, earlier) = columns.split_last_mut().expect("never empty");
     for level in 0..earlier.len() {
@@ -137,7 +137,7 @@ fn combine<'a>(target: &mut Field, weights: &[f64], sources: impl Iterator<Item 
 }
 
 /// Reads all sources side by side, a few cache lines at a time, so that all are prefetched at once.
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn combine_values(target: &mut [f64], sources: &[(&[f64], f64)]) {
     const LINE: usize = 8;
     for (index, target) in target.as_chunks_mut::<LINE>().0.iter_mut().enumerate() {

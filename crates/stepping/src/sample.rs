@@ -30,7 +30,7 @@ impl Segment {
 /// This rank's share of segments that are spread evenly over the rows, so that no rank waits for
 /// another, and fall in with no symmetry. They are the same on any number of ranks.
 pub(crate) fn segments(domain: &Domain) -> impl Iterator<Item = Segment> {
-    let (grid, rows) = (domain.grid, domain.rows());
+    let (grid, rows) = (&domain.grid, domain.rows());
     let points = grid.ny.min(SEGMENT_POINTS);
     let count = (grid.cells() / (THINNING * points)).clamp(SEGMENTS[0], SEGMENTS[1]);
     (0..count).filter_map(move |k| {

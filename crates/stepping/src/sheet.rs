@@ -5,8 +5,8 @@
 
 use std::f64::consts::TAU;
 
+use imhd_domain::kernel;
 use imhd_elliptic::Real;
-use multiversion::multiversion;
 
 use crate::corrector::Scales;
 use crate::stepper::Problem;
@@ -22,7 +22,7 @@ impl<T: Real> Sheet<T> {
     /// None unless it leaves a contraction, and much less than it found.
     pub fn if_helpful(problem: &Problem) -> Option<Self> {
         let (scheme, waves, half_dt) = (problem.scheme, problem.waves, problem.dt / 2.0);
-        let (grid, model) = (scheme.domain.grid, scheme.model);
+        let (grid, model) = (&scheme.domain.grid, scheme.model);
         // Inertia and diffusion weaken the short waves, which this would not know.
         let neglected = model.de * model.de + problem.diffusion();
         let remainder = half_dt.abs() * waves.fastest_beside_profile;
@@ -41,7 +41,7 @@ impl<T: Real> Sheet<T> {
     }
 }
 
-#[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq", "x86_64+avx2"))]
+#[kernel]
 fn invert_row<T: Real>(symbols: &[T], speeds: [T; 2], cosine: &mut [[T; 2]], sine: &mut [[T; 2]]) {
     // Half the inverse of 1 + turn ∂ on c cos + s sin.
     let undo = |c: T, s: T, turn: T| {

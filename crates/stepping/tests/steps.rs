@@ -16,11 +16,24 @@ fn scheme(
     de: f64,
 ) -> Scheme {
     let domain = Domain::new(world, Grid::new(nx, ny, [-PI, PI], [-PI, PI])).unwrap();
-    Scheme::new(domain, Model { form, order, de, viscosity: 0.0, resistivity: 0.0 })
+    Scheme::new(
+        domain,
+        Model {
+            form,
+            order,
+            de,
+            viscosity: 0.0,
+            resistivity: 0.0,
+            rho_s: 0.0,
+            hyperviscosity: 0.0,
+            hyperresistivity: 0.0,
+            drag: 0.0,
+        },
+    )
 }
 
 fn field(scheme: &Scheme, mean: [f64; 2], potential: fn(f64, f64) -> f64) -> Solenoidal {
-    let grid = scheme.domain.grid;
+    let grid = &scheme.domain.grid;
     let sampled =
         scheme.domain.sample(scheme.reach(), |i, j| potential(grid.x(i as f64), grid.y(j as f64)));
     Solenoidal::from_potential(scheme, sampled, mean)

@@ -16,7 +16,7 @@ pub(super) type Term = (usize, Offset, f64);
 /// The equations of one point.
 pub(super) struct Rows<'a> {
     entries: &'a mut Entries,
-    grid: Grid,
+    grid: &'a Grid,
     unknowns: usize,
     point: [usize; 2],
     local_row: isize,
@@ -52,7 +52,7 @@ impl Rows<'_> {
         let wrap = |index: isize, n: usize| {
             if (0..n as isize).contains(&index) { index } else { index.rem_euclid(n as isize) }
         };
-        let ([i, j], Grid { nx, ny, .. }) = (self.point, self.grid);
+        let ([i, j], &Grid { nx, ny, .. }) = (self.point, self.grid);
         self.unknowns
             * (wrap(i as isize + di, nx) as usize * ny + wrap(j as isize + dj, ny) as usize)
     }
@@ -65,7 +65,7 @@ impl Scheme {
         unknowns: usize,
         equations: impl Fn(&mut Rows),
     ) -> Result<(), Error> {
-        let grid = self.domain.grid;
+        let grid = &self.domain.grid;
         matrix.assemble(|entries| {
             for (local_row, i) in (0..).zip(self.domain.rows()) {
                 for j in 0..grid.ny {

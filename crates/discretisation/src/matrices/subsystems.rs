@@ -40,7 +40,7 @@ impl Scheme {
         v: &[Field; 2],
         dt: f64,
     ) -> Result<(), Error> {
-        let (grid, length) = (self.domain.grid, self.pressure_length());
+        let (grid, length) = (&self.domain.grid, self.pressure_length());
         let (ends, curl) = (self.ends(), self.curl_terms());
         self.assemble(matrix, 3, |rows| {
             self.add_diffusion(rows, self.model.viscosity * dt / 2.0);

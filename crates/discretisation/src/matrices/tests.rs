@@ -19,7 +19,20 @@ fn on_grids(check: impl Fn(&Scheme)) {
             let domain = Domain::new(world, Grid::new(nx, ny, [0.0, 2.0], [0.0, 3.0])).unwrap();
             let (de, viscosity, resistivity) = (0.4 * on, 0.2 * on, 0.7 * on);
             let (form, order) = (Form::Staggered, Order::Second);
-            check(&Scheme::new(domain, Model { form, order, de, viscosity, resistivity }));
+            check(&Scheme::new(
+                domain,
+                Model {
+                    form,
+                    order,
+                    de,
+                    viscosity,
+                    resistivity,
+                    rho_s: 0.0,
+                    hyperviscosity: 0.0,
+                    hyperresistivity: 0.0,
+                    drag: 0.0,
+                },
+            ));
         }
     });
 }

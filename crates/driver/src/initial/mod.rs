@@ -68,7 +68,7 @@ fn project(
 /// The undivided second differences relative to the field, (kh)² for one mode. Sampling a field
 /// that has no divergence gives it a divergent part of at most a tenth of this.
 fn roughness(scheme: &Scheme, components: &[Field; 2]) -> f64 {
-    let grid = scheme.domain.grid;
+    let grid = &scheme.domain.grid;
     let squares = |field: &Field| field.values().map(|value| value * value).sum::<f64>();
     let mut sums = [0.0; 2];
     for component in components {

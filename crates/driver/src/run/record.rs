@@ -138,6 +138,8 @@ impl Record {
             mean_v: self.mean_v,
             mean_b: self.mean_b,
             dissipated_energy: self.dissipated_energy,
+            injected_energy: 0.0,
+            projected_energy: 0.0,
         };
         let mut integrator = setup::integrator(case, scheme, state)?;
         let memory = Memory::deserialize(&self.memory).unwrap_or_default();

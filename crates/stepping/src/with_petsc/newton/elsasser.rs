@@ -20,7 +20,7 @@ pub(super) struct Elsasser {
 
 impl Elsasser {
     pub fn new(problem: &Problem) -> Self {
-        let (model, grid) = (problem.scheme.model, problem.scheme.domain.grid);
+        let (model, grid) = (problem.scheme.model, &problem.scheme.domain.grid);
         let square = grid.hx.min(grid.hy).powi(-2);
         let inertial = 1.0 + model.de * model.de * square;
         let viscous = 1.0 + model.viscosity * problem.dt.abs() / 2.0 * square;

@@ -1,0 +1,38 @@
+//! Filling the halo beyond a wall with the mirror image of the rows before it.
+
+use crate::{Domain, Field};
+
+/// Where along x a field lives, and how it continues beyond a wall.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mirror {
+    /// On i + ½.
+    pub half: bool,
+    /// Odd about its value on the wall, or about zero if it is `half`.
+    pub odd: bool,
+}
+
+impl Mirror {
+    /// φ, A and their curls, and the components along x.
+    pub const POTENTIAL: Self = Self { half: false, odd: true };
+    /// The components along y, and the pressure.
+    pub const TANGENTIAL: Self = Self { half: true, odd: false };
+}
+
+impl Domain {
+    /// Renews the part of the halo that lies beyond a wall, if any, from the rest of the field.
+    pub fn reflect<T: crate::Value>(&self, field: &mut Field<T>) {
+        let (Mirror { half, odd }, start) = (field.mirror, self.rows().start as isize);
+        let (left, right, shift) = (-start, self.grid.nx as isize - start, half as isize);
+        // Outwards from both walls in turn: on a narrow grid an image may show the other wall's.
+        for distance in (1..=field.halo() as isize).filter(|_| self.grid.walls) {
+            for (wall, image) in [(left, left - distance), (right, right + distance - shift)] {
+                if field.all_rows().contains(&image) {
+                    field.copy_row(2 * wall - shift - image, image);
+                    if odd {
+                        field.negate_row_about(image, (!half).then_some(wall));
+                    }
+                }
+            }
+        }
+    }
+}
