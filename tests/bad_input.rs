@@ -36,6 +36,24 @@ fn a_formula_that_is_not_finite_on_one_rank_gets_its_point() {
 }
 
 #[test]
+fn a_bad_random_field_or_force_is_named() {
+    let force = "forcing.random_B={rms:1,k:[1,3],correlation_time:1";
+    for (option, message) in [
+        ("initial.random_V={rms:1,k:[1.1,1.3]}", "initial.random_V.k: [1.1, 1.3] holds no mode"),
+        ("initial.random_B={rms:1,k:[20,30]}", "initial.random_B.k: [20, 30] holds no mode"),
+        (&format!("{force},spectrum:'2-k'}}"), "forcing.random_B.spectrum: E(k) is -1 at k = 3"),
+        (&format!("{force},spectrum:0}}"), "forcing.random_B.spectrum: E(k) adds up to 0"),
+        (
+            &format!("{force},envelope:'sqrt(5-x)'}}"),
+            "forcing.random_B.envelope: the formula gives",
+        ),
+        ("forcing.phi=sin(x)/t", "forcing.phi at the start: the formula gives NaN at x = 0"),
+    ] {
+        refused(&format!("case.json --set {option}"), message);
+    }
+}
+
+#[test]
 fn a_file_that_is_not_hdf5_is_named() {
     refused("alfven_wave --set initial={\"file\":\"case.json\"}", "not a whole HDF5 file");
 }

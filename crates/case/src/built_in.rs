@@ -18,7 +18,11 @@ const CONFIGS: &[(&str, &str)] = &configs!(
     "orszag_tang",
     "loop_advection",
     "sharp_sheets",
-    "coalescence"
+    "coalescence",
+    "reconnection_rho_s",
+    "harris",
+    "decaying_turbulence",
+    "forced_turbulence"
 );
 
 #[derive(Clone, Debug, PartialEq, Eq)]
