@@ -4,7 +4,7 @@ use imhd_case::{Case, Grid, Method, Readable, Timeline};
 
 use crate::console::{self, bytes};
 use crate::error::{Exit, Result};
-use crate::{initial, memory, random, setup};
+use crate::{forcing, initial, memory, random, setup};
 
 /// About the length of a number in `history.csv`.
 const HISTORY_CELL_BYTES: usize = 20;
@@ -12,8 +12,10 @@ const HISTORY_CELL_BYTES: usize = 20;
 pub fn check(source: &str, overrides: &[String]) -> Result<Exit> {
     let case = imhd_case::load(source, overrides)?;
     setup::petsc(&case, &[])?;
-    let timeline = Timeline::new(&case, initial::check(&case)?)?;
+    let start = initial::check(&case)?;
+    let timeline = Timeline::new(&case, start)?;
     random::check(&case)?;
+    forcing::check(&case, start)?;
     case.warnings().iter().for_each(console::warn);
     describe_cells(&case.grid);
     estimate(&case, &timeline);
@@ -41,7 +43,8 @@ fn estimate(case: &Case, timeline: &Timeline) {
     console::say(format_args!("memory: about {} over all ranks{beside}", bytes(needed)));
 
     let cells = setup::grid(case).cells() as f64;
-    let snapshots = counts.snapshots as f64 * case.output.fields.len() as f64 * 8.0 * cells;
+    let fields = case.output.fields.len() + usize::from(case.physics.hold_equilibrium);
+    let snapshots = counts.snapshots as f64 * fields as f64 * 8.0 * cells;
     // A checkpoint holds most of what is in memory, and a third is written before the first goes.
     let checkpoints = 3.0 * cells * (setup::settings(case).bytes_per_cell() - 60) as f64;
     let row = HISTORY_CELL_BYTES * case.history_columns().len();

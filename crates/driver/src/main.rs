@@ -5,6 +5,7 @@ mod check;
 mod cli;
 mod console;
 mod error;
+mod forcing;
 mod initial;
 mod launch;
 mod memory;

@@ -33,14 +33,9 @@ pub struct Band {
 }
 
 impl Band {
-    pub fn new(
-        key: &str,
-        field: &RandomField,
-        shape: &imhd_case::Grid,
-        grid: &Grid,
-    ) -> Result<Self> {
+    pub fn new(key: &str, field: &RandomField, grid: &Grid) -> Result<Self> {
         let refuse = |part: &str, why: String| Error::input(format!("{key}.{part}: {why}"));
-        let lattice = Lattice::new(field, shape, grid);
+        let lattice = Lattice::new(field, grid);
         let mut modes: Vec<_> = lattice.modes(field.k).take(MOST_MODES + 1).collect();
         let band = format!("[{}, {}]", Readable(field.k[0]), Readable(field.k[1]));
         if modes.is_empty() {
@@ -58,7 +53,7 @@ impl Band {
         }
 
         // A shell's energy is shared by its modes, whose number varies by a quarter from 2πk.
-        let thickness = TAU / shape.lengths().into_iter().fold(f64::INFINITY, f64::min);
+        let thickness = TAU / grid.lengths().into_iter().fold(f64::INFINITY, f64::min);
         let shell = |mode: &Mode| (lattice.wavenumber(mode) / thickness).round() as u64;
         let mut counts = HashMap::<u64, f64>::new();
         modes.iter().for_each(|mode| *counts.entry(shell(mode)).or_default() += 1.0);
@@ -100,10 +95,10 @@ struct Lattice {
 }
 
 impl Lattice {
-    fn new(field: &RandomField, shape: &imhd_case::Grid, grid: &Grid) -> Self {
-        let ([lx, ly], walls) = (shape.lengths(), shape.has_walls());
+    fn new(field: &RandomField, grid: &Grid) -> Self {
+        let ([lx, ly], walls) = (grid.lengths(), grid.walls);
         let kx = if walls { PI } else { TAU } / lx;
-        let widest = if shape.x_spacing.is_some() { widest_cell(field, grid) } else { grid.hx };
+        let widest = if grid.points().is_some() { widest_cell(field, grid) } else { grid.hx };
         let highest_m = ((1.0 - EDGE) * PI / (widest * kx)) as usize;
         Self { lowest: [kx, TAU / ly], highest: [highest_m, (grid.ny - 1) / 2], walls }
     }
@@ -156,5 +151,5 @@ fn widest_cell(field: &RandomField, grid: &Grid) -> f64 {
     let heights: Vec<f64> = (0..grid.nx).map(height).collect();
     let least = NEGLIGIBLE_ENVELOPE * heights.iter().copied().fold(0.0, f64::max);
     let cells = (0..grid.nx).filter(|&i| heights[i] >= least);
-    cells.map(|i| grid.x(i as f64 + 1.0) - grid.x(i as f64)).fold(0.0, f64::max)
+    cells.map(|i| grid.width(i)).fold(0.0, f64::max)
 }

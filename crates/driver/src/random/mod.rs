@@ -91,7 +91,7 @@ impl Random {
         rows: impl Iterator<Item = usize>,
     ) -> Result<Option<Self>> {
         let (key, Some(field)) = case.random_fields()[stream] else { return Ok(None) };
-        let band = Band::new(key, field, &case.grid, grid)?;
+        let band = Band::new(key, field, grid)?;
         if let Some(left_out) = band.first_left_out {
             console::warn(format!(
                 "{key}.k: this grid lacks some of the band's modes, from k = {:.4}, so a finer \
@@ -103,7 +103,7 @@ impl Random {
         let transform = FftPlanner::new().plan_fft_inverse(grid.ny);
         Ok(Some(Self {
             phases: Phases::new(field, stream),
-            walls: case.grid.has_walls(),
+            walls: grid.walls,
             coefficients: Vec::new(),
             fundamental: x.iter().map(|x| Complex::cis(band.kx * (x - grid.x0))).collect(),
             envelope: envelope(key, field, &x, grid)?,
