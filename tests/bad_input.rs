@@ -31,7 +31,7 @@ fn an_unknown_option_is_named() {
 fn a_formula_that_is_not_finite_on_one_rank_gets_its_point() {
     refused(
         "case.json --set grid.x=[0,21] --set grid.y=[0,12] --set initial.phi=1/hypot(x-20,y-3)",
-        "initial.phi: the formula gives inf at x = 20.0, y = 3.0",
+        "initial.phi: the formula gives inf at x = 20, y = 3",
     );
 }
 

@@ -17,12 +17,12 @@ mod derived;
 mod diagnostics;
 mod divergence;
 mod forcing;
-mod fourier;
 mod initial;
 #[cfg(feature = "petsc")]
 mod matrices;
 mod operators;
 mod reduce;
+mod resampling;
 mod residual;
 mod staggered;
 mod state;
@@ -36,12 +36,12 @@ pub use imhd_elliptic::Order;
 
 pub use diagnostics::{Diagnostics, Survey};
 pub use forcing::Source;
-pub use fourier::Resampling;
 pub use initial::Solenoidal;
 #[cfg(feature = "petsc")]
 pub use matrices::Midpoint;
 pub use operators::{Axis, Half};
 pub use reduce::{dot, total};
+pub use resampling::{Ends, Line, Samples};
 pub use residual::Residual;
 pub use state::{Increment, State};
 use stencil::Stencils;

@@ -42,16 +42,12 @@ fn field(scheme: &Scheme, mean: [f64; 2], potential: fn(f64, f64) -> f64) -> Sol
 fn sheet(scheme: &Scheme) -> State {
     let mut b = field(scheme, [0.0; 2], |x, _| 1.29 / x.cosh().powi(2));
     b.truncate(scheme, [Some(11), None]);
-    scheme.state(field(scheme, [0.0; 2], |x, y| 2e-3 * x.sin() * y.sin()), b, false)
+    scheme.state(field(scheme, [0.0; 2], |x, y| 2e-3 * x.sin() * y.sin()), b, None)
 }
 
 fn vortex(scheme: &Scheme) -> State {
     let v = field(scheme, [0.3, -0.1], |x, y| y.sin() - (x + y).cos());
-    scheme.state(
-        v,
-        field(scheme, [0.2, 0.5], |x, y| 0.5 * (2.0 * y).cos() - (x - 1.0).cos()),
-        false,
-    )
+    scheme.state(v, field(scheme, [0.2, 0.5], |x, y| 0.5 * (2.0 * y).cos() - (x - 1.0).cos()), None)
 }
 
 fn iterations(integrator: &mut Integrator, steps: usize, dt: f64) -> usize {
@@ -111,7 +107,7 @@ fn fast_flows_take_few_iterations_on_slabs_of_any_width() {
             let scheme = scheme(world, [48, 41], Form::Staggered, Order::Second, de);
             let v = field(&scheme, [2.0, -1.0], |x, y| y.sin() - 0.3 * (x + y).cos());
             let b = field(&scheme, [0.0; 2], |x, y| 0.01 * (4.0 * (x.cos() + y.sin())).sin());
-            let start = scheme.state(v, b, false);
+            let start = scheme.state(v, b, None);
             let mut integrator = Integrator::new(scheme.clone(), start.clone(), CHEBYSHEV).unwrap();
             // The first step is not preconditioned, and takes 18, 94 and 52 iterations.
             integrator.step(dt).unwrap();

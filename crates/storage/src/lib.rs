@@ -28,7 +28,7 @@ pub use folder::{Folder, Survey};
 pub use history::History;
 pub use imhd_format::staggering;
 pub use index::Index;
-pub use input::InputFile;
+pub use input::{Coordinate, InputFile, Variable};
 pub use lock::Lock;
 pub use snapshot::Snapshot;
 

@@ -1,66 +1,138 @@
 //! Initial fields from formulas.
 
-use imhd_case::{Case, Formula, Initial};
-use imhd_discretisation::{Scheme, Solenoidal};
-use imhd_domain::{Field, Grid};
-use imhd_storage::{agree, staggering};
+use imhd_case::{Case, Formula, Readable};
+use imhd_discretisation::{Axis, Ends, Line, Samples, Scheme, Solenoidal};
+use imhd_domain::Grid;
+use imhd_format::staggering;
+use imhd_storage::agree;
 
+use super::{constraints, names};
 use crate::error::{Error, Result};
+use crate::random::{Vector, not_finite};
 use crate::setup;
 
 /// On a larger grid, `check` skips rows.
 const MOST_POINTS_CHECKED: usize = 1 << 22;
 
-/// V and B. Collective.
-pub fn sample(initial: &Initial, scheme: &Scheme) -> Result<[Solenoidal; 2]> {
-    let [a, phi, bx, by, vx, vy] = initial.formulas();
-    let solenoidal = |letter, potential, [x, y]: [Keyed; 2], mean: [f64; 2]| -> Result<_> {
-        if x.1.is_none() && y.1.is_none() {
-            return Ok(Solenoidal::from_potential(scheme, field(scheme, potential)?, mean));
-        }
-        let mut whole = super::project(scheme, letter, [field(scheme, x)?, field(scheme, y)?], 1.0);
-        whole.mean = [whole.mean[0] + mean[0], whole.mean[1] + mean[1]];
-        Ok(whole)
-    };
-    Ok([
-        solenoidal("V", phi, [vx, vy], initial.mean_v)?,
-        solenoidal("B", a, [bx, by], initial.mean_b)?,
-    ])
+pub const EQUILIBRIUM: &str = "physics.equilibrium";
+
+/// Whether the case has a formula for this field.
+pub fn gives(case: &Case, vector: Vector) -> bool {
+    let names = names(vector);
+    names.components.iter().chain([&names.potential]).any(|name| formula(case, name).is_some())
 }
 
-/// Refuses a formula that is not finite on the grid.
+/// With the case's mean field. `None` if the case gives neither. Collective.
+pub fn sample(case: &Case, vector: Vector, scheme: &Scheme) -> Result<Option<Solenoidal>> {
+    let (names, mean) = (names(vector), mean(case, vector));
+    let key = |name| format!("initial.{name}");
+    if !gives(case, vector) && mean == [0.0; 2] {
+        return Ok(None);
+    } else if names.components.iter().all(|name| formula(case, name).is_none()) {
+        let formula = formula(case, names.potential);
+        return potential(scheme, &key(names.potential), formula, mean).map(Some);
+    }
+    let [x, y] = names.components.map(|name| samples(scheme, &key(name), formula(case, name)));
+    let mut field = constraints::from_components(scheme, "initial", &names, [x?, y?], 1.0)?;
+    field.mean = [0, 1].map(|axis| field.mean[axis] + mean[axis]);
+    Ok(Some(field))
+}
+
+/// The field of the potential at `key`. Collective.
+pub fn potential(
+    scheme: &Scheme,
+    key: &str,
+    formula: Option<&Formula>,
+    mean: [f64; 2],
+) -> Result<Solenoidal> {
+    let samples = samples(scheme, key, formula)?;
+    if let Some(formula) = formula {
+        require_no_flux_through_walls(&scheme.domain.grid, key, formula)?;
+    }
+    Ok(constraints::from_potential(scheme, key, samples, mean))
+}
+
+/// Refuses a formula that does not suit the grid.
 pub fn check(case: &Case) -> Result<()> {
     let grid = setup::grid(case);
-    for (key, formula) in case.initial.formulas() {
+    let initial = case.initial.formulas().map(|(name, it)| (format!("initial.{name}"), it));
+    let equilibrium = (EQUILIBRIUM.to_owned(), case.physics.equilibrium.as_ref());
+    for (key, formula) in initial.into_iter().chain([equilibrium]) {
         let Some(formula) = formula else { continue };
-        for i in (0..grid.nx).step_by(grid.cells().div_ceil(MOST_POINTS_CHECKED)) {
-            (0..grid.ny).try_for_each(|j| value(&grid, key, formula, i, j).map(drop))?;
+        let [x, y] = lines(&grid, &key);
+        let rows = x.points().iter().step_by(grid.cells().div_ceil(MOST_POINTS_CHECKED));
+        for &x in rows.chain(walls(&x).iter().flatten()) {
+            row(&key, formula, x, &y)?;
+        }
+        if staggered(&key) == [false; 2] {
+            require_no_flux_through_walls(&grid, &key, formula)?;
         }
     }
     Ok(())
 }
 
-/// A key under `initial`, and its formula if it has one.
-type Keyed<'a> = (&'a str, Option<&'a Formula>);
-
-fn field(scheme: &Scheme, (key, formula): Keyed) -> Result<Field> {
-    let (domain, mut field) = (&scheme.domain, scheme.zeros());
-    let Some(formula) = formula else { return Ok(field) };
-    let points = domain.rows().flat_map(|i| (0..domain.grid.ny).map(move |j| (i, j)));
-    let values: Result<Vec<f64>> =
-        points.map(|(i, j)| value(&domain.grid, key, formula, i, j)).collect();
-    field.assign(&agree(&domain.team, values)?);
-    Ok(field)
+pub fn mean(case: &Case, vector: Vector) -> [f64; 2] {
+    match vector {
+        Vector::V => case.initial.mean_v,
+        Vector::B => case.initial.mean_b,
+    }
 }
 
-fn value(grid: &Grid, key: &str, formula: &Formula, i: usize, j: usize) -> Result<f64> {
-    let [ahead_x, ahead_y] = staggering(key).map(|is_staggered| 0.5 * f64::from(is_staggered));
-    let (x, y) = (grid.x(i as f64 + ahead_x), grid.y(j as f64 + ahead_y));
-    match formula.eval(x, y) {
+fn formula<'a>(case: &'a Case, name: &str) -> Option<&'a Formula> {
+    case.initial.formulas().into_iter().find(|formula| formula.0 == name)?.1
+}
+
+fn staggered(key: &str) -> [bool; 2] {
+    staggering(key.trim_start_matches("initial."))
+}
+
+fn lines(grid: &Grid, key: &str) -> [Line; 2] {
+    [Axis::X, Axis::Y].map(|axis| Line::of(grid, axis, staggered(key)[axis as usize]))
+}
+
+fn walls(line: &Line) -> Option<[f64; 2]> {
+    let Ends::Walls(upper) = line.ends() else { return None };
+    Some([line.first(), upper])
+}
+
+fn samples(scheme: &Scheme, key: &str, formula: Option<&Formula>) -> Result<Samples> {
+    let (domain, mut field) = (&scheme.domain, scheme.zeros());
+    let Some(formula) = formula else { return Ok(Samples { field, walls: None }) };
+    let [x, y] = lines(&domain.grid, key);
+    let filled = (0..).zip(&x.points()[domain.rows()]).try_for_each(|(local, &x)| {
+        row(key, formula, x, &y)
+            .map(|values| field.write_row(local, |it| it.copy_from_slice(&values)))
+    });
+    agree(&domain.team, filled)?;
+    let Some([lower, upper]) = walls(&x) else { return Ok(Samples { field, walls: None }) };
+    let walls = Some([row(key, formula, lower, &y)?, row(key, formula, upper, &y)?]);
+    Ok(Samples { field, walls })
+}
+
+fn row(key: &str, formula: &Formula, x: f64, along_y: &Line) -> Result<Vec<f64>> {
+    let value = |&y: &f64| match formula.eval(x, y) {
         value if value.is_finite() => Ok(value),
-        value => Err(Error::input(format!(
-            "initial.{key}: the formula gives {value} at x = {x:?}, y = {y:?}; it must be finite \
-             on the whole grid"
-        ))),
+        value => Err(not_finite(key, value, x, y)),
+    };
+    along_y.points().iter().map(value).collect()
+}
+
+/// A potential that rises by the same amount along the whole length of both walls is a mean field
+/// through them.
+fn require_no_flux_through_walls(grid: &Grid, key: &str, formula: &Formula) -> Result<()> {
+    let [x, y] = lines(grid, key);
+    let Some(walls) = walls(&x).filter(|_| grid.ny > 1) else { return Ok(()) };
+    let length = grid.lengths()[1];
+    let rise = |x| formula.eval(x, y.first() + length) - formula.eval(x, y.first());
+    let size = x.points().iter().flat_map(|&x| [0, grid.ny / 3].map(|j| (x, y.points()[j])));
+    let size = size.map(|(x, y)| formula.eval(x, y).abs()).fold(0.0, f64::max);
+    let [lower, upper] = walls.map(rise);
+    if lower.abs() > constraints::NEGLIGIBLE * size && (lower - upper).abs() < 0.5 * lower.abs() {
+        return Err(Error::input(format!(
+            "{key}: it rises along the walls, which is a mean field of {:.3} through them; with \
+             grid.x_boundary = walls it must be periodic in y",
+            Readable(lower / length)
+        )));
     }
+    Ok(())
 }

@@ -1,20 +1,34 @@
-//! The state that a run starts from.
+//! The state that a run starts from: the sum of a file, formulas and random fields.
 
+mod constraints;
 mod file;
 mod formulas;
+mod held;
 
 use imhd_case::{Case, Timeline};
-use imhd_discretisation::{Axis, Half, Scheme, Solenoidal};
-use imhd_domain::{Domain, Field};
+use imhd_discretisation::{Scheme, Solenoidal};
+use imhd_domain::Domain;
 use imhd_stepping::Integrator;
 use imhd_storage::agree;
 
 use crate::error::Result;
+use crate::random::{self, Vector};
 use crate::{console, memory, setup};
 use file::Source;
 
-/// A divergent part below this is the round-off of single precision.
-const NEGLIGIBLE: f64 = 1e-6;
+/// What cases and files call the parts of V or B.
+struct Names {
+    potential: &'static str,
+    components: [&'static str; 2],
+    mean: &'static str,
+}
+
+fn names(vector: Vector) -> Names {
+    match vector {
+        Vector::V => Names { potential: "phi", components: ["Vx", "Vy"], mean: "mean_V" },
+        Vector::B => Names { potential: "A", components: ["Bx", "By"], mean: "mean_B" },
+    }
+}
 
 /// Checks what can be checked without MPI, and returns the start time.
 pub fn check(case: &Case) -> Result<f64> {
@@ -28,56 +42,48 @@ pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
     let source = agree(&domain.team, Source::open(case))?;
     let timeline = Timeline::new(case, start_time(case, source.as_ref()))?;
     let scheme = setup::scheme(case, domain.clone());
-    let [v, mut b] = match source {
-        Some(source) => source.read(&scheme)?,
-        None => formulas::sample(&case.initial, &scheme)?,
-    };
-    let max_modes = [case.initial.max_mode_x, case.initial.max_mode_y];
-    if max_modes != [None; 2] {
-        b.truncate(&scheme, max_modes);
-    }
+    let stored = source.map(|source| source.read(case, &scheme)).transpose()?.unwrap_or_default();
+    let [v_formulas, b_formulas] =
+        [Vector::V, Vector::B].map(|it| formulas::sample(case, it, &scheme));
+    let (v_formulas, b_formulas) = (v_formulas?, b_formulas?);
+
+    // What is added to a file, and what is random, perturbs the equilibrium.
+    let unperturbed = stored.b.as_ref().or(b_formulas.as_ref());
+    let held_current = held::current(case, &scheme, stored.held, unperturbed)?;
+    let v = sum(&scheme, [stored.v, v_formulas, random_field(case, Vector::V, &scheme)?]);
+    let mut b = sum(&scheme, [stored.b, b_formulas, random_field(case, Vector::B, &scheme)?]);
+    b.truncate(&scheme, max_modes(case));
+
     case.warnings().iter().for_each(console::warn);
-    let state = scheme.state(v, b, case.physics.hold_equilibrium);
+    let state = scheme.state(v, b, held_current);
     Ok((setup::integrator(case, scheme, state)?, timeline))
 }
 
 fn start_time(case: &Case, source: Option<&Source>) -> f64 {
-    case.start_time().or_else(|| source?.time()).unwrap_or(0.0)
+    case.start_time().or_else(|| source?.time).unwrap_or(0.0)
 }
 
-/// Removes the divergent part of V or B. The components were sampled on cells `coarseness` times
-/// as wide as the grid's.
-fn project(
-    scheme: &Scheme,
-    letter: &str,
-    mut components: [Field; 2],
-    coarseness: f64,
-) -> Solenoidal {
-    scheme.domain.exchange(&mut components.each_mut());
-    let explained = coarseness.max(1.0).powi(2) * roughness(scheme, &components) / 4.0;
-    let (field, removed) = Solenoidal::from_components(scheme, components);
-    if removed > explained.max(NEGLIGIBLE) {
-        console::warn(format!(
-            "initial {letter}x and {letter}y are not free of divergence: the divergent part, \
-             {removed:.1e} of the field (rms), was removed"
-        ));
-    }
-    field
+fn max_modes(case: &Case) -> [Option<usize>; 2] {
+    [case.initial.max_mode_x, case.initial.max_mode_y]
 }
 
-/// The undivided second differences relative to the field, (kh)² for one mode. Sampling a field
-/// that has no divergence gives it a divergent part of at most a tenth of this.
-fn roughness(scheme: &Scheme, components: &[Field; 2]) -> f64 {
-    let grid = &scheme.domain.grid;
-    let squares = |field: &Field| field.values().map(|value| value * value).sum::<f64>();
-    let mut sums = [0.0; 2];
-    for component in components {
-        for (axis, h) in [(Axis::X, grid.hx), (Axis::Y, grid.hy)] {
-            let slope = scheme.difference(component, axis, Half::Ahead);
-            sums[0] += squares(&scheme.difference(&slope, axis, Half::Behind)) * h.powi(4);
-        }
-        sums[1] += squares(component);
+fn random_field(case: &Case, vector: Vector, scheme: &Scheme) -> Result<Option<Solenoidal>> {
+    let given = match vector {
+        Vector::V => &case.initial.random_v,
+        Vector::B => &case.initial.random_b,
+    };
+    if given.is_none() {
+        return Ok(None);
     }
-    scheme.domain.team.sum(&mut sums);
-    (sums[0] / sums[1]).sqrt()
+    let mut potential = scheme.zeros();
+    random::add_initial(case, vector, &scheme.domain, &mut potential)?;
+    Ok(Some(Solenoidal::from_potential(scheme, potential, [0.0; 2])))
+}
+
+fn sum(scheme: &Scheme, parts: [Option<Solenoidal>; 3]) -> Solenoidal {
+    let mut parts = parts.into_iter().flatten();
+    let zero = || Solenoidal::from_potential(scheme, scheme.zeros(), [0.0; 2]);
+    let mut sum = parts.next().unwrap_or_else(zero);
+    parts.for_each(|part| sum.add(&part));
+    sum
 }

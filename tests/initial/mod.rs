@@ -1,10 +1,14 @@
-//! Initial states from components and from files.
+//! Initial states from formulas, snapshots and random fields.
+
+mod files;
+mod grids;
+mod held;
 
 use std::f64::consts::TAU;
 
 use hdf5_metno::File;
 
-use crate::support::{SKEW, Sandbox, attribute, dataset, largest_difference};
+use crate::support::{Run, SKEW, Sandbox, attribute, dataset, largest_difference};
 
 /// Its `initial` is given with `--set`.
 const BLANK: &str = r#"{
@@ -20,6 +24,39 @@ fn with_source() -> Sandbox {
     std::fs::write(sandbox.path("blank.json"), BLANK).unwrap();
     sandbox.run(1, "source", "case.json");
     sandbox
+}
+
+/// Replaces the run in `out` by one that must give no warning.
+#[track_caller]
+fn quietly(sandbox: &Sandbox, ranks: usize, out: &str, arguments: &str) -> Run {
+    let printed = sandbox.expect(0, ranks, &format!("{arguments} --overwrite --out {out}"));
+    let mut warnings = printed.stderr.lines().filter(|line| line.contains("warning"));
+    // The grids are small for speed.
+    assert!(warnings.all(|line| line.contains("resolved")), "{arguments}: {printed:?}");
+    sandbox.folder(out)
+}
+
+/// In the last snapshots.
+#[track_caller]
+fn assert_same_fields(run: &Run, expected: &Run, names: &[&str], tolerance: f64) {
+    for name in names {
+        let difference = largest_difference(&run.last(name), &expected.last(name));
+        assert!(difference <= tolerance, "{name} differs by {difference:e} in {:?}", run.0);
+    }
+}
+
+fn has_python(sandbox: &Sandbox) -> bool {
+    sandbox.can("/usr/bin/python3 -c 'import h5py, xarray, netCDF4'", "h5py, xarray and netCDF4")
+}
+
+/// Runs one function of `write_files.py`, if Python has what it takes.
+fn write_files(sandbox: &Sandbox, function: &str) -> bool {
+    let can = has_python(sandbox);
+    if can {
+        std::fs::write(sandbox.path("write_files.py"), include_str!("write_files.py")).unwrap();
+        sandbox.shell(0, &format!("/usr/bin/python3 write_files.py {function}"));
+    }
+    can
 }
 
 /// Writes compressed components in single precision.
@@ -58,9 +95,71 @@ fn another_resolution_is_interpolated_and_free_of_divergence() {
         assert!(!printed.says("is interpolated").stderr.contains("warning"), "{printed:?}");
         let run = sandbox.folder("run");
         let sampled = sandbox.run(1, "sampled", &format!("case.json --set time.end=0 {grid}"));
-        // The second-order differences of the coarser grid: 0.4 (kh)² / 24 for the mode (1, 2).
-        assert!(largest_difference(&run.last("A"), &sampled.last("A")) < 0.025);
+        assert_same_fields(&run, &sampled, &["A", "phi", "Bx", "Vy"], 1e-13);
         assert!(run.column("max_div_B")[0].max(run.column("max_div_V")[0]) < 1e-13);
+    }
+}
+
+#[test]
+fn a_probe_goes_on_without_a_jump_on_a_finer_grid() {
+    let sandbox = Sandbox::new();
+    let case =
+        |nx, ny| format!("reconnection --set grid.nx={nx} --set grid.ny={ny} --set time.end=6");
+    let coarse = sandbox.run(1, "coarse", &case(128, 32)).column("A_x_point");
+    let start = format!("{} --set initial.file=coarse/snapshots/000003.h5", case(256, 64));
+    let fine = quietly(&sandbox, 2, "fine", &start).column("A_x_point");
+    let last = coarse[coarse.len() - 1];
+    assert!((fine[0] - last).abs() < 1e-11 * (coarse[0] - last));
+}
+
+#[test]
+fn a_snapshot_keeps_its_coordinates_in_a_shifted_box() {
+    let sandbox = with_source();
+    // By half a box, which is whole cells along y but not along x.
+    let shifted = "--set grid.x=[-pi,pi] --set grid.y=[0,2*pi] --set time.end=0";
+    let sampled = quietly(&sandbox, 1, "sampled", &format!("case.json {shifted}"));
+    let start = format!("blank.json {shifted} --set initial.file=source/snapshots/000000.h5");
+    assert_same_fields(&quietly(&sandbox, 2, "run", &start), &sampled, &["A", "Vx", "J"], 1e-12);
+}
+
+#[test]
+fn a_snapshot_may_have_fewer_rows_than_there_are_ranks() {
+    let sandbox = Sandbox::with_case(BLANK);
+    let field = "case.json --set initial.A=cos(y) --set initial.mean_V=[1,2]";
+    quietly(&sandbox, 1, "line", &format!("{field} --set grid.nx=2"));
+    let run = quietly(&sandbox, 3, "run", "case.json --set initial.file=line/snapshots/000000.h5");
+    assert_same_fields(&run, &quietly(&sandbox, 1, "sampled", field), &["A", "Vy"], 1e-14);
+}
+
+#[test]
+fn formulas_and_random_fields_add_to_a_snapshot_and_to_each_other() {
+    let sandbox = with_source();
+    let formulas = "--set initial.A=0.1*cos(y) --set initial.Vy=sin(x) --set initial.mean_B=[1,0]";
+    let band = r#"{"rms":0.5,"k":[2,3],"seed":1}"#;
+    let random = format!("--set initial.random_V={band} --set initial.random_B={band}");
+    let file = "--set initial.file=source/snapshots/000002.h5";
+    let run = |out, keys: &str| {
+        let keys = format!("blank.json --set time.start=0 {keys}");
+        quietly(&sandbox, 2, out, &keys)
+    };
+    let parts = [sandbox.folder("source"), run("formulas", formulas), run("random", &random)];
+    let all = run("all", &format!("{file} {formulas} {random}"));
+    for name in ["A", "J", "Bx", "Vy"] {
+        let parts = parts.each_ref().map(|part| part.last(name));
+        assert!(parts.iter().all(|part| part.iter().any(|value| value.abs() > 0.05)));
+        let sum: Vec<f64> = (0..252).map(|at| parts.iter().map(|part| part[at]).sum()).collect();
+        assert!(largest_difference(&all.last(name), &sum) < 1e-12, "{name}");
+    }
+}
+
+#[test]
+fn a_checkpoint_and_a_folder_are_not_taken_for_snapshots() {
+    let sandbox = with_source();
+    for (file, message) in [
+        ("source/checkpoints/0000000010.h5", "this is a checkpoint"),
+        ("source", "the folder of a run"),
+    ] {
+        sandbox.expect(2, 1, &format!("check blank.json --set initial.file={file}")).says(message);
     }
 }
 
@@ -141,7 +240,24 @@ fn high_modes_are_dropped_from_the_magnetic_field_only() {
 }
 
 #[test]
-fn a_potential_that_is_not_periodic_gets_one_warning() {
+fn a_formula_that_is_not_periodic_gets_one_warning() {
     let sandbox = Sandbox::with_case(BLANK);
-    sandbox.expect(0, 2, "case.json --set initial.A=x").says("jumps by 6.283e0");
+    sandbox.expect(0, 2, "case.json --set initial.A=x").says("jumps by 6.283");
+    let printed = sandbox.expect(0, 1, "case.json --overwrite --set initial.By=tanh(x-pi)");
+    printed.says("initial.By is not periodic in x");
+}
+
+#[test]
+fn the_page_on_initial_states_is_true() {
+    let examples = |language| -> String {
+        let blocks = include_str!("../../docs/initial.md").split("```").skip(1).step_by(2);
+        blocks.filter_map(|block| block.strip_prefix(language)).collect()
+    };
+    let sandbox = Sandbox::new();
+    if has_python(&sandbox) {
+        std::fs::write(sandbox.path("examples.py"), examples("python")).unwrap();
+        let printed = sandbox.shell(0, &format!("/usr/bin/python3 examples.py {}", examples("sh")));
+        assert_eq!(printed.stderr.matches("Reached t").count(), 5);
+        assert!(!printed.stderr.contains("warning: initial"), "{printed:?}");
+    }
 }

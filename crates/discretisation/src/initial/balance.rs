@@ -1,0 +1,55 @@
+//! How far a magnetic field is from an equilibrium, in which J is constant along the field lines.
+
+use imhd_domain::Field;
+
+use super::Solenoidal;
+use crate::stencil::central_weights;
+use crate::{Model, Order, Scheme};
+
+/// A potential whose neighbouring values differ by less than this part of it does not vary along
+/// that axis. Transforms and solves leave up to 1e-15.
+const ROUND_OFF: f64 = 2e-14;
+
+impl Solenoidal {
+    /// The rms of B·∇J, relative to that of its two terms. It is of order one for a sheet with an
+    /// island however small, and the truncation error of the sixth order for an equilibrium.
+    pub fn imbalance(&self, scheme: &Scheme) -> f64 {
+        let mut domain = scheme.domain.clone();
+        let points = domain.grid.points().map(<[f64]>::to_vec);
+        domain.grid =
+            domain.grid.clone().shaped(domain.grid.walls, points, imhd_domain::Order::Sixth);
+        let sharp = Scheme::new(domain, Model { order: Order::Sixth, ..scheme.model });
+        let (domain, grid) = (&sharp.domain, &sharp.domain.grid);
+        let mut potential = sharp.zeros();
+        potential.assign(&self.potential.values().collect::<Vec<_>>());
+        let Self { potential, curl, .. } = Self::from_potential(&sharp, potential, self.mean);
+
+        // The differences are undivided: the cell's area is a factor of both terms.
+        let (mut sums, mut largest) = ([0.0; 2], [0.0_f64; 2]);
+        for (local, i) in (0..).zip(domain.rows()) {
+            let width = grid.weight(i as isize);
+            for j in 0..grid.ny {
+                let ([ax, ay], [jx, jy]) = (slopes(&potential, local, j), slopes(&curl, local, j));
+                let (bx, by) = (self.mean[0] * grid.hy + ay, self.mean[1] * width - ax);
+                sums[0] += (bx * jx + by * jy).powi(2) / width;
+                sums[1] += ((bx * jx).abs() + (by * jy).abs()).powi(2) / width;
+                largest = [largest[0].max(bx.abs()), largest[1].max(by.abs())];
+            }
+        }
+        domain.team.sum_and_max(&mut sums, &mut largest);
+        let noise = ROUND_OFF * domain.largest(&potential);
+        let is_straight = largest.iter().any(|&component| component <= noise);
+        let is_uniform = domain.largest(&curl) * grid.hx.min(grid.hy).powi(2) <= noise;
+        if is_straight || is_uniform || sums[1] == 0.0 { 0.0 } else { (sums[0] / sums[1]).sqrt() }
+    }
+}
+
+/// Along x and y, for unit spacing.
+fn slopes(field: &Field, i: isize, j: usize) -> [f64; 2] {
+    let mut slopes = [0.0; 2];
+    for (k, weight) in (1..).zip(central_weights(Order::Sixth)) {
+        slopes[0] += weight * (field.row(i + k)[j] - field.row(i - k)[j]);
+        slopes[1] += weight * (field.shifted_row(i, k)[j] - field.shifted_row(i, -k)[j]);
+    }
+    slopes
+}

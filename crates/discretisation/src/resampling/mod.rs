@@ -1,0 +1,125 @@
+//! Bringing a distributed field from other points onto the grid, one axis after the other.
+
+mod fourier;
+mod line;
+mod polynomial;
+
+use imhd_domain::{Field, Partition};
+
+use crate::{Axis, Scheme};
+use fourier::Fourier;
+pub use line::{Ends, Line};
+use polynomial::Polynomial;
+
+/// A function's values on the grid, before any boundary condition is put on them.
+pub struct Samples {
+    /// With the halo of `Scheme::zeros`, which is not current.
+    pub field: Field,
+    /// Along the lower and the upper wall, on every rank. The field has room for the lower only.
+    pub walls: Option<[Vec<f64>; 2]>,
+}
+
+/// What is done to each line along one axis.
+enum Resampling {
+    /// Every new point is one of the old, with this index.
+    Pick(Vec<usize>),
+    Fourier(Fourier),
+    Polynomial(Polynomial),
+}
+
+impl Resampling {
+    fn new(from: &Line, to: &Line) -> Self {
+        let mut points = to.points().to_vec();
+        match (from.ends(), to.ends()) {
+            (_, Ends::Walls(upper)) => points.push(upper),
+            // A walled box repeats as it is in a periodic one of its width, and is mirrored in a wider.
+            (Ends::Walls(upper), Ends::Periodic(period))
+                if period < 1.5 * (upper - from.first()) =>
+            {
+                let wrap = |x: f64| from.first() + (x - from.first()).rem_euclid(period);
+                points.iter_mut().for_each(|x| *x = wrap(*x));
+            }
+            _ => {}
+        }
+        if let Some(indices) = points.iter().map(|&x| from.index_at(x)).collect() {
+            return Self::Pick(indices);
+        }
+        match (from.ends(), to.ends()) {
+            (Ends::Periodic(period), Ends::Periodic(_)) if from.is_even() && to.is_even() => {
+                let shift = (to.first() - from.first()) / period;
+                Self::Fourier(Fourier::new(from.points().len(), points.len(), shift, usize::MAX))
+            }
+            _ => Self::Polynomial(Polynomial::new(from, &points)),
+        }
+    }
+
+    fn changes(&self, length: usize) -> bool {
+        !matches!(self, Self::Pick(indices) if indices.iter().copied().eq(0..length))
+    }
+
+    fn apply(&self, lines: Vec<f64>, length: usize) -> Vec<f64> {
+        if !self.changes(length) {
+            return lines;
+        }
+        let new = |line: &[f64]| match self {
+            Self::Pick(indices) => indices.iter().map(|&index| line[index]).collect(),
+            Self::Fourier(fourier) => fourier.apply(line),
+            Self::Polynomial(polynomial) => polynomial.apply(line),
+        };
+        lines.chunks_exact(length).flat_map(new).collect()
+    }
+}
+
+impl Scheme {
+    /// Takes this rank's share of the rows on the lines `from`, as `Partition` deals them, to the
+    /// vertices, or to the points half a cell ahead along the axes that are `staggered`.
+    pub fn resample(&self, from: &[Line; 2], staggered: [bool; 2], rows: Vec<f64>) -> Samples {
+        let to =
+            [Axis::X, Axis::Y].map(|it| Line::of(&self.domain.grid, it, staggered[it as usize]));
+        let along = [0, 1].map(|axis| Resampling::new(&from[axis], &to[axis]));
+        let lengths = from.each_ref().map(|line| line.points().len());
+        self.resample_with(&along, lengths, matches!(to[0].ends(), Ends::Walls(_)), rows)
+    }
+
+    /// Drops the Fourier modes above those given for x and y. Only y may be given between walls or
+    /// on a stretched grid.
+    pub(crate) fn truncate(&self, field: &Field, max_modes: [Option<usize>; 2]) -> Field {
+        let lengths = [self.domain.grid.nx, self.domain.grid.ny];
+        let along = [0, 1].map(|axis| match (lengths[axis], max_modes[axis]) {
+            (n, Some(mode)) if mode < n / 2 => Resampling::Fourier(Fourier::new(n, n, 0.0, mode)),
+            (n, _) => Resampling::Pick((0..n).collect()),
+        });
+        let mut field = self.resample_with(&along, lengths, false, field.values().collect()).field;
+        self.domain.exchange(&mut [&mut field]);
+        field
+    }
+
+    /// With `has_walls`, the resampling along x gives one more value, for the upper wall.
+    fn resample_with(
+        &self,
+        [x, y]: &[Resampling; 2],
+        [old_nx, old_ny]: [usize; 2],
+        has_walls: bool,
+        rows: Vec<f64>,
+    ) -> Samples {
+        let (team, nx, ny) = (&self.domain.team, self.domain.grid.nx, self.domain.grid.ny);
+        let (mut rows, mut walls) = (y.apply(rows, old_ny), None);
+        if has_walls || x.changes(old_nx) {
+            let mut columns = x.apply(team.transpose(&rows, old_nx, ny), old_nx);
+            if has_walls {
+                let own = Partition::new(ny, team.size()).range(team.rank());
+                walls = Some([0, nx].map(|i| {
+                    let mut wall = vec![0.0; ny];
+                    own.clone().zip(columns.chunks(nx + 1)).for_each(|(j, it)| wall[j] = it[i]);
+                    team.sum(&mut wall);
+                    wall
+                }));
+                columns = columns.chunks(nx + 1).flat_map(|it| &it[..nx]).copied().collect();
+            }
+            rows = team.transpose(&columns, ny, nx);
+        }
+        let mut field = self.zeros();
+        field.assign(&rows);
+        Samples { field, walls }
+    }
+}

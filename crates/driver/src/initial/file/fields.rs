@@ -1,0 +1,198 @@
+//! From the datasets of a file to V, B and the held field on the grid. All of it is collective.
+
+use imhd_case::{Case, Readable};
+use imhd_discretisation::{Axis, Samples, Scheme, Solenoidal};
+use imhd_domain::{Domain, Partition};
+use imhd_format::{HELD_CURRENT, staggering};
+use imhd_storage::{agree, from_root};
+
+use super::origin::Origin;
+use super::{Placed, Source, refusal};
+use crate::error::Result;
+use crate::initial::formulas::EQUILIBRIUM;
+use crate::initial::{constraints, held, names};
+use crate::random::Vector;
+use crate::{console, memory, setup};
+
+const KEY: &str = "initial.file";
+
+/// The copies of a field that are held at once while a file is read, and while the potentials of a
+/// snapshot are found on its own grid.
+const COPIES: [f64; 2] = [4.0, 14.0];
+
+/// Components that differ from a potential's by less than this part were computed from it.
+const SAME_BITS: f64 = 4.0 * f64::EPSILON;
+
+/// How far a potential may be from that of the components, as a part of its range. In a snapshot
+/// they differ by the round-off of a solve. Elsewhere they differ by truncation, 0.1 on four points
+/// to a wave.
+const SAME_POTENTIAL: [f64; 2] = [1e-10, 0.2];
+
+#[derive(Default)]
+pub struct Stored {
+    pub v: Option<Solenoidal>,
+    pub b: Option<Solenoidal>,
+    /// What the file's run held, if this one is to hold the same.
+    pub held: Option<Solenoidal>,
+}
+
+impl Source<'_> {
+    pub fn read(&self, case: &Case, scheme: &Scheme) -> Result<Stored> {
+        let (domain, team) = (&scheme.domain, &scheme.domain.team);
+        let [nx, ny] = self.fields[0].lines.each_ref().map(|line| line.points().len());
+        let copies = COPIES[usize::from(self.origin.is_some())];
+        memory::require(domain, KEY, copies * 8.0 * nx.div_ceil(team.size()) as f64 * ny as f64)?;
+        let (Some(origin), Some(writer)) = (&self.origin, &self.writer) else {
+            return self.read_onto(case, scheme);
+        };
+        if origin.grid == domain.grid && writer.scheme.space_order == case.scheme.space_order {
+            return self.read_onto(case, scheme);
+        }
+
+        // Ranks beyond the snapshot's rows have no part in its grid, and wait.
+        let own = Domain::new(team.communicator(), origin.grid.clone());
+        let stored = own.map(|own| self.read_onto(case, &setup::scheme(writer, own)));
+        let Stored { v, b, held } = agree(team, stored.transpose())?.unwrap_or_default();
+        let carry = |field, vector| carry(field, vector, origin, scheme);
+        let (v, b) = (carry(v, Vector::V)?, carry(b, Vector::B)?);
+        Ok(Stored { v, b, held: carry(held, Vector::B)? })
+    }
+
+    fn read_onto(&self, case: &Case, scheme: &Scheme) -> Result<Stored> {
+        let (v, b) = (self.vector(Vector::V, scheme)?, self.vector(Vector::B, scheme)?);
+        let held = self.held(case, scheme, b.as_ref().map_or([0.0; 2], |b| b.mean))?;
+        Ok(Stored { v, b, held })
+    }
+
+    /// The components count if the file has them, so that editing them has an effect.
+    fn vector(&self, vector: Vector, scheme: &Scheme) -> Result<Option<Solenoidal>> {
+        let (domain, names) = (&scheme.domain, names(vector));
+        let mean = self.mean(names.mean)?;
+        let potential = self.field(names.potential);
+        let Some(given @ [x, y]) = self.components(vector) else {
+            let Some(potential) = potential else { return Ok(None) };
+            let samples = self.samples(potential, scheme)?;
+            return from_potential(scheme, vector, samples, mean).map(Some);
+        };
+        let components = [self.samples(x, scheme)?, self.samples(y, scheme)?];
+        let step = [0, 1].map(|k| given[k].variable.step(domain.largest(&components[k].field)));
+
+        // The components do not tell the constant in A, on which probes and the magnetic helicity
+        // depend. Ā has the same.
+        let abar = self.field("Abar").filter(|_| matches!(vector, Vector::B));
+        let samples = potential.or(abar).map(|it| self.samples(it, scheme)).transpose()?;
+        let told = samples.map(|samples| Solenoidal::from_samples(scheme, samples, mean));
+        if let Some(told) =
+            told.as_ref().filter(|it| self.origin.is_some() && gives(scheme, it, &components))
+        {
+            return Ok(Some(told.clone()));
+        }
+        let [nx, ny] = x.lines.each_ref().map(|line| line.points().len() as f64);
+        let coarseness = (domain.grid.nx as f64 / nx).max(domain.grid.ny as f64 / ny);
+        let mut field = constraints::from_components(scheme, KEY, &names, components, coarseness)?;
+        let Some(Solenoidal { potential: mut offset, .. }) = told else { return Ok(Some(field)) };
+        let size = domain.largest(&offset);
+        offset.combine(&field.potential, |told, found| told - found);
+        let inertia = if potential.is_none() { scheme.model.de.powi(2) } else { 0.0 };
+        let constant = domain.mean(&offset) - inertia * domain.mean(&field.curl);
+        field.potential.apply(|value| value + constant);
+
+        if let Some(Placed { variable, .. }) = potential {
+            let [width, length] = domain.grid.lengths();
+            let rounding = step[0] * length + step[1] * width;
+            let part = SAME_POTENTIAL[usize::from(self.origin.is_none())];
+            let explained = 4.0 * (variable.step(size) + rounding)
+                + part * constraints::range(domain, &field.potential);
+            let difference = constraints::range(domain, &offset);
+            if difference > explained {
+                let (name, [x, y]) = (names.potential, names.components);
+                console::warn(format!(
+                    "{KEY}: {name} differs by {:.3} from the potential of {x} and {y}, which are \
+                     used; remove them to use {name}",
+                    Readable(difference)
+                ));
+            }
+        }
+        Ok(Some(field))
+    }
+
+    fn held(&self, case: &Case, scheme: &Scheme, mean: [f64; 2]) -> Result<Option<Solenoidal>> {
+        let writer = self.writer.as_ref().filter(|writer| writer.physics.hold_equilibrium);
+        let named = case.physics.equilibrium.as_ref();
+        let is_new =
+            named.is_some() && named != writer.and_then(|it| it.physics.equilibrium.as_ref());
+        if !case.physics.hold_equilibrium || is_new {
+            return Ok(None);
+        } else if let Some(current) = self.field(HELD_CURRENT.name) {
+            let current = self.samples(current, scheme)?.field;
+            return Ok(Some(Solenoidal::from_curl(scheme, current, mean)));
+        }
+        let Some(writer) = writer else { return Ok(None) };
+        let held = if self.origin.is_some() { held::of_earlier_run(writer, scheme)? } else { None };
+        if held.is_none() && named.is_none() {
+            console::warn(format!(
+                "{KEY} does not tell which equilibrium its run held, so its own J is held, with any \
+                 island in it; give the equilibrium in {EQUILIBRIUM}"
+            ));
+        }
+        Ok(held)
+    }
+
+    /// The uniform field that the potential leaves out.
+    fn mean(&self, name: &str) -> Result<[f64; 2]> {
+        match self.file.numbers(name).map_err(|why| refusal(self.path, why))?.as_deref() {
+            None => Ok([0.0; 2]),
+            Some(&[x, y]) if x.is_finite() && y.is_finite() => Ok([x, y]),
+            Some(_) => Err(refusal(self.path, format!("{name} is not two finite numbers"))),
+        }
+    }
+
+    fn samples(&self, Placed { variable, lines }: &Placed, scheme: &Scheme) -> Result<Samples> {
+        let (team, [nx, ny]) = (&scheme.domain.team, lines.each_ref().map(|it| it.points().len()));
+        let rows = variable.read([Partition::new(nx, team.size()).range(team.rank()), 0..ny]);
+        let rows = agree(team, rows.map_err(|why| refusal(self.path, why)))?;
+        Ok(scheme.resample(lines, staggering(&variable.name), rows))
+    }
+}
+
+/// Whether the components are those of the field, as in a snapshot that nobody has edited.
+fn gives(scheme: &Scheme, field: &Solenoidal, components: &[Samples; 2]) -> bool {
+    [Axis::X, Axis::Y].into_iter().zip(components).all(|(axis, given)| {
+        let mut difference = scheme.component(&field.potential, field.mean, axis);
+        difference.combine(&given.field, |own, given| own - given);
+        scheme.domain.largest(&difference) <= SAME_BITS * scheme.domain.largest(&given.field)
+    })
+}
+
+/// Takes a field from the snapshot's grid to the run's. Only ranks with rows there have it.
+fn carry(
+    field: Option<Solenoidal>,
+    vector: Vector,
+    origin: &Origin,
+    scheme: &Scheme,
+) -> Result<Option<Solenoidal>> {
+    let mean =
+        from_root(&scheme.domain.team, || field.as_ref().map(|it| it.mean.map(f64::to_bits)));
+    let Some(mean) = mean else { return Ok(None) };
+    let rows = field.map(|field| field.potential.values().collect()).unwrap_or_default();
+    let samples = scheme.resample(&origin.lines(names(vector).potential), [false; 2], rows);
+    from_potential(scheme, vector, samples, mean.map(f64::from_bits)).map(Some)
+}
+
+fn from_potential(
+    scheme: &Scheme,
+    vector: Vector,
+    samples: Samples,
+    mean: [f64; 2],
+) -> Result<Solenoidal> {
+    let (names, grid) = (names(vector), &scheme.domain.grid);
+    let what = format!("{KEY}: {}", names.potential);
+    let mut field = constraints::from_potential(scheme, &what, samples, mean);
+    if grid.walls || !grid.is_uniform() {
+        let component = |axis| scheme.component(&field.potential, field.mean, axis);
+        let [x, y] = [Axis::X, Axis::Y].map(|axis| scheme.domain.largest(&component(axis)));
+        constraints::require_no_mean_x(grid, KEY, names.components[0], mean[0], x.max(y))?;
+        field.mean[0] = 0.0;
+    }
+    Ok(field)
+}
