@@ -2,7 +2,16 @@
 
 use std::f64::consts::{PI, TAU};
 
-use crate::support::{SKEW, Sandbox, attribute, largest_difference};
+use crate::support::{SKEW, Sandbox, attribute, dataset, largest_difference};
+
+/// Between walls, on cells that widen from left to right: x = 2^(i/6) − 1.
+pub const STRETCHED: &str = r#"{
+  "grid": { "nx": 12, "ny": 8, "x": [0, 3], "x_boundary": "walls", "x_spacing": "1 + x" },
+  "physics": { "resistivity": 0.01, "hold_equilibrium": true },
+  "initial": { "A": "sin(pi * x / 3) * (1 + 0.3 * cos(y))", "phi": "0.2 * sin(pi * x / 3) * sin(y + 1)" },
+  "time": { "end": 0.5, "dt": 0.05 },
+  "output": { "snapshot_every": 0.25, "probes": { "p": [1, 2] } }
+}"#;
 
 #[test]
 fn output_times_are_hit_exactly_and_once() {
@@ -95,29 +104,133 @@ fn only_the_chosen_fields_are_written() {
 }
 
 #[test]
-fn xarray_opens_a_snapshot_with_its_coordinates() {
+fn the_integrals_and_probes_are_those_of_the_snapshot() {
     let sandbox = Sandbox::with_case(SKEW);
-    if sandbox.can("/usr/bin/python3 -c 'import xarray, netCDF4'", "python3-xarray and netCDF4") {
-        sandbox.run(2, "run", "case.json");
-        let script = "import xarray; d = xarray.open_dataset('run/snapshots/000002.h5'); \
-                      print(d.A.dims, d.Bx.dims, d.Vy.dims, d.P.dims, d.A.shape, float(d.time), float(d.y[6]))";
-        let printed = sandbox.shell(0, &format!("/usr/bin/python3 -c \"{script}\""));
-        let expected =
-            "('y', 'x') ('y_half', 'x') ('y', 'x_half') ('y_half', 'x_half') (12, 21) 0.5 0.0";
-        assert_eq!(printed.stdout.trim(), expected);
+    let probes = r#"--set output.probes={"o":[0,0],"v":["2*pi/3","pi/2"]}"#;
+    let run = sandbox.run(2, "run", &format!("case.json {probes}"));
+    let integral = |name| run.last(name).iter().map(|f| f * f).sum::<f64>() * TAU * TAU / 252.0;
+    for (column, expected) in [
+        ("omega_squared", integral("omega")),
+        ("J_squared", integral("J")),
+        ("A_squared", integral("A")),
+        ("max_omega", largest_difference(&run.last("omega"), &[0.0; 252])),
+        ("J_o", run.last("J")[6 * 21]),
+        ("J_v", run.last("J")[9 * 21 + 7]),
+    ] {
+        assert!((run.column(column)[10] / expected - 1.0).abs() < 1e-13, "{column}");
     }
 }
 
 #[test]
-fn paraview_reads_the_series_the_right_way_round() {
+fn the_energy_error_of_a_run_from_rest_is_relative_to_what_it_was_given() {
+    let case = r#"{"grid": {"nx": 16, "ny": 16}, "physics": {"viscosity": 0.1},
+                   "time": {"end": 1, "dt": 0.1}, "parameters": {"force": 1},
+                   "forcing": {"phi": "force * (sin(x) * sin(y) + cos(2 * x))"}}"#;
+    let sandbox = Sandbox::with_case(case);
+    for force in ["1", "1e-6"] {
+        let run = sandbox.run(1, force, &format!("case.json --set parameters.force={force}"));
+        let [energy, dissipated, injected] =
+            ["energy", "dissipated_energy", "injected_energy"].map(|name| run.column(name));
+        let budget: Vec<f64> = energy.iter().zip(dissipated).map(|(e, d)| e + d).collect();
+        let expected = largest_difference(&budget, &injected) / injected[10];
+        let error = run.summary()["energy_error"].as_f64().unwrap();
+        assert!(error < 1e-12 && (error - expected).abs() <= 1e-9 * expected, "{error} {expected}");
+    }
+}
+
+#[test]
+fn every_snapshot_of_a_held_run_has_the_held_current() {
     let sandbox = Sandbox::with_case(SKEW);
+    let held = "case.json --set physics.resistivity=0.1 --set physics.hold_equilibrium=true";
+    let initial = dataset(&sandbox.run(1, "all", held).snapshots()[0], "J");
+    let run = sandbox.run(1, "few", &format!(r#"{held} --set output.fields=["A"]"#));
+    assert_eq!(run.last("held_J"), initial);
+}
+
+#[test]
+fn a_snapshot_tells_its_points_its_box_and_its_walls() {
+    let sandbox = Sandbox::with_case(STRETCHED);
+    let file = sandbox.run(2, "run", "case.json").snapshots().remove(2);
+    let read = imhd_format::Snapshot::open(&file).unwrap().coordinates().unwrap();
+    for (points, offset) in [(&read.x, 0.0), (&read.x_half, 0.5)] {
+        let exact: Vec<f64> =
+            (0..12).map(|i| ((f64::from(i) + offset) / 6.0).exp2() - 1.0).collect();
+        assert!(largest_difference(points, &exact) < 1e-13);
+    }
+    assert!(read.walls && !read.is_uniform());
+    assert_eq!([read.x_range, read.y_range], [[0.0, 3.0], [0.0, TAU]]);
+}
+
+#[test]
+fn a_condition_ends_the_run_at_the_first_step_that_meets_it() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let whole = sandbox.run(1, "whole", "case.json");
+    let flux = whole.column("A_p");
+    let [before, after] = [flux[6], flux[7]];
+    let condition =
+        format!("A_p{}{}", if after > before { '>' } else { '<' }, before.midpoint(after));
+    let case =
+        format!("case.json --set time.stop_when={condition} --set output.history_every=0.25");
+    sandbox.expect(0, 3, &format!("{case} --out run")).says("Reached t = 0.35 (time.stop_when");
+    let run = sandbox.folder("run");
+    assert_eq!(run.summary()["status"], "finished");
+    assert_eq!(run.summary()["reason"], format!("time.stop_when: {condition}"));
+    assert_eq!(run.summary()["checkpoint_step"], 7);
+    assert_eq!(run.column("step"), [0.0, 5.0, 7.0]);
+    assert_eq!(run.column("iterations").iter().sum::<f64>(), run.summary()["iterations"]);
+    assert_eq!((run.snapshots().len(), run.last("time")), (3, vec![0.35]));
+    assert_eq!(run.text("snapshots.xdmf").matches("<Time").count(), 3);
+}
+
+#[test]
+fn a_condition_may_hold_at_the_start_or_never() {
+    let sandbox = Sandbox::with_case(SKEW);
+    // There is no step before the first to be too short.
+    for (condition, steps, snapshots) in [("energy>0", 0, 1), ("dt<0.01", 10, 3), ("step>=5", 5, 2)]
+    {
+        let run = sandbox.run(
+            1,
+            "run",
+            &format!("case.json --overwrite --set time.stop_when={condition}"),
+        );
+        assert_eq!((run.column("step").len(), run.snapshots().len()), (steps + 1, snapshots));
+        assert_eq!(run.summary()["reason"].is_null(), steps == 10);
+    }
+}
+
+#[test]
+fn xarray_opens_snapshots_with_their_coordinates_and_joins_them_in_time() {
+    let sandbox = Sandbox::with_case(STRETCHED);
+    let script = "
+import glob, numpy, xarray
+files = sorted(glob.glob('run/snapshots/*.h5'))
+d = xarray.open_dataset(files[2])
+print(d.A.dims, d.Bx.dims, d.Vy.dims, d.P.dims, d.held_J.dims, d.A.shape, float(d.J.time))
+numpy.testing.assert_allclose(d.x, 2 ** (numpy.arange(12) / 6) - 1, atol=1e-13)
+series = xarray.concat(map(xarray.open_dataset, files), 'time')
+print(series.J.dims, series.time.values, series.J.sel(time=0.5).equals(d.J))
+";
+    std::fs::write(sandbox.path("read.py"), script).unwrap();
+    if sandbox.can("/usr/bin/python3 -c 'import xarray, netCDF4'", "python3-xarray and netCDF4") {
+        sandbox.run(2, "run", "case.json");
+        let expected = "('y', 'x') ('y_half', 'x') ('y', 'x_half') ('y_half', 'x_half') ('y', 'x') \
+                        (8, 12) 0.5\n('time', 'y', 'x') [0.   0.25 0.5 ] True\n";
+        assert_eq!(sandbox.shell(0, "/usr/bin/python3 read.py").stdout, expected);
+    }
+}
+
+#[test]
+fn paraview_reads_the_series_at_its_true_points() {
     let find = "/usr/bin/python3 -c \"import importlib.util as u; assert u.find_spec('paraview')\"";
-    if sandbox.can(find, "python3-paraview") {
+    if !Sandbox::new().can(find, "python3-paraview") {
+        return;
+    }
+    for sandbox in [SKEW, STRETCHED].map(Sandbox::with_case) {
         let run = sandbox.run(1, "run", "case.json");
         let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/read_with_paraview.py");
         let printed = sandbox.shell(0, &format!("/usr/bin/python3 '{script}' run/snapshots.xdmf"));
         let (x, y, j) = (run.last("x"), run.last("y"), run.last("J"));
-        let points = (0..j.len()).flat_map(|at| [x[at % 21], y[at / 21], 0.0, j[at]]);
+        let points = (0..j.len()).flat_map(|at| [x[at % x.len()], y[at / x.len()], 0.0, j[at]]);
         let expected: Vec<f64> = [0.0, 0.25, 0.5].into_iter().chain(points).collect();
         assert_eq!(printed.stdout.lines().count(), 2);
         for line in printed.stdout.lines() {

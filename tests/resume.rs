@@ -2,12 +2,18 @@
 
 use std::fs;
 
+use crate::outputs::STRETCHED;
 use crate::support::{SKEW, Sandbox, attribute};
 
 /// Breaks a run at the end of a shorter one, and then twice between outputs.
 #[track_caller]
 fn restart_is_bitwise(ranks: usize, settings: &str) {
-    let sandbox = Sandbox::with_case(SKEW);
+    restart_of_case_is_bitwise(SKEW, ranks, settings);
+}
+
+#[track_caller]
+fn restart_of_case_is_bitwise(case: &str, ranks: usize, settings: &str) {
+    let sandbox = Sandbox::with_case(case);
     let case = format!("case.json --set time.end=1 {settings}");
     let broken = sandbox.run(ranks, "broken", &format!("{case} --set time.end=0.5"));
     for _ in 0..2 {
@@ -52,6 +58,64 @@ fn restart_is_bitwise_in_a_fast_flow() {
 #[test]
 fn restart_is_bitwise_in_the_arakawa_form() {
     restart_is_bitwise(1, "--set scheme.form=arakawa");
+}
+
+#[test]
+fn restart_is_bitwise_between_walls_on_a_stretched_grid() {
+    restart_of_case_is_bitwise(STRETCHED, 2, "--set scheme.space_order=6");
+}
+
+#[test]
+fn restart_is_bitwise_with_a_force_and_explicit_steps() {
+    restart_is_bitwise(1, "--set forcing.phi=sin(x+t)*cos(y) --set scheme.integrator=explicit");
+}
+
+#[test]
+fn a_run_that_met_its_condition_goes_on_only_under_another() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let resume = |more: &str| sandbox.expect(0, 1, &format!("case.json --out run --resume {more}"));
+    resume("--set time.stop_when=step>=3");
+    let run = sandbox.folder("run");
+    let before = run.contents();
+    resume("--set time.stop_when=step>=3 --set time.end=9").says("has finished, at t = 0.15");
+    assert!(run.contents() == before);
+
+    resume("--set time.stop_when=step>=2");
+    assert_eq!(run.summary()["steps"], 3);
+    resume("--set time.stop_when=step>=7");
+    assert_eq!(run.summary()["steps"], 7);
+    resume("");
+    assert!(run.summary()["reason"].is_null());
+    assert_eq!(run.text("history.csv"), sandbox.run(1, "whole", "case.json").text("history.csv"));
+    let times: Vec<f64> = run.snapshots().iter().map(|file| attribute(file, "time")[0]).collect();
+    assert_eq!(times, [0.0, 0.15, 0.25, 0.35, 0.5]);
+}
+
+#[test]
+fn rows_that_the_history_has_lost_are_noted_once() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let saved = sandbox.run(1, "saved", "case.json --set time.end=0.25");
+    assert!(saved.summary()["history_lost_until"].is_null());
+    let run = sandbox.folder("run");
+    for (loss, rows_left) in
+        [("rm", 0), ("truncate -s -3", 5), ("sed -i 4d", 5), ("sed -i 1,2d", 5)]
+    {
+        sandbox.shell(0, &format!("rm -rf run; cp -r saved run; {loss} run/history.csv"));
+        sandbox.expect(0, 2, "case.json --out run --resume").says("has lost rows up to t = 0.25");
+        assert_eq!(run.column("J_p").len(), rows_left + 5, "{loss}");
+        let later = sandbox.expect(0, 1, "case.json --out run --resume --set time.end=0.6");
+        assert!(!later.stderr.contains("lost rows"));
+        assert_eq!(run.summary()["history_lost_until"], 0.25);
+    }
+}
+
+#[test]
+fn a_history_with_other_columns_is_left_alone() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let run = sandbox.run(1, "run", "case.json --set time.end=0.25");
+    sandbox.shell(0, "cut -d , -f 1,2,5 run/history.csv > cut; cp cut run/history.csv");
+    sandbox.expect(2, 2, "case.json --out run --resume").says("columns are not this run's");
+    assert_eq!(run.text("history.csv"), fs::read_to_string(sandbox.path("cut")).unwrap());
 }
 
 #[test]

@@ -1,1 +1,205 @@
-//! What a run says when its result is in doubt.
+//! A run whose answer is in doubt says so, once, and any other keeps quiet.
+
+use crate::support::{Printed, Run, Sandbox, dataset, largest_difference};
+
+const UNRESOLVED: &str = "no longer resolved";
+
+const VORTEX: &str = "orszag_tang --set physics.viscosity=0.02 --set physics.resistivity=0.02 \
+                      --set time.end=0.8 --set time.dt=0.02 --set solver.tolerance=1e-8";
+const SHEET: &str = "reconnection --set time.end=20 --set time.dt=0.25 --set solver.tolerance=1e-8";
+
+#[track_caller]
+fn is_quiet(printed: &Printed) {
+    assert!(!printed.stderr.contains("warning"), "{}", printed.stderr);
+}
+
+fn on_grid(sandbox: &Sandbox, case: &str, order: usize, [nx, ny]: [usize; 2]) -> (Run, Printed) {
+    let out = format!("{order}-{nx}-{ny}");
+    let grid = format!("--set grid.nx={nx} --set grid.ny={ny} --set scheme.space_order={order}");
+    (sandbox.folder(&out), sandbox.expect(0, 1, &format!("{case} {grid} --out {out}")))
+}
+
+/// Compares each snapshot of coarser runs with a converged one's, at the points that they share.
+fn flags_a_wrong_current_and_no_right_one(case: &str, fine: [usize; 2], coarse: &[[usize; 2]]) {
+    let sandbox = Sandbox::new();
+    let (converged, printed) = on_grid(&sandbox, case, 6, fine);
+    is_quiet(&printed);
+    for order in [2, 6] {
+        let (mut wrong, mut right) = (0, 0);
+        for &[nx, ny] in coarse {
+            let (run, printed) = on_grid(&sandbox, case, order, [nx, ny]);
+            let from = run.summary()["unresolved_from"].as_f64();
+            assert_eq!(printed.stderr.matches(UNRESOLVED).count(), usize::from(from.is_some()));
+            for (ours, theirs) in run.snapshots().iter().zip(converged.snapshots()) {
+                let all = dataset(&theirs, "J");
+                let rows = all.chunks(fine[0]).step_by(fine[1] / ny);
+                let exact: Vec<f64> =
+                    rows.flat_map(|row| row.iter().step_by(fine[0] / nx)).copied().collect();
+                let size = exact.iter().fold(0.0, |most, value| value.abs().max(most));
+                let error = largest_difference(&dataset(ours, "J"), &exact) / size;
+                let is_flagged = from.is_some_and(|from| from <= dataset(ours, "time")[0]);
+                assert!(if is_flagged { error > 1e-3 } else { error < 0.1 }, "{ours:?}: {error}");
+                wrong += usize::from(error > 0.1);
+                right += usize::from(error < 1e-3);
+            }
+        }
+        assert!(wrong > 0 && right > 0, "order {order}: {wrong} wrong and {right} right");
+    }
+}
+
+#[test]
+fn an_unresolved_vortex_is_flagged() {
+    flags_a_wrong_current_and_no_right_one(VORTEX, [160; 2], &[[20; 2], [40; 2], [160; 2]]);
+}
+
+#[test]
+fn an_unresolved_sheet_is_flagged() {
+    flags_a_wrong_current_and_no_right_one(SHEET, [512, 32], &[[32, 16], [128, 16], [256, 32]]);
+}
+
+#[test]
+fn the_measure_of_a_wave_is_a_power_of_its_half_angle_sine() {
+    let case = r#"{"grid": {"nx": 8, "ny": 20}, "initial": {"A": "1e-30 * cos(2 * x) * cos(3 * y)"},
+                   "time": {"end": 0, "dt": 1}}"#;
+    let sandbox = Sandbox::with_case(case);
+    for (order, ranks) in [(2, 1), (4, 1), (6, 3)] {
+        let arguments = format!("case.json --overwrite --set scheme.space_order={order}");
+        let run = sandbox.run(ranks, "run", &arguments);
+        for (column, waves_per_cell) in [("grid_scale_x", 0.25), ("grid_scale_y", 0.15)] {
+            let expected = (std::f64::consts::PI * waves_per_cell).sin().powi(order);
+            assert!((run.column(column)[0] - expected).abs() < 1e-12, "{column}, order {order}");
+        }
+    }
+}
+
+#[test]
+fn the_warning_names_the_time_and_the_direction_once_across_resumes() {
+    let sandbox = Sandbox::new();
+    let case = format!("{SHEET} --set grid.nx=128 --set grid.ny=32 --out run --resume");
+    is_quiet(&sandbox.expect(0, 1, &format!("{case} --set time.end=2")));
+    let run = sandbox.folder("run");
+    assert!(run.summary()["unresolved_from"].is_null());
+
+    let printed = sandbox.expect(0, 2, &case);
+    let first = run.column("grid_scale_x").iter().position(|&measure| measure > 0.05).unwrap();
+    let time = run.column("time")[first];
+    printed.says(&format!("{UNRESOLVED} along x from t = {time}:")).says("Raise grid.nx\n");
+    is_quiet(&sandbox.expect(0, 1, &format!("{case} --set time.end=21")));
+    assert_eq!(run.summary()["unresolved_from"], time);
+}
+
+#[test]
+fn a_thinned_history_does_not_delay_the_warning() {
+    let sandbox = Sandbox::new();
+    let case = "orszag_tang --set grid.nx=96 --set grid.ny=48 --set solver.tolerance=1e-8";
+    let from = |out, more| {
+        let run = sandbox.run(1, out, &format!("{case} {more}"));
+        run.summary()["unresolved_from"].as_f64().unwrap()
+    };
+    let delay = from("thin", "--set output.history_every=1") - from("all", "");
+    assert!((0.0..0.16).contains(&delay), "{delay}");
+}
+
+#[test]
+fn round_off_is_not_taken_for_structure() {
+    let sandbox =
+        Sandbox::with_case(r#"{"grid": {"nx": 35, "ny": 35}, "time": {"end": 40, "dt": 0.1}}"#);
+    for setting in [
+        "initial={}",
+        r#"initial={"Bx":"0.3","Vy":"0.7*(sin(x)^2+cos(x)^2)"}"#,
+        r#"initial={"A":"cos(x)*cos(y)"}"#,
+        r#"initial={"phi":"sin(x)*sin(y)"} --set physics.viscosity=1"#,
+    ] {
+        is_quiet(&sandbox.expect(0, 1, &format!("case.json --overwrite --set {setting}")));
+    }
+}
+
+/// The step that a warning of ringing names.
+#[track_caller]
+fn advised_step(printed: &Printed) -> f64 {
+    let advice = printed.says("midpoint rule ring").stderr.split("A time.dt of ").nth(1).unwrap();
+    advice.split(' ').next().unwrap().parse().unwrap()
+}
+
+#[test]
+fn a_jump_rings_under_resistivity_but_not_at_the_advised_step() {
+    let case = r#"{"grid": {"nx": 64, "ny": 4}, "physics": {"resistivity": 10},
+                   "initial": {"By": "sign(sin(x))"}, "time": {"end": 1, "dt": 0.1}}"#;
+    let sandbox = Sandbox::with_case(case);
+    let dt = advised_step(&sandbox.expect(0, 2, "case.json --out long"));
+    assert!(sandbox.folder("long").column("max_J")[10] > 1.0);
+    let printed = sandbox.expect(0, 1, &format!("case.json --out short --set time.dt={dt}"));
+    assert!(!printed.stderr.contains("ring"), "{}", printed.stderr);
+    // Of the square wave only the fundamental is left.
+    let exact = 4.0 / std::f64::consts::PI * (-10.0_f64).exp();
+    let last = *sandbox.folder("short").column("max_J").last().unwrap();
+    assert!((last / exact - 1.0).abs() < 0.02, "{last} at a step of {dt}");
+}
+
+#[test]
+fn each_diffusive_term_rings_only_where_its_stiff_modes_hold_something() {
+    let sandbox = Sandbox::with_case(r#"{"grid": {"nx": 64, "ny": 4}, "time": {"end": 4}}"#);
+    for (term, potential, column) in [
+        ("viscosity", "phi", "max_omega"),
+        ("hyperviscosity", "phi", "max_omega"),
+        ("drag", "phi", "max_omega"),
+        ("resistivity", "A", "max_J"),
+        ("hyperresistivity", "A", "max_J"),
+    ] {
+        let run = |dt: f64| {
+            let mode = format!("--set physics.{term}=1 --set initial.{potential}=0.01*cos(x)");
+            sandbox.expect(
+                0,
+                1,
+                &format!("case.json --out run --overwrite {mode} --set time.dt={dt}"),
+            )
+        };
+        // That step is still far too long for the shortest waves of the grid, which are empty.
+        is_quiet(&run(advised_step(&run(4.0))));
+        let values = sandbox.folder("run").column(column);
+        let decay = values[values.len() - 1] / values[0];
+        assert!((decay / (-4.0_f64).exp() - 1.0).abs() < 0.02, "{term}: {decay}");
+    }
+}
+
+#[test]
+fn stiff_modes_that_follow_slow_ones_do_not_ring() {
+    let case = "tearing_resistive --set grid.nx=256 --set grid.ny=16 --set physics.viscosity=1 \
+                --set parameters.amplitude=1e-3 --set time.dt=0.5 --set time.end=70";
+    is_quiet(&Sandbox::new().expect(0, 1, case));
+}
+
+#[test]
+fn a_perturbation_that_round_off_removes_is_named() {
+    let sandbox = Sandbox::new();
+    let run = |setting: &str| {
+        let case = "tearing --set grid.nx=256 --set grid.ny=16 --set time.end=0 --overwrite";
+        sandbox.expect(0, 1, &format!("{case} --set {setting}"))
+    };
+    run("parameters.amplitude=1e-15").says("flow is too small beside the field");
+    run("initial.A=cos(x)+1e-18*cos(y)").says("initial.A has a term that is too small");
+    run("initial.A=2*(1e6-1e-9*cos(x))").says("initial.A has a term that is too small");
+    for harmless in [
+        "parameters.amplitude=1e-12",
+        "parameters.amplitude=0",
+        "initial.A=cos(x)+1e-12*cos(y)",
+        "initial.A=cos(x)/(2+sin(y)+1e-30)+0*cos(y)",
+    ] {
+        is_quiet(&run(harmless));
+    }
+}
+
+#[test]
+fn a_projection_that_moves_much_energy_is_named_once() {
+    let sandbox = Sandbox::new();
+    let case = "orszag_tang --set grid.nx=48 --set grid.ny=48 --set scheme.integrator=explicit \
+                --set time.dt=0.02 --out run --resume --set time.end";
+    let counts = [0.1, 3.0, 3.5].map(|end| {
+        sandbox
+            .expect(0, 1, &format!("{case}={end}"))
+            .stderr
+            .matches("projection has moved")
+            .count()
+    });
+    assert_eq!(counts, [0, 1, 0]);
+}

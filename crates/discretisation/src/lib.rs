@@ -24,6 +24,7 @@ mod operators;
 mod reduce;
 mod resampling;
 mod residual;
+mod resolution;
 mod staggered;
 mod state;
 mod stencil;

@@ -2,8 +2,9 @@
 
 use Column::*;
 
-/// A flow whose `grid_scale_x` or `grid_scale_y` is above this is no longer resolved.
-pub const UNRESOLVED: f64 = 0.1;
+/// A flow whose `grid_scale_x` or `grid_scale_y` has been above this is no longer resolved. In
+/// vortices and sheets at all orders, J was never right to 0.1% above 0.033, nor 10% wrong below 0.08.
+pub const UNRESOLVED: f64 = 0.05;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Column {

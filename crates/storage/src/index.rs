@@ -63,7 +63,7 @@ impl Index {
             let snapshot = SNAPSHOTS.name(*number);
             writeln!(file, r#"<Grid Name="{number:06}" GridType="Uniform">"#)?;
             writeln!(file, r#"  <Time Value="{time:?}"/>"#)?;
-            self.write_mesh(file)?;
+            self.write_mesh(file, &snapshot)?;
             for name in fields {
                 writeln!(
                     file,
@@ -77,10 +77,21 @@ impl Index {
         writeln!(file, "</Grid>\n</Domain>\n</Xdmf>")
     }
 
-    /// The mesh is three-dimensional and one point thick, in the order z, y, x: the readers disagree
-    /// on the plane in which a two-dimensional one lies.
-    fn write_mesh(&self, file: &mut impl Write) -> io::Result<()> {
+    /// The mesh is three-dimensional and one point thick: the readers disagree on the plane in which
+    /// a two-dimensional one lies. Dimensions, origin and spacing are in the order z, y, x.
+    fn write_mesh(&self, file: &mut impl Write, snapshot: &str) -> io::Result<()> {
         let Grid { nx, ny, x0, y0, hx, hy, .. } = self.grid;
+        if !self.grid.is_uniform() {
+            return writeln!(
+                file,
+                r#"  <Topology TopologyType="3DRectMesh" Dimensions="1 {ny} {nx}"/>
+  <Geometry GeometryType="VXVYVZ">
+    <DataItem Format="HDF" {NUMBERS} Dimensions="{nx}">{snapshot}:/x</DataItem>
+    <DataItem Format="HDF" {NUMBERS} Dimensions="{ny}">{snapshot}:/y</DataItem>
+    <DataItem Format="XML" {NUMBERS} Dimensions="1">0</DataItem>
+  </Geometry>"#
+            );
+        }
         writeln!(
             file,
             r#"  <Topology TopologyType="3DCoRectMesh" Dimensions="1 {ny} {nx}"/>

@@ -47,7 +47,7 @@ impl Snapshot<'_> {
             set_text(file, "case", self.case)?;
             set_array(file, "x_range", &self.ranges[0])?;
             set_array(file, "y_range", &self.ranges[1])?;
-            set_text(file, "x_boundary", "periodic")?;
+            set_text(file, "x_boundary", if grid.walls { "walls" } else { "periodic" })?;
             set_array(file, "mean_V", &self.mean_v)?;
             set_array(file, "mean_B", &self.mean_b)
         })?;

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use imhd_case::Position;
+use imhd_case::{Position, Readable};
 use imhd_format::{Column, FORMAT_VERSION, Status, Summary};
 use imhd_storage::{History, Index, agree, from_root};
 
@@ -41,8 +41,8 @@ impl Journal {
         });
         run.ledger.rows = Some(rows);
         if !is_whole {
-            let time = run.ledger.position.time;
-            run.ledger.history_lost_until = Some(time);
+            run.ledger.history_lost_until = Some(run.ledger.position.time);
+            let time = Readable(run.ledger.position.time);
             console::warn(format!(
                 "history.csv has lost rows up to t = {time}; the run goes on without them"
             ));

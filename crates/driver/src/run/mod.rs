@@ -1,22 +1,25 @@
 //! The `run` command, and its time loop.
 //!
 //! `start` finds the state to go on from, `output` and `record` write it, `journal` keeps the files
-//! that only the first rank writes, and `watch` decides when to checkpoint and when to stop.
+//! that only the first rank writes, `watch` decides when to checkpoint and when to stop, and
+//! `warnings` and `ringing` say when the results are in doubt.
 
 mod journal;
 mod output;
 mod progress;
 mod record;
+mod ringing;
 mod slurm;
 mod start;
+mod warnings;
 mod watch;
 
 use std::path::Path;
 use std::time::Instant;
 
-use imhd_case::{Case, Timeline};
+use imhd_case::{Case, Step, Timeline};
 use imhd_domain::{Domain, Phase};
-use imhd_format::Status;
+use imhd_format::{Column, Status};
 use imhd_stepping::Integrator;
 use imhd_storage::Folder;
 
@@ -26,7 +29,20 @@ use crate::{launch, setup};
 use journal::Journal;
 use progress::Progress;
 use record::Ledger;
+use ringing::Ringing;
 use watch::{Signals, Stop, Watch};
+
+/// The resolution is measured for each row of the history, and at least once in this many steps.
+const MOST_STEPS_UNMEASURED: u64 = 16;
+
+/// How a job ends, unless it fails.
+#[derive(Clone, Copy)]
+enum Ending {
+    TimeReached,
+    /// That of `time.stop_when`.
+    ConditionMet,
+    Stopped(Stop),
+}
 
 /// A run between two steps.
 struct Run<'a> {
@@ -44,6 +60,7 @@ struct Job<'a> {
     journal: Journal,
     watch: Watch,
     progress: Progress,
+    ringing: Ringing,
 }
 
 pub fn run(arguments: &cli::Run) -> u8 {
@@ -60,68 +77,112 @@ pub fn run(arguments: &cli::Run) -> u8 {
             journal: Journal::open(&mut run, started)?,
             watch: Watch::new(&run, signals, started, arguments.wall_time),
             progress: Progress::new(&run),
+            ringing: Ringing::new(&run),
             run,
         };
         job.complete()
     })
 }
 
+/// The summary's `reason` of a run that `time.stop_when` has ended.
+fn condition_met(case: &Case) -> Option<String> {
+    case.time.stop_when.as_ref().map(|condition| format!("time.stop_when: {}", condition.text()))
+}
+
 impl Job<'_> {
     fn complete(mut self) -> Result<Exit> {
-        let ending = self.advance().and_then(|stop| self.checkpoint().map(|()| stop));
+        let ending = self.advance().and_then(|ending| self.checkpoint().map(|()| ending));
         let (status, reason) = match &ending {
-            Ok(None) => (Status::Finished, None),
-            Ok(Some(stop)) => (Status::Stopped, Some(stop.reason().to_owned())),
+            Ok(Ending::TimeReached) => (Status::Finished, None),
+            Ok(Ending::ConditionMet) => (Status::Finished, condition_met(self.run.case)),
+            Ok(Ending::Stopped(stop)) => (Status::Stopped, Some(stop.reason().to_owned())),
             Err(error) => (Status::Failed, Some(error.message.clone())),
         };
-        let closed = self.journal.close(&mut self.run, status, reason);
-        let stop = ending?;
+        let closed = self.journal.close(&mut self.run, status, reason.clone());
+        ending?;
         closed?;
-        self.progress.finish(&self.run, stop);
-        Ok(if stop.is_some() { Exit::Stopped } else { Exit::Done })
+        self.progress.finish(&self.run, status, reason);
+        Ok(if status == Status::Stopped { Exit::Stopped } else { Exit::Done })
     }
 
     /// Steps to the end, or until told to stop.
-    fn advance(&mut self) -> Result<Option<Stop>> {
-        if self.run.ledger.checkpoint_step.is_none() {
-            self.history_row();
+    fn advance(&mut self) -> Result<Ending> {
+        let is_new = self.run.ledger.checkpoint_step.is_none();
+        // No step has been taken in this job, so nothing is true of its size or its cost.
+        let mut is_met = self.observe(is_new, &[Column::Dt, Column::Iterations]);
+        if is_new {
+            warnings::check_initial_flow(&self.run);
             self.snapshot()?;
         }
-        loop {
+        while !is_met {
             let Run { case, timeline, integrator, ledger, .. } = &mut self.run;
             let Some(step) = setup::next_step(case, timeline, &ledger.position, integrator) else {
-                return self.write_last_state().map(|()| None);
+                return self.write_last_state().map(|()| Ending::TimeReached);
             };
-            let started = Instant::now();
-            let outcome = match integrator.step(step.dt) {
-                Ok(outcome) => outcome,
-                Err(failure) => {
-                    let error = setup::step_error(case, ledger.position.time, step.dt, &failure);
-                    return Err(self.save_last_good_state(error));
-                }
-            };
-            let seconds = started.elapsed().as_secs_f64();
-            ledger.count(&step, &outcome, seconds, integrator);
-            self.progress.update(&self.run, &outcome);
-            if step.history {
-                self.history_row();
-            }
+            let seconds = self.take(&step)?;
+            is_met = self.observe(step.history, &[]);
             if step.snapshot {
                 self.snapshot()?;
             }
-            if !step.last && self.watch.is_time_to_look(seconds) {
+            if !step.last && !is_met && self.watch.is_time_to_look(seconds) {
                 let written = self.journal.keep_current(&mut self.run);
                 let verdict = self.watch.look(&self.run, written)?;
-                if verdict.stop.is_some() {
-                    return Ok(verdict.stop);
+                if let Some(stop) = verdict.stop {
+                    return Ok(Ending::Stopped(stop));
                 } else if verdict.checkpoint {
                     self.checkpoint()?;
                 }
             }
         }
+        self.write_last_state().map(|()| Ending::ConditionMet)
     }
 
-    /// It is missing only if a run is resumed with its end at the time that it has reached.
+    /// Returns the seconds that the step took.
+    fn take(&mut self, step: &Step) -> Result<f64> {
+        self.ringing.before_step(&self.run, step.dt);
+        let Run { case, integrator, ledger, .. } = &mut self.run;
+        let started = Instant::now();
+        let outcome = match integrator.step(step.dt) {
+            Ok(outcome) => outcome,
+            Err(failure) => {
+                let error = setup::step_error(case, ledger.position.time, step.dt, &failure);
+                return Err(self.save_last_good_state(error));
+            }
+        };
+        let seconds = started.elapsed().as_secs_f64();
+        ledger.count(step, &outcome, seconds, integrator);
+        self.progress.update(&self.run, &outcome);
+        self.ringing.after_step(&self.run);
+        warnings::check_projection(&mut self.run);
+        Ok(seconds)
+    }
+
+    /// Measures the state if anything needs that, and tells whether `time.stop_when` holds.
+    fn observe(&mut self, adds_row: bool, unknown: &[Column]) -> bool {
+        let Run { case, integrator, ledger, .. } = &self.run;
+        let condition = case.time.stop_when.as_ref();
+        let is_due = ledger.position.step.is_multiple_of(MOST_STEPS_UNMEASURED);
+        if !adds_row && condition.is_none() && !is_due {
+            return false;
+        }
+        let grid_scale =
+            integrator.scheme().grid_scale(integrator.state(), integrator.diagnostics());
+        warnings::check_resolution(&mut self.run, grid_scale);
+        let row = output::row(&self.run, grid_scale, &self.journal.columns);
+        if adds_row {
+            self.journal.add_row(&row);
+            self.run.ledger.count_row();
+        }
+        let value = |wanted: &str| {
+            let mut cells = self.journal.columns.iter().zip(&row);
+            let cell =
+                cells.find(|((name, column), _)| name == wanted && !unknown.contains(column));
+            cell.map_or(f64::NAN, |(_, &value)| value)
+        };
+        condition.is_some_and(|condition| condition.holds(value))
+    }
+
+    /// For a run that ends between output times: by its condition, or resumed with its end there.
     fn write_last_state(&mut self) -> Result<()> {
         let ledger = &mut self.run.ledger;
         if ledger.snapshot_step != ledger.position.step {
@@ -131,7 +192,7 @@ impl Job<'_> {
         }
         if self.run.ledger.row_step != self.run.ledger.position.step {
             self.run.ledger.checkpoint_step = None;
-            self.history_row();
+            self.observe(true, &[]);
         }
         Ok(())
     }
@@ -144,11 +205,6 @@ impl Job<'_> {
             None => "The checkpoints are left as they were.".to_owned(),
         };
         Error::new(error.exit, format!("{error} {fate}"))
-    }
-
-    fn history_row(&mut self) {
-        self.journal.add_row(&output::row(&self.run, &self.journal.columns));
-        self.run.ledger.count_row();
     }
 
     fn snapshot(&mut self) -> Result<()> {

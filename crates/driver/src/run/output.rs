@@ -15,12 +15,16 @@ pub fn columns(case: &Case) -> Vec<(String, Column)> {
     imhd_format::columns(case.scheme.form == Form::Arakawa, &probes)
 }
 
-/// The value of each column now. Collective.
-pub fn row(Run { case, integrator, ledger, .. }: &Run, columns: &[(String, Column)]) -> Vec<f64> {
+/// The value of each column now. Collective if there are probes.
+pub fn row(
+    Run { case, integrator, ledger, .. }: &Run,
+    grid_scale: [f64; 2],
+    columns: &[(String, Column)],
+) -> Vec<f64> {
     let (scheme, state) = (integrator.scheme(), integrator.state());
     let diagnostics = integrator.diagnostics();
     let points: Vec<_> = case.output.probes.iter().map(|probe| [probe.x, probe.y]).collect();
-    let flux = scheme.probe(state, &points);
+    let (flux, current) = (scheme.probe(state, &points), scheme.probe_current(state, &points));
     let value = |column| match column {
         Column::Step => ledger.position.step as f64,
         Column::Time => ledger.position.time,
@@ -37,8 +41,16 @@ pub fn row(Run { case, integrator, ledger, .. }: &Run, columns: &[(String, Colum
         Column::MaxCurrent => diagnostics.max_current,
         Column::AbarSquared => diagnostics.abar_squared,
         Column::ProbeFlux(probe) => flux[probe],
-        Column::ThermalEnergy | Column::InjectedEnergy | Column::ProjectedEnergy => 0.0,
-        _ => f64::NAN,
+        Column::GridScaleX => grid_scale[0],
+        Column::GridScaleY => grid_scale[1],
+        Column::ThermalEnergy => diagnostics.thermal_energy,
+        Column::InjectedEnergy => state.injected_energy,
+        Column::ProjectedEnergy => state.projected_energy,
+        Column::OmegaSquared => diagnostics.omega_squared,
+        Column::CurrentSquared => diagnostics.current_squared,
+        Column::FluxSquared => diagnostics.a_squared,
+        Column::MaxOmega => diagnostics.max_omega,
+        Column::ProbeCurrent(probe) => current[probe],
     };
     columns.iter().map(|&(_, column)| value(column)).collect()
 }

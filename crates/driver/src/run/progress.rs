@@ -2,10 +2,11 @@
 
 use std::time::{Duration, Instant};
 
+use imhd_case::Readable;
+use imhd_format::Status;
 use imhd_stepping::Outcome;
 
 use super::Run;
-use super::watch::Stop;
 use crate::console::{self, clock, count};
 
 const BAR_WIDTH: usize = 16;
@@ -31,7 +32,7 @@ impl Progress {
             case.grid.nx,
             case.grid.ny,
             count(domain.team.size(), "rank"),
-            case.time.end,
+            Readable(case.time.end),
             folder.path().display(),
         ));
         let started = Instant::now();
@@ -55,8 +56,8 @@ impl Progress {
         (self.last, self.pace) = ((now, done), Some(pace));
 
         let line = format!(
-            "t = {:.4}  step {}  {}  energy error {:.0e}  {} left",
-            position.time,
+            "t = {:.6}  step {}  {}  energy error {:.0e}  {} left",
+            Readable(position.time),
             position.step,
             count(outcome.iterations, "iteration"),
             run.ledger.energy_error,
@@ -79,26 +80,27 @@ impl Progress {
                 1 => "Newton's method".to_owned(),
                 substeps => count(substeps, "substep"),
             };
-            let (time, so_far) = (run.ledger.position.time, count(self.setbacks, "such step"));
+            let (time, so_far) =
+                (Readable(run.ledger.position.time), count(self.setbacks, "such step"));
             console::note(format!(
                 "the step to t = {time} took {remedy}: {failure} ({so_far} so far)"
             ));
         }
     }
 
-    pub fn finish(&self, Run { ledger, folder, .. }: &Run, stop: Option<Stop>) {
-        let (time, steps) = (ledger.position.time, count(ledger.position.step, "step"));
+    pub fn finish(&self, Run { ledger, folder, .. }: &Run, status: Status, reason: Option<String>) {
+        let (time, steps) = (Readable(ledger.position.time), count(ledger.position.step, "step"));
         if self.setbacks > 2 {
             console::note(format!("{} steps took Newton's method or substeps", self.setbacks));
         }
-        console::say(match stop {
-            Some(stop) => format!(
-                "Stopped ({}) at t = {time} after {steps}, and checkpointed; --resume continues.",
-                stop.reason()
+        let reason = reason.map(|reason| format!(" ({reason})")).unwrap_or_default();
+        console::say(match status {
+            Status::Stopped => format!(
+                "Stopped{reason} at t = {time} after {steps}, and checkpointed; --resume continues."
             ),
-            None => format!(
-                "Reached t = {time} in {steps} and {}, with an energy error of {:.1e}. The results \
-                 are in {}.",
+            _ => format!(
+                "Reached t = {time}{reason} in {steps} and {}, with an energy error of {:.1e}. The \
+                 results are in {}.",
                 clock(ledger.wall_seconds),
                 ledger.energy_error,
                 folder.path().display(),

@@ -34,8 +34,13 @@ pub struct Ledger {
     #[serde(skip)]
     pub checkpoint_step: Option<u64>,
     initial_energy: f64,
-    /// The largest so far.
+    /// The most energy that the run has held or been given, if that is more than it began with.
+    #[serde(default)]
+    most_energy: f64,
+    /// The largest so far, relative to `energy_scale`.
     pub energy_error: f64,
+    #[serde(default)]
+    pub has_projected_much: bool,
     pub wall_seconds: f64,
     pub step_seconds: f64,
     pub phase_seconds: BTreeMap<String, f64>,
@@ -55,7 +60,9 @@ impl Ledger {
             snapshot_step: 0,
             checkpoint_step: None,
             initial_energy,
+            most_energy: 0.0,
             energy_error: 0.0,
+            has_projected_much: false,
             wall_seconds: 0.0,
             step_seconds: 0.0,
             phase_seconds: BTreeMap::new(),
@@ -79,9 +86,18 @@ impl Ledger {
         (self.position, self.dt) = (step.position, step.dt);
         self.iterations += outcome.iterations as u64;
         self.step_seconds += seconds;
-        let budget = after.diagnostics().energy() + after.state().dissipated_energy;
-        let scale = if self.initial_energy > 0.0 { self.initial_energy } else { 1.0 };
-        self.energy_error = self.energy_error.max((budget - self.initial_energy).abs() / scale);
+        let (state, earlier_scale) = (after.state(), self.energy_scale());
+        let given = self.initial_energy + state.injected_energy;
+        // A held equilibrium gives energy too, as a negative dissipation.
+        self.most_energy = self.most_energy.max(given).max(given - state.dissipated_energy);
+        let error = (after.diagnostics().energy() + state.dissipated_energy - given).abs();
+        let scale = self.energy_scale();
+        self.energy_error = (self.energy_error * (earlier_scale / scale)).max(error / scale);
+    }
+
+    /// Positive, even at rest.
+    pub fn energy_scale(&self) -> f64 {
+        self.initial_energy.max(self.most_energy).max(f64::MIN_POSITIVE)
     }
 }
 
@@ -93,6 +109,10 @@ pub struct Record {
     mean_v: [f64; 2],
     mean_b: [f64; 2],
     dissipated_energy: f64,
+    #[serde(default)]
+    injected_energy: f64,
+    #[serde(default)]
+    projected_energy: f64,
     /// Another release's may not be understood, which costs only iterations.
     memory: serde_json::Value,
 }
@@ -104,13 +124,16 @@ pub fn fields(integrator: &Integrator) -> Vec<(String, &Field)> {
 }
 
 pub fn save(run: &Run) -> Result<()> {
-    let &State { mean_v, mean_b, dissipated_energy, .. } = run.integrator.state();
+    let &State { mean_v, mean_b, dissipated_energy, injected_energy, projected_energy, .. } =
+        run.integrator.state();
     let record = Record {
-        case: serde_json::from_str(&run.case.to_json()).expect("a case is written as JSON"),
+        case: run.case.to_value(),
         ledger: run.ledger.clone(),
         mean_v,
         mean_b,
         dissipated_energy,
+        injected_energy,
+        projected_energy,
         memory: serde_json::json!(run.integrator.memory()),
     };
     let step = run.ledger.position.step;
@@ -138,8 +161,8 @@ impl Record {
             mean_v: self.mean_v,
             mean_b: self.mean_b,
             dissipated_energy: self.dissipated_energy,
-            injected_energy: 0.0,
-            projected_energy: 0.0,
+            injected_energy: self.injected_energy,
+            projected_energy: self.projected_energy,
         };
         let mut integrator = setup::integrator(case, scheme, state)?;
         let memory = Memory::deserialize(&self.memory).unwrap_or_default();

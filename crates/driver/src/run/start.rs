@@ -65,9 +65,13 @@ impl<'a> Place<'a> {
         let summary = &earlier.summary;
         let stored = Case::from_json(&earlier.case).ok();
         if summary["status"] == "finished"
-            && let Some(time) = summary["time"].as_f64().filter(|&time| time >= case.time.end)
-            && stored.as_ref().is_some_and(|stored| stored.resume_conflict(case).is_none())
+            && let (Some(time), Some(stored)) = (summary["time"].as_f64(), &stored)
+            && let has_met_condition = !summary["reason"].is_null()
+            && (time >= case.time.end
+                || has_met_condition && stored.time.stop_when == case.time.stop_when)
+            && stored.resume_conflict(case).is_none()
         {
+            let time = imhd_case::Readable(time);
             console::say(format!("The run in {} has finished, at t = {time}.", self.name()));
             return Ok(None);
         }

@@ -1,0 +1,131 @@
+//! The midpoint rule multiplies a mode that decays at the rate λ by (1 − λ dt/2) / (1 + λ dt/2).
+//! Beyond λ dt = 2 the mode changes its sign at each step, and the stiffer it is the longer it lives.
+//!
+//! Such steps are harmless while those modes are empty, or follow the slow ones. So the fields are
+//! watched: a second difference in time is large if they ring, and its wavenumbers tell whether
+//! diffusion is the cause.
+
+use imhd_case::{Integrator, Physics, Readable, StepSize};
+use imhd_discretisation::Scheme;
+use imhd_domain::{Field, Phase};
+
+use super::Run;
+use crate::console;
+
+/// Two steps in this many are watched, which costs less than a hundredth of the time.
+const PERIOD: u64 = 128;
+/// The amplitude that matters, relative to the field's scale: between an error that a run must
+/// mention, 10%, and one that it must not, 0.1%.
+const AMPLITUDE: f64 = 0.01;
+/// At this λ dt a mode decays by the right factor to 0.1% a step.
+const ACCURATE: f64 = 0.2;
+
+pub struct Ringing {
+    /// The rate of the stiffest mode on the grid, or 0 if there is nothing more to say.
+    fastest: f64,
+    steps: u64,
+    /// The second differences of ω and J, while they are being added up.
+    differences: Option<[Field; 2]>,
+}
+
+impl Ringing {
+    pub fn new(Run { case, integrator, .. }: &Run) -> Self {
+        let can_ring =
+            case.time.dt != StepSize::Auto && case.scheme.integrator == Integrator::Variational;
+        let k2 = integrator.scheme().largest_wavenumber_squared();
+        let [of_flow, of_field] = decay_rates(&case.physics, k2, k2 * k2);
+        let fastest = if can_ring { of_flow.max(of_field) } else { 0.0 };
+        Self { fastest, steps: 0, differences: None }
+    }
+
+    pub fn before_step(&mut self, run: &Run, dt: f64) {
+        if self.steps.is_multiple_of(PERIOD) && self.fastest * dt > 2.0 {
+            self.differences = Some(curls(run).map(Field::clone));
+        }
+    }
+
+    /// Warns once in a job. Collective.
+    pub fn after_step(&mut self, run: &Run) {
+        self.steps += 1;
+        let Some(mut differences) = self.differences.take() else { return };
+        let _timer = run.domain.timers.start(Phase::Diagnostics);
+        let add = |differences: &mut [Field; 2], weight: f64| {
+            for (difference, curl) in differences.iter_mut().zip(curls(run)) {
+                difference.combine(curl, |sum, value| sum + weight * value);
+            }
+        };
+        let is_midway = self.steps % PERIOD == 1;
+        add(&mut differences, if is_midway { -1.0 } else { 1.0 });
+        // The first step may be the only one. Nothing changed before it, so its change is a second
+        // difference already.
+        if !is_midway || run.ledger.position.step == 1 {
+            self.judge(run, &differences);
+        }
+        if is_midway && self.fastest > 0.0 {
+            add(&mut differences, -1.0);
+            self.differences = Some(differences);
+        }
+    }
+
+    fn judge(
+        &mut self,
+        Run { case, domain, integrator, ledger, .. }: &Run,
+        differences: &[Field; 2],
+    ) {
+        let scheme = integrator.scheme();
+        let scales = scheme.curl_scales(integrator.state(), integrator.diagnostics());
+        let causes = [("omega", "viscosity or drag"), ("J", "resistivity")];
+        for (which, (name, cause)) in causes.into_iter().enumerate() {
+            let size = domain.largest(&differences[which]);
+            // A pure alternation has a second difference of four times its amplitude.
+            if size < 4.0 * AMPLITUDE * scales[which] {
+                continue;
+            }
+            let [k2, k4] = mean_wavenumbers(scheme, &differences[which], size);
+            let rate = decay_rates(&case.physics, k2, k4)[which];
+            if rate * ledger.dt > 2.0 {
+                console::warn(format!(
+                    "at t = {:.6} the step of {:.6} makes the midpoint rule ring: parts of {name} \
+                     that {cause} should remove change their sign at each step instead. A time.dt \
+                     of {} will do, or time.dt = auto",
+                    Readable(ledger.position.time),
+                    Readable(ledger.dt),
+                    Readable(rounded_down((ACCURATE / rate).max(2.0 / self.fastest))),
+                ));
+                self.fastest = 0.0;
+                return;
+            }
+        }
+    }
+}
+
+fn curls<'a>(run: &'a Run) -> [&'a Field; 2] {
+    [&run.integrator.state().omega, &run.integrator.state().current]
+}
+
+/// Of ω and J, given k² and k⁴.
+fn decay_rates(physics: &Physics, k2: f64, k4: f64) -> [f64; 2] {
+    let inertia = 1.0 + physics.de * physics.de * k2;
+    [
+        physics.drag + physics.viscosity * k2 + physics.hyperviscosity * k4,
+        (physics.resistivity * k2 + physics.hyperresistivity * k4) / inertia,
+    ]
+}
+
+/// The means of k² and k⁴ over the spectrum of a field whose largest magnitude is `size`.
+fn mean_wavenumbers(scheme: &Scheme, field: &Field, size: f64) -> [f64; 2] {
+    let mean_product = |a: &Field, b: &Field| {
+        let mut product = a.clone();
+        product.combine(b, |a, b| (a / size) * (b / size));
+        scheme.domain.mean(&product)
+    };
+    let curl = scheme.minus_laplacian(field);
+    let square = mean_product(field, field);
+    [mean_product(field, &curl) / square, mean_product(&curl, &curl) / square]
+}
+
+/// To one digit.
+fn rounded_down(value: f64) -> f64 {
+    let unit = 10_f64.powf(value.log10().floor());
+    (value / unit).floor() * unit
+}

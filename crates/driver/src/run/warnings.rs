@@ -1,0 +1,61 @@
+//! Exact conservation can hide a wrong answer, so a run says when it has cause for doubt.
+
+use imhd_case::Readable;
+use imhd_format::UNRESOLVED;
+
+use super::Run;
+use crate::console;
+
+/// The part of the energy that the projection may move in all. In the Orszag–Tang vortex it moves
+/// 3e-8 while the flow is resolved, and 3e-4 when it is far from that.
+const MUCH_PROJECTED: f64 = 1e-4;
+
+/// Once in a run. `grid_scale` is along x and y.
+pub fn check_resolution(Run { ledger, .. }: &mut Run, grid_scale: [f64; 2]) {
+    if ledger.unresolved_from.is_some() {
+        return;
+    }
+    let (direction, keys) = match grid_scale.map(|measure| measure > UNRESOLVED) {
+        [false, false] => return,
+        [true, false] => ("x", "grid.nx"),
+        [false, true] => ("y", "grid.ny"),
+        [true, true] => ("x and y", "grid.nx and grid.ny"),
+    };
+    ledger.unresolved_from = Some(ledger.position.time);
+    console::warn(format!(
+        "the flow is no longer resolved along {direction} from t = {:.6}{}: J or omega varies \
+         within a few cells, and may be wrong however well the energy holds. Raise {keys}",
+        Readable(ledger.position.time),
+        if ledger.position.step == 0 { ", its start" } else { "" },
+    ));
+}
+
+/// Once in a run.
+pub fn check_projection(Run { ledger, integrator, .. }: &mut Run) {
+    let share = integrator.state().projected_energy / ledger.energy_scale();
+    if share > MUCH_PROJECTED && !std::mem::replace(&mut ledger.has_projected_much, true) {
+        console::warn(format!(
+            "by t = {:.6} the projection has moved {:.2} of the energy: explicit steps damp the \
+             fastest waves, and it returns their energy to all scales. Take smaller steps, resolve \
+             the flow, or use scheme.integrator = variational",
+            Readable(ledger.position.time),
+            Readable(share),
+        ));
+    }
+}
+
+/// A flow acts on the field by adding to Ā, which has only 16 digits. Collective.
+pub fn check_initial_flow(Run { case, domain, integrator, .. }: &Run) {
+    let state = integrator.state();
+    let share =
+        domain.largest(&integrator.scheme().stream_function(state)) / domain.largest(&state.abar);
+    // A flow that is uniform leaves its round-off in φ.
+    let is_seed = share > 0.0 && state.mean_v == [0.0; 2] && !case.forcing.is_some();
+    if is_seed && share < imhd_case::SMALLEST_PERTURBATION {
+        console::warn(format!(
+            "the initial flow is too small beside the field for double precision: phi is {:.2} of \
+             A, so what it does to A is lost in round-off. Make it 1e-12 of A or more",
+            Readable(share),
+        ));
+    }
+}
