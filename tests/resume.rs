@@ -60,14 +60,64 @@ fn restart_is_bitwise_in_the_arakawa_form() {
     restart_is_bitwise(1, "--set scheme.form=arakawa");
 }
 
+/// Every term of the equations, and every kind of force.
+const ALL_TERMS: &str = "--set physics.de=0.1 --set physics.rho_s=0.2 --set physics.viscosity=0.01 \
+    --set physics.resistivity=0.01 --set physics.drag=0.1 --set physics.hyperviscosity=1e-4 \
+    --set physics.hyperresistivity=1e-4 --set forcing.phi=0.1*sin(pi*x/3)*cos(y+t)*sin(x) \
+    --set forcing.A=0.1*sin(pi*x/3)*sin(x)*sin(y) \
+    --set forcing.random_V={\"rms\":0.1,\"k\":[1,3],\"correlation_time\":0.2}";
+const EXPLICIT: &str = "--set scheme.integrator=explicit";
+
 #[test]
 fn restart_is_bitwise_between_walls_on_a_stretched_grid() {
     restart_of_case_is_bitwise(STRETCHED, 2, "--set scheme.space_order=6");
 }
 
 #[test]
-fn restart_is_bitwise_with_a_force_and_explicit_steps() {
-    restart_is_bitwise(1, "--set forcing.phi=sin(x+t)*cos(y) --set scheme.integrator=explicit");
+fn restart_is_bitwise_with_all_terms() {
+    restart_is_bitwise(1, ALL_TERMS);
+    restart_of_case_is_bitwise(STRETCHED, 2, &format!("{ALL_TERMS} --set time.dt=auto"));
+}
+
+#[test]
+fn restart_is_bitwise_with_explicit_steps() {
+    restart_is_bitwise(1, &format!("{EXPLICIT} --set time.dt=auto"));
+    restart_is_bitwise(1, &format!("{EXPLICIT} {ALL_TERMS} --set scheme.form=arakawa"));
+    let settings = format!("{EXPLICIT} {ALL_TERMS} --set time.dt=auto --set scheme.space_order=4");
+    restart_of_case_is_bitwise(STRETCHED, 2, &settings);
+}
+
+#[test]
+fn restart_is_bitwise_with_long_steps_on_a_sheet() {
+    let sandbox = Sandbox::new();
+    for dt in ["20", "auto"] {
+        let case = format!(
+            "harris --set grid.nx=48 --set grid.ny=8 --set time.end=400 --set time.dt={dt} \
+             --set output.snapshot_every=200"
+        );
+        let out = format!("broken-{dt}");
+        let broken = sandbox.run(1, &out, &format!("{case} --set time.end=200"));
+        sandbox.expect(75, 1, &format!("{case} --out {out} --resume --wall-time 0"));
+        sandbox.run(1, &out, &format!("{case} --resume"));
+        broken.assert_same_as(&sandbox.run(1, dt, &case));
+    }
+}
+
+#[test]
+fn the_integrator_may_change_and_the_budget_carries_over() {
+    let sandbox = Sandbox::with_case(STRETCHED);
+    let case = format!("case.json {ALL_TERMS} --set time.dt=0.01 --resume");
+    for (end, integrator) in [(0.25, ""), (0.5, EXPLICIT), (0.75, "")] {
+        let stage = format!("{case} --set time.end={end} {integrator}");
+        sandbox.expect(75, 1, &format!("{stage} --out broken --wall-time 0"));
+        sandbox.run(1, "broken", &stage).assert_same_as(&sandbox.run(1, "changed", &stage));
+    }
+    let changed = sandbox.folder("changed");
+    assert!(changed.summary()["energy_error"].as_f64().unwrap() < 1e-12);
+    let projected = changed.column("projected_energy");
+    assert!(projected[25] == 0.0 && projected[50] > 0.0 && projected[75] == projected[50]);
+    // They differ by the midpoint rule's error over a third of the run.
+    changed.assert_close_to(&sandbox.run(1, "same", &format!("{case} --set time.end=0.75")), 1e-3);
 }
 
 #[test]
@@ -153,12 +203,14 @@ fn the_end_the_step_the_solver_and_the_output_may_change() {
 
 #[test]
 fn a_stopped_run_may_end_where_it_is_but_not_before() {
-    let sandbox = Sandbox::with_case(SKEW);
-    let case = "case.json --set output.history_every=0.25 --resume";
-    sandbox.expect(75, 1, &format!("{case} --out run --wall-time 0"));
-    sandbox.expect(2, 1, &format!("{case} --out run --set time.end=0.01")).says("time.end");
-    let ended = sandbox.run(1, "run", &format!("{case} --set time.end=0.05"));
-    ended.assert_same_as(&sandbox.run(1, "whole", &format!("{case} --set time.end=0.05")));
+    for scheme in ["", EXPLICIT, "--set scheme.time_order=4"] {
+        let sandbox = Sandbox::with_case(SKEW);
+        let case = format!("case.json --set output.history_every=0.25 --resume {scheme}");
+        sandbox.expect(75, 1, &format!("{case} --out run --wall-time 0"));
+        sandbox.expect(2, 1, &format!("{case} --out run --set time.end=0.01")).says("time.end");
+        let ended = sandbox.run(1, "run", &format!("{case} --set time.end=0.05"));
+        ended.assert_same_as(&sandbox.run(1, "whole", &format!("{case} --set time.end=0.05")));
+    }
 }
 
 #[test]

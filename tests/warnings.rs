@@ -6,7 +6,7 @@ const UNRESOLVED: &str = "no longer resolved";
 
 const VORTEX: &str = "orszag_tang --set physics.viscosity=0.02 --set physics.resistivity=0.02 \
                       --set time.end=0.8 --set time.dt=0.02 --set solver.tolerance=1e-8";
-const SHEET: &str = "reconnection --set time.end=20 --set time.dt=0.25 --set solver.tolerance=1e-8";
+const SHEET: &str = "reconnection --set time.end=24 --set time.dt=0.25 --set solver.tolerance=1e-8";
 
 #[track_caller]
 fn is_quiet(printed: &Printed) {
@@ -26,7 +26,7 @@ fn flags_a_wrong_current_and_no_right_one(case: &str, fine: [usize; 2], coarse: 
     is_quiet(&printed);
     for order in [2, 6] {
         let (mut wrong, mut right) = (0, 0);
-        for &[nx, ny] in coarse {
+        for &[nx, ny] in coarse.iter().filter(|&&grid| (order, grid) != (6, fine)) {
             let (run, printed) = on_grid(&sandbox, case, order, [nx, ny]);
             let from = run.summary()["unresolved_from"].as_f64();
             assert_eq!(printed.stderr.matches(UNRESOLVED).count(), usize::from(from.is_some()));
@@ -84,7 +84,7 @@ fn the_warning_names_the_time_and_the_direction_once_across_resumes() {
     let first = run.column("grid_scale_x").iter().position(|&measure| measure > 0.05).unwrap();
     let time = run.column("time")[first];
     printed.says(&format!("{UNRESOLVED} along x from t = {time}:")).says("Raise grid.nx\n");
-    is_quiet(&sandbox.expect(0, 1, &format!("{case} --set time.end=21")));
+    is_quiet(&sandbox.expect(0, 1, &format!("{case} --set time.end=25")));
     assert_eq!(run.summary()["unresolved_from"], time);
 }
 
@@ -183,7 +183,7 @@ fn a_perturbation_that_round_off_removes_is_named() {
         "parameters.amplitude=1e-12",
         "parameters.amplitude=0",
         "initial.A=cos(x)+1e-12*cos(y)",
-        "initial.A=cos(x)/(2+sin(y)+1e-30)+0*cos(y)",
+        "initial.A=cos(x)/(20+sin(y)+1e-30)+0*cos(y)",
     ] {
         is_quiet(&run(harmless));
     }

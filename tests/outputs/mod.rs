@@ -1,5 +1,9 @@
 //! What a run writes, and when.
 
+mod conditions;
+mod grids;
+mod readers;
+
 use std::f64::consts::{PI, TAU};
 
 use crate::support::{SKEW, Sandbox, attribute, dataset, largest_difference};
@@ -124,7 +128,7 @@ fn the_integrals_and_probes_are_those_of_the_snapshot() {
 #[test]
 fn the_energy_error_of_a_run_from_rest_is_relative_to_what_it_was_given() {
     let case = r#"{"grid": {"nx": 16, "ny": 16}, "physics": {"viscosity": 0.1},
-                   "time": {"end": 1, "dt": 0.1}, "parameters": {"force": 1},
+                   "initial": {}, "time": {"end": 1, "dt": 0.1}, "parameters": {"force": 1},
                    "forcing": {"phi": "force * (sin(x) * sin(y) + cos(2 * x))"}}"#;
     let sandbox = Sandbox::with_case(case);
     for force in ["1", "1e-6"] {
@@ -145,97 +149,4 @@ fn every_snapshot_of_a_held_run_has_the_held_current() {
     let initial = dataset(&sandbox.run(1, "all", held).snapshots()[0], "J");
     let run = sandbox.run(1, "few", &format!(r#"{held} --set output.fields=["A"]"#));
     assert_eq!(run.last("held_J"), initial);
-}
-
-#[test]
-fn a_snapshot_tells_its_points_its_box_and_its_walls() {
-    let sandbox = Sandbox::with_case(STRETCHED);
-    let file = sandbox.run(2, "run", "case.json").snapshots().remove(2);
-    let read = imhd_format::Snapshot::open(&file).unwrap().coordinates().unwrap();
-    for (points, offset) in [(&read.x, 0.0), (&read.x_half, 0.5)] {
-        let exact: Vec<f64> =
-            (0..12).map(|i| ((f64::from(i) + offset) / 6.0).exp2() - 1.0).collect();
-        assert!(largest_difference(points, &exact) < 1e-13);
-    }
-    assert!(read.walls && !read.is_uniform());
-    assert_eq!([read.x_range, read.y_range], [[0.0, 3.0], [0.0, TAU]]);
-}
-
-#[test]
-fn a_condition_ends_the_run_at_the_first_step_that_meets_it() {
-    let sandbox = Sandbox::with_case(SKEW);
-    let whole = sandbox.run(1, "whole", "case.json");
-    let flux = whole.column("A_p");
-    let [before, after] = [flux[6], flux[7]];
-    let condition =
-        format!("A_p{}{}", if after > before { '>' } else { '<' }, before.midpoint(after));
-    let case =
-        format!("case.json --set time.stop_when={condition} --set output.history_every=0.25");
-    sandbox.expect(0, 3, &format!("{case} --out run")).says("Reached t = 0.35 (time.stop_when");
-    let run = sandbox.folder("run");
-    assert_eq!(run.summary()["status"], "finished");
-    assert_eq!(run.summary()["reason"], format!("time.stop_when: {condition}"));
-    assert_eq!(run.summary()["checkpoint_step"], 7);
-    assert_eq!(run.column("step"), [0.0, 5.0, 7.0]);
-    assert_eq!(run.column("iterations").iter().sum::<f64>(), run.summary()["iterations"]);
-    assert_eq!((run.snapshots().len(), run.last("time")), (3, vec![0.35]));
-    assert_eq!(run.text("snapshots.xdmf").matches("<Time").count(), 3);
-}
-
-#[test]
-fn a_condition_may_hold_at_the_start_or_never() {
-    let sandbox = Sandbox::with_case(SKEW);
-    // There is no step before the first to be too short.
-    for (condition, steps, snapshots) in [("energy>0", 0, 1), ("dt<0.01", 10, 3), ("step>=5", 5, 2)]
-    {
-        let run = sandbox.run(
-            1,
-            "run",
-            &format!("case.json --overwrite --set time.stop_when={condition}"),
-        );
-        assert_eq!((run.column("step").len(), run.snapshots().len()), (steps + 1, snapshots));
-        assert_eq!(run.summary()["reason"].is_null(), steps == 10);
-    }
-}
-
-#[test]
-fn xarray_opens_snapshots_with_their_coordinates_and_joins_them_in_time() {
-    let sandbox = Sandbox::with_case(STRETCHED);
-    let script = "
-import glob, numpy, xarray
-files = sorted(glob.glob('run/snapshots/*.h5'))
-d = xarray.open_dataset(files[2])
-print(d.A.dims, d.Bx.dims, d.Vy.dims, d.P.dims, d.held_J.dims, d.A.shape, float(d.J.time))
-numpy.testing.assert_allclose(d.x, 2 ** (numpy.arange(12) / 6) - 1, atol=1e-13)
-series = xarray.concat(map(xarray.open_dataset, files), 'time')
-print(series.J.dims, series.time.values, series.J.sel(time=0.5).equals(d.J))
-";
-    std::fs::write(sandbox.path("read.py"), script).unwrap();
-    if sandbox.can("/usr/bin/python3 -c 'import xarray, netCDF4'", "python3-xarray and netCDF4") {
-        sandbox.run(2, "run", "case.json");
-        let expected = "('y', 'x') ('y_half', 'x') ('y', 'x_half') ('y_half', 'x_half') ('y', 'x') \
-                        (8, 12) 0.5\n('time', 'y', 'x') [0.   0.25 0.5 ] True\n";
-        assert_eq!(sandbox.shell(0, "/usr/bin/python3 read.py").stdout, expected);
-    }
-}
-
-#[test]
-fn paraview_reads_the_series_at_its_true_points() {
-    let find = "/usr/bin/python3 -c \"import importlib.util as u; assert u.find_spec('paraview')\"";
-    if !Sandbox::new().can(find, "python3-paraview") {
-        return;
-    }
-    for sandbox in [SKEW, STRETCHED].map(Sandbox::with_case) {
-        let run = sandbox.run(1, "run", "case.json");
-        let script = concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/read_with_paraview.py");
-        let printed = sandbox.shell(0, &format!("/usr/bin/python3 '{script}' run/snapshots.xdmf"));
-        let (x, y, j) = (run.last("x"), run.last("y"), run.last("J"));
-        let points = (0..j.len()).flat_map(|at| [x[at % x.len()], y[at / x.len()], 0.0, j[at]]);
-        let expected: Vec<f64> = [0.0, 0.25, 0.5].into_iter().chain(points).collect();
-        assert_eq!(printed.stdout.lines().count(), 2);
-        for line in printed.stdout.lines() {
-            let read: Vec<f64> = serde_json::from_str(line).unwrap();
-            assert!(largest_difference(&read, &expected) < 1e-14);
-        }
-    }
 }
