@@ -1,7 +1,7 @@
 //! Whether a job starts a run, continues one, or must leave the folder alone. Nothing is written
 //! until all that could refuse the job has had its say.
 
-use imhd_case::{Case, Timeline};
+use imhd_case::{Case, Readable, Timeline};
 use imhd_domain::Domain;
 use imhd_storage::{Checkpoint, Folder, Lock, StorageError, Survey, agree, from_root};
 
@@ -71,7 +71,7 @@ impl<'a> Place<'a> {
                 || has_met_condition && stored.time.stop_when == case.time.stop_when)
             && stored.resume_conflict(case).is_none()
         {
-            let time = imhd_case::Readable(time);
+            let time = Readable(time);
             console::say(format!("The run in {} has finished, at t = {time}.", self.name()));
             return Ok(None);
         }
@@ -84,8 +84,8 @@ impl<'a> Place<'a> {
         let record: Record = checkpoint.record(domain)?;
         self.require_same_run(&Case::from_json(&record.case.to_string())?)?;
         let position = record.ledger.position;
+        let (end, time) = (Readable(case.time.end), Readable(position.time));
         if case.time.end < position.time {
-            let (end, time) = (case.time.end, position.time);
             return Err(Error::input(format!(
                 "time.end: {end} is before the checkpoint, at {time}"
             )));
@@ -94,7 +94,7 @@ impl<'a> Place<'a> {
         let integrator = record.restore(&checkpoint, case, domain)?;
         let mut ledger = record.ledger;
         ledger.checkpoint_step = Some(position.step);
-        console::say(format!("Resuming from step {}, t = {}.", position.step, position.time));
+        console::say(format!("Resuming from step {}, t = {time}.", position.step));
         Ok(Some(Run { case, domain, folder, timeline, integrator, ledger }))
     }
 
