@@ -11,6 +11,7 @@ mod manual;
 mod outputs;
 mod physics;
 mod ranks;
+mod reports;
 mod resume;
 #[cfg(feature = "petsc")]
 mod solvers;

@@ -103,11 +103,8 @@ fn energy_chart(
     label: &'static str,
     mut series: Vec<Series>,
 ) -> Chart<'static> {
-    let logarithms = |series: &[Series]| {
-        range(series.iter().flat_map(|series| &series.points).map(|point| point.1.log10()))
-    };
-    let (low, high) = logarithms(&series);
-    let low = low.max(high - DECADES);
+    let high = range(logarithms(&series)).1;
+    let low = range(logarithms(&series).filter(|&value| value >= high - DECADES)).0;
     for Series { points, .. } in &mut series {
         let last = points.iter().rposition(|point| point.1.log10() >= low);
         points.truncate(last.map_or(0, |last| last + 2));
@@ -119,19 +116,26 @@ fn energy_chart(
         let is_magnetised = measured.iter().any(|d| d.run.is_magnetised);
         series.extend(reference_slopes(&series, is_magnetised));
     }
-    let y_limits = Some((low - 0.3, logarithms(&series).1.min(high + 1.0) + 0.3));
+    let y_limits = Some((low - 0.3, range(logarithms(&series)).1.min(high + 1.0) + 0.3));
     let (x, y) = ((wavenumber(measured), Scale::Decades), (label, Scale::Decades));
     Chart { x, y, y_limits, series, ..Chart::default() }
 }
 
+fn logarithms(series: &[Series]) -> impl Iterator<Item = f64> {
+    series.iter().flat_map(|series| &series.points).map(|point| point.1.log10())
+}
+
 /// Kolmogorov's slope, with Iroshnikov and Kraichnan's or that of the cascade of enstrophy. They
-/// run from the last spectrum's peak on, just above it.
+/// run from the last spectrum's peak on, just above all spectra.
 fn reference_slopes(spectra: &[Series], is_magnetised: bool) -> Vec<Series> {
     let Some(Series { points, .. }) = spectra.last() else { return Vec::new() };
     let peak = points.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(&points[0]);
     let ends = [peak.0.max(2.0 * points[0].0), points[points.len() - 1].0 / 10f64.powf(CLEARANCE)];
     let slope = |(label, power, pen): (&str, f64, Pen)| {
-        let beneath = points.iter().filter(|(k, _)| (ends[0]..=ends[1]).contains(k));
+        let beneath = spectra
+            .iter()
+            .flat_map(|series| &series.points)
+            .filter(|(k, _)| (ends[0]..=ends[1]).contains(k));
         let height = beneath.map(|(k, energy)| energy / k.powf(power)).reduce(f64::max)?;
         let points = ends.map(|k| (k, 10f64.powf(CLEARANCE) * height * k.powf(power))).to_vec();
         Some(Series { label: format!("slope {label}"), points, pen })

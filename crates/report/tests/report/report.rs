@@ -53,8 +53,9 @@ fn a_growing_island_is_measured_and_drawn() {
     assert!(last["parity_error_x"].as_f64().unwrap() < 1e-15);
 
     let html = fs::read_to_string(&report.html).unwrap();
-    assert_eq!(html.matches("src=").count(), 14);
-    assert_eq!(html.matches("src='data:image/").count(), 14);
+    let pictures = files(&report).matches(".png").count() + 1;
+    assert_eq!(html.matches("src=").count(), pictures);
+    assert_eq!(html.matches("src='data:image/").count(), pictures);
     assert!(html.contains("&lt;b&gt;A sheet") && !html.contains("<b>") && !html.contains("a<b"));
 }
 
