@@ -22,7 +22,8 @@ fn one_state_comes_out_the_same_however_it_was_saved() {
         return;
     }
     let exact = "xarray.nc transposed.nc descending_y.nc descending_x.nc group.nc shifted.nc \
-        centres.nc ends.nc rounded.nc axis.nc series.nc meshgrid.mat vectors.mat julia.h5 dedalus.h5";
+        centres.nc ends.nc rounded.nc axis.nc standard.nc auxiliary.nc series.nc \
+        meshgrid.mat vectors.mat julia.h5 dedalus.h5";
     for (formulas, files, tolerance) in [
         (POTENTIALS, exact, 1e-13),
         (POTENTIALS, "uneven.nc", 1e-11),
@@ -79,10 +80,11 @@ fn what_cannot_be_honoured_is_named() {
         ("seam.nc", "warning: initial.file: A is not periodic in x"),
         ("short.nc", "is stretched to fit grid.x"),
         ("calendar.nc", "has a calendar time"),
-        ("square.mat", "has square MATLAB arrays"),
+        ("square.mat", "does not tell the axes of its MATLAB arrays"),
     ] {
         check(0, file).says(message).says("warning");
     }
+    check(0, "nameless.nc").says("x is taken as the last index");
     assert!(!check(0, "no_flow.h5 --set initial.phi=0").stderr.contains("warning"));
     for (file, message) in [
         ("fill.nc", "phi[2, 5] is missing: it holds -9999.0, its _FillValue"),

@@ -86,6 +86,13 @@ def with_attributes(path: str, values: dict[str, Any], **attributes: Any) -> Non
             file[name].attrs.update(attributes)
 
 
+def declared(path: str, attribute: str, of_x: str, of_y: str) -> None:
+    """Only an attribute of the coordinates tells that x comes first."""
+    renamed = state().rename(x="a", y="b").transpose("a", "b")
+    renamed.a.attrs[attribute], renamed.b.attrs[attribute] = of_x, of_y
+    renamed.to_netcdf(path)
+
+
 def readable() -> None:
     whole = state()
     whole.to_netcdf("xarray.nc")
@@ -98,9 +105,10 @@ def readable() -> None:
     state(x=np.linspace(0, 2 * np.pi, 11), y=np.linspace(-np.pi, np.pi, 10)).to_netcdf("ends.nc")
     rounded = {name: whole[name].astype("f4") for name in "xy"}
     whole.assign_coords(rounded).to_netcdf("rounded.nc")
-    renamed = whole.rename(x="east", y="north").transpose("east", "north")
-    renamed.east.attrs["axis"], renamed.north.attrs["axis"] = "X", "Y"
-    renamed.to_netcdf("axis.nc")
+    declared("axis.nc", "axis", "X", "Y")
+    declared("standard.nc", "standard_name", "projection_x_coordinate", "projection_y_coordinate")
+    square = state(x=X[::3], y=Y[::2]).transpose("x", "y")
+    square.swap_dims(x="i", y="j").assign_coords(i=range(8)).to_netcdf("auxiliary.nc")
     series = xr.concat([(0 * whole).assign_coords(time=0.0), whole], "time")
     series.expand_dims("z").transpose("x", "time", "z", "y").to_netcdf("series.nc")
     uneven = np.arange(96) * np.pi / 48
@@ -159,6 +167,7 @@ def doubtful() -> None:
     whole.assign(A=whole.A + np.tanh(whole.x - np.pi)).to_netcdf("seam.nc")
     whole.assign_coords(x=X / 2).to_netcdf("short.nc")
     whole.assign_coords(time=np.datetime64("2020-01-01", "ns")).to_netcdf("calendar.nc")
+    whole.rename(x="a", y="b").transpose("a", "b").to_netcdf("nameless.nc")
     matlab("square.mat", arrays(state(x=X[::3], y=Y[::2])))
 
 

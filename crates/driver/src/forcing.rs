@@ -6,7 +6,8 @@ use imhd_domain::{Domain, Field, Grid};
 use imhd_storage::agree;
 
 use crate::error::Result;
-use crate::random::{self, Random, Vector};
+use crate::random::{self, Random};
+use crate::sampling::{Vector, checked_rows, not_finite};
 use crate::setup;
 
 /// fφ and fA, which must be finite at the time `start`. Collective.
@@ -18,7 +19,7 @@ pub fn sources(case: &Case, domain: &Domain, start: f64) -> Result<[Option<Box<d
 /// Checks the forces without MPI.
 pub fn check(case: &Case, start: f64) -> Result<()> {
     let grid = setup::grid(case);
-    forces(case, &grid, random::checked_rows(&grid), start).map(drop)
+    forces(case, &grid, checked_rows(&grid), start).map(drop)
 }
 
 fn forces(
@@ -93,7 +94,7 @@ impl FormulaForce {
         for (i, &x) in x.iter().enumerate() {
             sampler.row(i, &mut row);
             if let Some(j) = row.iter().position(|value| !value.is_finite()) {
-                return Err(random::not_finite(&format!("{key} at the start"), row[j], x, y[j]));
+                return Err(not_finite(&format!("{key} at the start"), row[j], x, y[j]));
             }
         }
         Ok(Self { sampler, across, walls: vec![row; walls.len()] })

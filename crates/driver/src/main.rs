@@ -11,6 +11,7 @@ mod launch;
 mod memory;
 mod random;
 mod run;
+mod sampling;
 mod setup;
 mod tools;
 

@@ -8,11 +8,8 @@ use imhd_storage::agree;
 
 use super::{constraints, names};
 use crate::error::{Error, Result};
-use crate::random::{Vector, not_finite};
+use crate::sampling::{Vector, checked_rows, not_finite};
 use crate::setup;
-
-/// On a larger grid, `check` skips rows.
-const MOST_POINTS_CHECKED: usize = 1 << 22;
 
 pub const EQUILIBRIUM: &str = "physics.equilibrium";
 
@@ -60,7 +57,7 @@ pub fn check(case: &Case) -> Result<()> {
     for (key, formula) in initial.into_iter().chain([equilibrium]) {
         let Some(formula) = formula else { continue };
         let [x, y] = lines(&grid, &key);
-        let rows = x.points().iter().step_by(grid.cells().div_ceil(MOST_POINTS_CHECKED));
+        let rows = checked_rows(&grid).map(|i| &x.points()[i]);
         for &x in rows.chain(walls(&x).iter().flatten()) {
             row(&key, formula, x, &y)?;
         }

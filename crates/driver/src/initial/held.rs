@@ -8,7 +8,7 @@ use super::formulas::{self, EQUILIBRIUM};
 use super::max_modes;
 use crate::console;
 use crate::error::Result;
-use crate::random::Vector;
+use crate::sampling::Vector;
 
 /// Above this `Solenoidal::imbalance`, a field is no equilibrium.
 const BALANCED: f64 = 0.05;

@@ -12,8 +12,8 @@ use imhd_stepping::Integrator;
 use imhd_storage::agree;
 
 use crate::error::Result;
-use crate::random::{self, Vector};
-use crate::{console, memory, setup};
+use crate::sampling::Vector;
+use crate::{console, memory, random, setup};
 use file::Source;
 
 /// What cases and files call the parts of V or B.

@@ -12,19 +12,11 @@ use imhd_storage::agree;
 use rustfft::num_complex::Complex64 as Complex;
 use rustfft::{Fft, FftPlanner};
 
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::sampling::{Vector, checked_rows, not_finite};
 use crate::{console, setup};
 use band::Band;
 use phases::Phases;
-
-/// On a larger grid, `check` skips rows.
-const MOST_POINTS_CHECKED: usize = 1 << 22;
-
-#[derive(Clone, Copy)]
-pub enum Vector {
-    V,
-    B,
-}
 
 /// Adds the potential of `initial.random_V` or `random_B`, if there is one, to the own rows.
 /// Collective.
@@ -58,10 +50,6 @@ pub fn force(
 pub fn check(case: &Case) -> Result<()> {
     let grid = setup::grid(case);
     (0..2).try_for_each(|stream| Random::new(case, stream, &grid, checked_rows(&grid)).map(drop))
-}
-
-pub fn checked_rows(grid: &Grid) -> impl Iterator<Item = usize> + Clone + use<> {
-    (0..grid.nx).step_by(grid.cells().div_ceil(MOST_POINTS_CHECKED))
 }
 
 /// The potential of a random field on some rows.
@@ -159,11 +147,4 @@ fn envelope(key: &str, field: &RandomField, x: &[f64], grid: &Grid) -> Result<Op
         value => Err(not_finite(&format!("{key}.envelope"), value, x, y)),
     });
     values.collect::<Result<_>>().map(Some)
-}
-
-pub fn not_finite(key: &str, value: f64, x: f64, y: f64) -> Error {
-    let [x, y] = [x, y].map(Readable);
-    Error::input(format!(
-        "{key}: the formula gives {value} at x = {x}, y = {y}; it must be finite on the whole grid"
-    ))
 }

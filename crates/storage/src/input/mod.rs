@@ -5,15 +5,18 @@
 
 mod attributes;
 mod dimensions;
+mod layout;
+mod loose;
 mod obstacles;
 mod packing;
 mod variable;
+mod vectors;
 
 use std::path::Path;
 
 use hdf5_metno::{File, Group};
 
-pub use dimensions::Coordinate;
+pub use layout::Coordinate;
 pub use variable::Variable;
 
 type Result<T> = std::result::Result<T, String>;
@@ -60,7 +63,7 @@ impl InputFile {
     /// A small dataset, or else a numerical attribute.
     pub fn numbers(&self, name: &str) -> Result<Option<Vec<f64>>> {
         match self.places().iter().find_map(|group| group.dataset(name).ok()) {
-            Some(dataset) => dimensions::values(&dataset),
+            Some(dataset) => vectors::values(&dataset),
             None => Ok(self.places().iter().find_map(|group| attributes::numbers(group, name))),
         }
     }
@@ -78,7 +81,7 @@ impl InputFile {
             Some(Time { value: *values.last()?, count: values.len(), units })
         };
         for dataset in variable.time_scale().cloned().into_iter().chain(named) {
-            if let Some(values) = dimensions::values(&dataset)? {
+            if let Some(values) = vectors::values(&dataset)? {
                 return Ok(last(values, attributes::text(&dataset, "units")));
             }
         }

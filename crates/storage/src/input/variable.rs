@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hdf5_metno::{Dataset, Group, Hyperslab, SliceOrIndex};
 
-use super::dimensions::{Coordinate, Layout};
+use super::layout::{Coordinate, Layout};
 use super::packing::Packing;
 use super::{Result, attributes, obstacles};
 use crate::transpose::transpose;

@@ -11,7 +11,7 @@ use super::{Placed, Source, refusal};
 use crate::error::Result;
 use crate::initial::formulas::EQUILIBRIUM;
 use crate::initial::{constraints, held, names};
-use crate::random::Vector;
+use crate::sampling::Vector;
 use crate::{console, memory, setup};
 
 const KEY: &str = "initial.file";

@@ -19,7 +19,7 @@ use imhd_storage::{InputFile, Variable};
 
 use super::{formulas, names};
 use crate::error::{Error, Result};
-use crate::random::Vector;
+use crate::sampling::Vector;
 use crate::{console, setup};
 use origin::Origin;
 

@@ -37,7 +37,7 @@ pub fn place(variables: &[Variable], grid: &Grid, is_ours: bool) -> Verdict<Vec<
     if let Some((x, y)) = x_units.zip(y_units).filter(|(x, y)| x != y) {
         return Err(format!("x is in {x:?}, but y in {y:?}"));
     }
-    note_assumptions(variables);
+    note_assumptions(variables, grid);
     let along = |axis| Side { grid, axis }.place(variables);
     Ok(along(0)?.into_iter().zip(along(1)?).map(<[Line; 2]>::from).collect())
 }
@@ -67,18 +67,18 @@ fn require_plausible_shapes(variables: &[Variable], grid: &Grid) -> Verdict<()> 
     ))
 }
 
-fn note_assumptions(variables: &[Variable]) {
+fn note_assumptions(variables: &[Variable], grid: &Grid) {
     let is_ambiguous = |it: &&Variable| {
-        let [x, y] = it.coordinates();
-        !it.tells_its_axes() && x.length == y.length
+        let lengths @ [x, y] = it.coordinates().each_ref().map(|it| it.length);
+        !it.tells_its_axes() && (x == y || lengths != [grid.nx, grid.ny])
     };
     match variables.iter().find(is_ambiguous) {
         Some(it) if it.text("MATLAB_class").is_some() => console::warn(
-            "initial.file has square MATLAB arrays: their first index is taken as x, as from \
-             ndgrid. If they are from meshgrid, save its X and Y with them",
+            "initial.file does not tell the axes of its MATLAB arrays: their first index is taken \
+             as x, as from ndgrid. If they are from meshgrid, save its X and Y with them",
         ),
         Some(_) => console::note(
-            "initial.file does not name the axes of its square arrays; x is taken as the last index \
+            "initial.file does not tell the axes of its arrays; x is taken as the last index \
              (the first in MATLAB and Julia)",
         ),
         None => {}
