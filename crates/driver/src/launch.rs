@@ -16,8 +16,8 @@ use crate::console::{self, conclude};
 use crate::error::{Error, Exit, Result};
 use crate::setup;
 
-/// Files are whole once they can be seen, so HDF5's locks could only fail. Every release of it reads
-/// this variable; few have a function for it.
+/// Files are whole once they can be seen, so HDF5's locks could only fail. Its function for turning
+/// them off is missing before 1.10.7, and in 1.12.0.
 const ALWAYS: [(&str, &str); 1] = [("HDF5_USE_FILE_LOCKING", "FALSE")];
 
 /// Otherwise a process by itself starts an Open MPI daemon, for which it wants ssh, or shares one

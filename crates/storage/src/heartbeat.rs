@@ -24,7 +24,7 @@ const SILENCE: Duration = INTERVAL.saturating_mul(6);
 /// Each beat covers the last, so the file is never empty, and takes no new space on a full disk.
 const BEAT_BYTES: usize = 512;
 
-#[derive(Clone, Deserialize, PartialEq, Serialize)]
+#[derive(Deserialize, PartialEq, Serialize)]
 struct Holder {
     host: String,
     /// The running kernel and the namespace in which the process has its id. `None` without `/proc`.
@@ -47,10 +47,6 @@ impl Holder {
         serde_json::from_slice(beat).ok().map(|(holder, _): (Self, u64)| holder)
     }
 
-    fn in_file(path: &Path) -> Option<Self> {
-        Self::in_beat(&fs::read(path).ok()?)
-    }
-
     /// Whether it still has this folder, if `observer` can see its process.
     fn is_alive(&self, observer: &Self) -> Option<bool> {
         if self.system.is_none() || (&self.host, &self.system) != (&observer.host, &observer.system)
@@ -65,14 +61,19 @@ impl Holder {
         }
     }
 
-    fn beat(&self, path: &Path, count: u64) -> io::Result<()> {
+    /// As when two jobs started at one moment, or this one was suspended. Then the other may have
+    /// ended already, and removed the file.
+    fn is_replaced(&self, path: &Path, last_beat: Instant) -> bool {
+        match fs::read(path) {
+            Ok(beat) => Self::in_beat(&beat).is_some_and(|holder| holder != *self),
+            Err(error) => error.kind() == ErrorKind::NotFound && last_beat.elapsed() > SILENCE,
+        }
+    }
+
+    fn beat(&self, path: &Path, count: u64) -> io::Result<Instant> {
         let line = format!("{:BEAT_BYTES$}\n", serde_json::to_string(&(self, count))?);
-        File::options()
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)?
-            .write_all(line.as_bytes())
+        let mut file = File::options().write(true).create(true).truncate(false).open(path)?;
+        file.write_all(line.as_bytes()).map(|()| Instant::now())
     }
 }
 
@@ -81,22 +82,21 @@ pub(crate) struct Heartbeat(Option<(Sender<()>, JoinHandle<()>)>);
 
 impl Heartbeat {
     /// `opened` is the folder, which must stay open.
-    /// A beat that fails is let pass: the run's own writes report a full or closed folder.
     pub fn start(folder: &Folder, opened: &File) -> Self {
         let (own, path) = (Holder::this_process(opened), folder.file(NAME));
-        let (name, (stop, stopped)) = (folder.path().display().to_string(), channel());
-        let _ = own.beat(&path, 0);
+        let taken = format!("another job has taken over {}", folder.path().display());
+        let (stop, stopped) = channel();
+        // A beat that fails is let pass: the run's own writes report a full or closed folder.
+        let mut last_beat = own.beat(&path, 0).ok();
         let beat = move || {
             for count in 1.. {
                 let goes_on = stopped.recv_timeout(INTERVAL) == Err(RecvTimeoutError::Timeout);
-                // As when this job was suspended, or two started at the same moment.
-                if let Some(other) = Holder::in_file(&path).filter(|holder| *holder != own) {
-                    let message = format!("another job, on {}, has taken over {name}", other.host);
-                    return GIVE_UP.get().map_or((), |give_up| give_up(&message));
+                if last_beat.is_some_and(|time| own.is_replaced(&path, time)) {
+                    return GIVE_UP.get().map_or((), |give_up| give_up(&taken));
                 } else if !goes_on {
                     return drop(fs::remove_file(&path));
                 }
-                let _ = own.beat(&path, count);
+                last_beat = own.beat(&path, count).ok();
             }
         };
         Self(thread::Builder::new().spawn(beat).ok().map(|thread| (stop, thread)))
@@ -135,5 +135,6 @@ pub(crate) fn wait_for_silence(folder: &Folder, opened: &File, deadline: Instant
 
 /// The node of the job that has the folder.
 pub(crate) fn host(folder: &Folder) -> Option<String> {
-    Holder::in_file(&folder.file(NAME)).map(|holder| holder.host).filter(|host| !host.is_empty())
+    let holder = Holder::in_beat(&fs::read(folder.file(NAME)).ok()?)?;
+    Some(holder.host).filter(|host| !host.is_empty())
 }
