@@ -13,8 +13,17 @@ refuse() {
     exit 2
 }
 
-[[ ${SLURM_NTASKS:-} ]] || refuse "submit this script with sbatch"
+[[ ${SLURM_TASKS_PER_NODE:-} ]] || refuse "submit this script with sbatch"
 IMHD_MPI=$(command -v "$IMHD_MPI") || refuse "imhd-mpi was not found; set IMHD_MPI in site.sh"
+
+# The scripts have no --ntasks of their own: it would win over the user's --ntasks-per-node.
+job_ranks=${SLURM_NTASKS:-}
+if [[ -z $job_ranks ]]; then
+    # "2(x3),1" stands for 2 * 3 + 1.
+    job_ranks=${SLURM_TASKS_PER_NODE//(x/*(}
+    job_ranks=$((${job_ranks//,/+}))
+    [[ ${SLURM_NTASKS_PER_NODE:-} ]] || echo "note: sbatch had no --ntasks; the number of ranks is $job_ranks" >&2
+fi
 
 # require_arguments USAGE COUNT ARGUMENT...: COUNT are there, and CASE and DIR are not options.
 require_arguments() {
@@ -25,30 +34,49 @@ require_arguments() {
     done
 }
 
-# launch RANKS ARGUMENT...: runs imhd-mpi, passes signals on to it, and returns its exit code.
+# launch RANKS ARGUMENT...: starts imhd-mpi in the background. It fails at once if the launcher does
+# not fit its MPI.
 launch() {
-    local launcher process status interrupted=true
+    local launcher
     read -ra launcher <<<"$IMHD_LAUNCHER"
     if [[ ${launcher[0]##*/} == srun ]]; then
         # As few nodes as the ranks need. And if one rank dies, the others do not wait for ever.
-        launcher+=("--nodes=$((($1 * SLURM_JOB_NUM_NODES - 1) / SLURM_NTASKS + 1))" --wait=60)
+        launcher+=("--nodes=$((($1 * SLURM_JOB_NUM_NODES - 1) / job_ranks + 1))" --wait=60)
     fi
-    "${launcher[@]}" -n "$1" "$IMHD_MPI" "${@:2}" &
-    process=$!
-    trap 'interrupted=true; kill -USR1 $process || true' USR1
-    trap 'interrupted=true; kill -USR2 $process || true' USR2
-    # SLURM sends this one to the ranks too. The job must last until they have their checkpoint.
-    trap 'interrupted=true; is_ending=true' TERM
-    while $interrupted; do
-        interrupted=false status=0
-        wait $process || status=$?
-    done
-    return "$status"
+    IMHD_RANKS=$1 "${launcher[@]}" -n "$1" "$IMHD_MPI" "${@:2}" &
+}
+
+# request_stop DIR SIGNAL: many launchers die of a signal, so it reaches the run through its STOP
+# file. The file appears whole, and does not replace a user's own.
+request_stop() {
+    local draft=$1/.STOP.$SLURM_JOB_ID
+    mkdir -p "$1" && echo "$2" >"$draft" && mv -n "$draft" "$1/STOP"
+    rm -f "$draft"
+}
+
+# withdraw_stop DIR: a request that came too late for one job must not stop the next.
+withdraw_stop() {
+    if grep -Eqsx 'SIG(USR1|USR2|TERM)' "$1/STOP"; then rm -f "$1/STOP"; fi
 }
 
 # run CASE DIR [OPTION...]: starts or continues a run on all of the job's ranks.
 run() {
-    launch "$SLURM_NTASKS" run "$1" --out "$2" --resume "${@:3}"
+    local folder=$2 process status interrupted=true
+    withdraw_stop "$folder"
+    trap 'interrupted=true; request_stop "$folder" SIGUSR1 || true' USR1
+    trap 'interrupted=true; request_stop "$folder" SIGUSR2 || true' USR2
+    # The job must last until the ranks have their checkpoint.
+    trap 'interrupted=true is_ending=true; request_stop "$folder" SIGTERM || true' TERM
+    launch "$job_ranks" run "$1" --out "$2" --resume "${@:3}"
+    process=$!
+    while $interrupted; do
+        interrupted=false status=0
+        wait $process || status=$?
+    done
+    trap : USR1 USR2
+    trap 'is_ending=true' TERM
+    withdraw_stop "$folder"
+    return "$status"
 }
 
 # Like `run`, and requeues the job if the run stopped for want of time. Any other stop is somebody's

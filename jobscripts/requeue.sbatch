@@ -1,10 +1,9 @@
 #!/bin/bash
 # One run that requeues itself until it is done. The time limit must be well above the signal's lead.
 #
-#     sbatch jobscripts/requeue.sbatch reconnection runs/fine --set grid.nx=8192 --set grid.ny=4096
+#     sbatch --ntasks=64 jobscripts/requeue.sbatch reconnection runs/fine --set grid.nx=8192 --set grid.ny=4096
 #
 #SBATCH --job-name=imhd-requeue
-#SBATCH --ntasks=64
 #SBATCH --time=04:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

@@ -1,10 +1,9 @@
 #!/bin/bash
 # One run. If it stops early, the same command continues it.
 #
-#     sbatch jobscripts/run.sbatch reconnection runs/paper --set physics.de=0.1
+#     sbatch --ntasks=16 jobscripts/run.sbatch reconnection runs/paper --set physics.de=0.1
 #
 #SBATCH --job-name=imhd-run
-#SBATCH --ntasks=16
 #SBATCH --time=01:00:00
 #SBATCH --output=%x-%j.log
 #SBATCH --open-mode=append

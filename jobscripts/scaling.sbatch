@@ -5,7 +5,6 @@
 #     sbatch --ntasks=128 jobscripts/scaling.sbatch reconnection runs/scaling --steps 200
 #
 #SBATCH --job-name=imhd-scaling
-#SBATCH --ntasks=64
 #SBATCH --exclusive
 #SBATCH --time=00:30:00
 #SBATCH --output=%x-%j.log
@@ -15,12 +14,13 @@ source "${IMHD_JOBSCRIPTS:-jobscripts}/common.sh" || exit 2
 require_arguments "scaling.sbatch CASE DIR [OPTION...]" 2 "$@"
 
 counts=() results=()
-for ((ranks = 1; ranks < SLURM_NTASKS; ranks *= 2)); do counts+=("$ranks"); done
+for ((ranks = 1; ranks < job_ranks; ranks *= 2)); do counts+=("$ranks"); done
 
 mkdir -p "$2"
-for ranks in "${counts[@]}" "$SLURM_NTASKS"; do
+for ranks in "${counts[@]}" "$job_ranks"; do
     result=$2/ranks-$ranks.json
     launch "$ranks" bench "$1" "${@:3}" >"$result.partial"
+    wait $!
     mv "$result.partial" "$result"
     results+=("$result")
 done

@@ -2,10 +2,9 @@
 # One run for each value of a key, in DIR/KEY=VALUE. Task n of the array takes the nth value, and
 # requeues itself until it is done.
 #
-#     sbatch --array=1-3 jobscripts/scan.sbatch reconnection runs/scan physics.de "0.1 0.2 0.3"
+#     sbatch --ntasks=16 --array=1-3 jobscripts/scan.sbatch reconnection runs/scan physics.de "0.1 0.2 0.3"
 #
 #SBATCH --job-name=imhd-scan
-#SBATCH --ntasks=16
 #SBATCH --time=01:00:00
 #SBATCH --signal=B:USR1@120
 #SBATCH --requeue

@@ -14,7 +14,8 @@ IMHD_JOBSCRIPTS=$(cd "$(dirname "${BASH_SOURCE[0]:-$0}")" && pwd)
 # The binary: by default the archive's, the checkout's, or the one on PATH.
 # IMHD_MPI=$HOME/.cargo/bin/imhd-mpi
 
-# What starts the ranks: srun with a plugin from `srun --mpi=list`, or "mpirun".
+# What starts the ranks: the "mpirun" of the binary's MPI, or srun with the plugin for that MPI.
+# `srun --mpi=list` shows them: usually pmix for Open MPI, and pmi2 for MPICH and Intel MPI.
 IMHD_LAUNCHER=${IMHD_LAUNCHER:-srun --mpi=pmix}
 
 # ================================== END OF SITE SETTINGS ===================================
