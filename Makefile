@@ -18,50 +18,58 @@ BINARY := $(if $(findstring command line,$(origin IMHD_MPI)),,build)
 
 .NOTPARALLEL:
 .PHONY: build demo test paper paper-small validate bench dist help
-.PHONY: test-slurm test-reference test-install test-archive test-cargo-install lint
-.PHONY: build-packages python-packages
+.PHONY: test-slurm test-mpich test-hosts test-reference test-install test-archive test-cargo-install lint
+.PHONY: build-packages mpirun-packages python-packages
 
 build: build-packages ## Build target/release/imhd-mpi
 	ci/cargo build --release --locked -p imhd-mpi
 
-demo: $(BINARY) ## Run reconnection at 256x128, and draw its report
+demo: $(BINARY) mpirun-packages ## Run reconnection at 256x128, and draw its report
 	mpirun -n $(RANKS) "$$IMHD_MPI" reconnection --set grid.nx=256 --set grid.ny=128 \
 		--out runs/demo --overwrite
 	"$$IMHD_MPI" report runs/demo
 	@echo "The results are in runs/demo. Open runs/demo/report/report.html in a browser."
 
-test: build-packages ## Run the tests
+test: build-packages mpirun-packages ## Run the tests
 	ci/cargo test --release --locked --workspace
 
-paper: $(BINARY) python-packages ## Repeat the paper's studies at full size
+paper: $(BINARY) mpirun-packages python-packages ## Repeat the paper's studies at full size
 	$(PYTHON) validation/paper.py
 
-paper-small: $(BINARY) python-packages ## The same on small grids
+paper-small: $(BINARY) mpirun-packages python-packages ## The same on small grids
 	$(PYTHON) validation/paper.py --small
 
-validate: $(BINARY) python-packages ## Check the numbers in docs/validation.md, and cargo install
+validate: $(BINARY) mpirun-packages python-packages ## Check the numbers in docs/validation.md, and cargo install
 	$(PYTHON) validation/validate.py
 	ci/test-install cargo
 
-bench: $(BINARY) python-packages ## Repeat the measurements in docs/performance.md
+bench: $(BINARY) mpirun-packages python-packages ## Repeat the measurements in docs/performance.md
 	PYTHONPATH="validation$${PYTHONPATH:+:$$PYTHONPATH}" $(PYTHON) bench/run.py
 
 dist: $(BINARY) ## Pack the binary, the manual and the job scripts into dist/
 	@ci/dist
 
 test-slurm: $(BINARY) ## Submit the job scripts to a private SLURM (as root or through sudo)
-	@ci/install slurm
-	tests/slurm/run
+	@ci/install mpirun slurm
+	ci/isolate tests/slurm/jobs
 
-test-reference: $(BINARY) python-packages ## Compare with the reference solutions in REFERENCE=DIR
+test-hosts: $(BINARY) ## Run, kill and resume on three hosts in namespaces (as root or through sudo)
+	@ci/install mpirun hosts
+	ci/isolate tests/hosts/runs
+
+test-mpich: $(BINARY) ## Build with Debian's MPICH and without PETSc, test that, and compare
+	@ci/install build mpirun mpich
+	ci/test-mpich
+
+test-reference: $(BINARY) mpirun-packages python-packages ## Compare with the reference solutions in REFERENCE=DIR
 	ci/test-reference "$(REFERENCE)"
 
 test-install: test-archive test-cargo-install ## Run a case from the archive, and from cargo install
 
-test-archive: $(BINARY)
+test-archive: $(BINARY) mpirun-packages
 	ci/test-install archive
 
-test-cargo-install: build-packages
+test-cargo-install: build-packages mpirun-packages
 	ci/test-install cargo
 
 lint: build-packages python-packages ## Check the Rust, the Python and the shell scripts
@@ -76,6 +84,9 @@ help: ## List the targets
 
 build-packages:
 	@ci/install build
+
+mpirun-packages:
+	@ci/install mpirun
 
 python-packages:
 	@ci/install python

@@ -1,14 +1,14 @@
 # shellcheck shell=bash
 # A SLURM of one node in the current folder, and the means to watch its jobs.
 
+source "$(dirname "${BASH_SOURCE[0]}")/../checks.sh"
+
+scripts=$root/jobscripts
+export IMHD_JOBSCRIPTS=$scripts
+
 start_cluster() {
-    (($$ == 1)) || fail "start this through tests/slurm/run, which isolates it"
-    # In memory, so that nothing that belongs to root is left behind.
-    mount -t tmpfs -o mode=755 tmpfs "$PWD"
-    mount -t tmpfs tmpfs /dev/shm
-    cd "$PWD" || exit
+    enter_memory
     mkdir munge state spool temporary
-    trap 'status=$?; ((status == 0)) || tail -n 25 ./*.log >&2' EXIT
 
     hostname localhost
     ip link set lo up
@@ -25,23 +25,12 @@ start_cluster() {
     slurmd -D >slurmd.log 2>&1 &
     await "the node" node_is_idle
 
-    export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_oob_tcp_if_include=lo
-    # The node claims more cores than the machine has.
-    export OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_mpi_yield_when_idle=1
-    export OMPI_MCA_hwloc_base_binding_policy=none
+    export OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl=self,vader
+    write_case endless.json $endless
 }
 
 node_is_idle() {
     [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]
-}
-
-# await WHAT COMMAND...
-await() {
-    local deadline=$((SECONDS + 120))
-    until "${@:2}"; do
-        ((SECONDS < deadline)) || fail "waited in vain for $1"
-        sleep 0.2
-    done
 }
 
 # submit [SBATCH_OPTION...] SCRIPT ARGUMENT...: prints the job's id.
@@ -67,9 +56,4 @@ expect_job() {
     await "job $1" has_left_the_node "$1"
     expect "job $1's state and restarts" "$2" "$(job_field "$1" JobState) $(job_field "$1" Restarts)"
     [[ -z ${3:-} ]] || expect "job $1's exit code" "$3:0" "$(job_field "$1" ExitCode)"
-}
-
-# expect WHAT EXPECTED FOUND
-expect() {
-    [[ $2 == "$3" ]] || fail "$1: expected \"$2\", found \"$3\""
 }
