@@ -32,13 +32,18 @@ fn idle_ranks_end_with_the_same_exit_code() {
 #[test]
 fn the_order_in_which_mpi_adds_changes_no_bit() {
     let sandbox = Sandbox::with_case(SKEW);
-    // Open MPI's numbers for one rank after another, and for recursive doubling.
-    let [in_turn, in_pairs] = ["1", "3"].map(|algorithm| {
-        let choice =
-            "OMPI_MCA_coll_tuned_use_dynamic_rules=1 OMPI_MCA_coll_tuned_allreduce_algorithm";
-        let job = format!("mpirun -n 4 imhd-mpi case.json --out {algorithm}");
-        sandbox.shell(0, &format!("{choice}={algorithm} {job}"));
-        sandbox.folder(algorithm)
-    });
-    in_turn.assert_same_as(&in_pairs);
+    let with_petsc = ["newton", "picard"].into_iter().filter(|_| cfg!(feature = "petsc"));
+    for method in with_petsc.chain(["chebyshev"]) {
+        // Open MPI's numbers for one rank after another, and for recursive doubling.
+        let [in_turn, in_pairs] = ["1", "3"].map(|algorithm| {
+            let choice =
+                "OMPI_MCA_coll_tuned_use_dynamic_rules=1 OMPI_MCA_coll_tuned_allreduce_algorithm";
+            let out = format!("{method}{algorithm}");
+            let case = format!("case.json --set time.end=0.2 --set solver.method={method}");
+            sandbox
+                .shell(0, &format!("{choice}={algorithm} mpirun -n 4 imhd-mpi {case} --out {out}"));
+            sandbox.folder(&out)
+        });
+        in_turn.assert_same_as(&in_pairs);
+    }
 }

@@ -8,9 +8,8 @@
 use std::ffi::{c_int, c_void};
 
 use mpi::collective::UnsafeUserOperation;
-use mpi::datatype::{MutView, UserDatatype, View};
-use mpi::ffi::MPI_Datatype;
-use mpi::topology::SimpleCommunicator;
+use mpi::datatype::UserDatatype;
+use mpi::ffi::{MPI_Allreduce, MPI_Comm, MPI_Datatype};
 use mpi::traits::*;
 
 /// An `i64` then has room for the digits of 2³¹ ranks.
@@ -102,22 +101,18 @@ impl BinnedSum {
         }
     }
 
-    /// One collective.
-    pub fn over(&self, ranks: &SimpleCommunicator, values: &mut [f64]) {
+    /// One collective. `ranks` must be a live communicator.
+    pub unsafe fn over(&self, ranks: MPI_Comm, values: &mut [f64]) -> c_int {
         let own: Vec<_> = values.iter().map(|&value| Binned::new(value).words()).collect();
-        let (mut sums, count) = (own.clone(), own.len() as i32);
+        let (mut sums, count) = (own.clone(), own.len() as c_int);
+        let (from, to) = (own.as_ptr().cast(), sums.as_mut_ptr().cast());
+        let (datatype, operation) = (self.datatype.as_raw(), self.operation.as_raw());
         // SAFETY: both hold `count` values, laid out as the datatype says.
-        let (from, mut to) = unsafe {
-            (
-                View::with_count_and_datatype(own.as_flattened(), count, &self.datatype),
-                MutView::with_count_and_datatype(sums.as_flattened_mut(), count, &self.datatype),
-            )
-        };
-        ranks.all_reduce_into(&from, &mut to, &self.operation);
-        values
-            .iter_mut()
-            .zip(sums)
-            .for_each(|(value, sum)| *value = Binned::from_words(sum).value());
+        let status = unsafe { MPI_Allreduce(from, to, count, datatype, operation, ranks) };
+        for (value, sum) in values.iter_mut().zip(sums) {
+            *value = Binned::from_words(sum).value();
+        }
+        status
     }
 }
 

@@ -8,6 +8,7 @@ mod buffer;
 mod field;
 mod grid;
 mod halo;
+mod library_sums;
 mod order;
 mod partition;
 mod phase;

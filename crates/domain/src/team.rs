@@ -56,7 +56,8 @@ impl Team {
     /// however they are placed on nodes.
     pub fn sum(&self, values: &mut [f64]) {
         if self.size() > 1 {
-            self.binned_sum.over(&self.communicator, values);
+            // SAFETY: the communicator lives. It ends the job on an error.
+            unsafe { self.binned_sum.over(self.communicator.as_raw(), values) };
             self.count(|traffic| traffic.collectives += 1);
         }
     }
