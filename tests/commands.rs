@@ -60,7 +60,8 @@ fn check_predicts_the_run() {
 fn check_prints_the_smallest_and_the_largest_cell() {
     // The vertices are 1, 2, 4, 8 and 16.
     let grid = "grid={nx:4,ny:4,x:[1,16],y:[0,1],x_boundary:'walls',x_spacing:'x'}";
-    let printed = Sandbox::new().expect(0, 1, &format!("check orszag_tang --set {grid}"));
+    let check = format!("check orszag_tang --set {grid} --set initial={{}}");
+    let printed = Sandbox::new().expect(0, 1, &check);
     printed.says("smallest 1 × 0.25, largest 8 × 0.25").says("jumps by a factor of 2 ");
 }
 

@@ -79,11 +79,8 @@ fn one_seed_gives_one_flow_on_a_finer_grid_with_shorter_steps() {
 #[test]
 fn the_measured_spectrum_is_the_one_asked_for() {
     let random = "{rms:0.5,k:[2.5,12.5],spectrum:'k^(-5/3)'}";
-    let run = Sandbox::with_case(EMPTY).run(
-        1,
-        "run",
-        &format!("case.json --set initial.random_V={random}"),
-    );
+    let sandbox = Sandbox::with_case(EMPTY);
+    let run = sandbox.run(1, "run", &format!("case.json --set initial.random_V={random}"));
     let (phi, mut shells) = (run.last("phi"), [0.0; 24]);
     for (m, n) in (-15..16).flat_map(|m| (-15..16).map(move |n| (f64::from(m), f64::from(n)))) {
         let power = [f64::cos, f64::sin].map(|wave| {
@@ -152,8 +149,8 @@ fn a_forced_run_resumes_bit_for_bit() {
 #[test]
 fn travelling_forces_are_summed_at_the_middle_of_each_step() {
     let forces = "--set forcing.phi=cos(x+y-2*t) --set forcing.A=cos(x+y+t)";
-    let run =
-        Sandbox::with_case(EMPTY).run(1, "run", &format!("case.json --set time.end=1 {forces}"));
+    let sandbox = Sandbox::with_case(EMPTY);
+    let run = sandbox.run(1, "run", &format!("case.json --set time.end=1 {forces}"));
     for (name, rate) in [("phi", -2.0), ("A", 1.0)] {
         let gain = 0.025 / f64::sin(rate * 0.025);
         let exact = sampled(|x, y| gain * ((x + y + rate).sin() - (x + y).sin()));

@@ -8,7 +8,7 @@ use std::f64::consts::TAU;
 
 use hdf5_metno::File;
 
-use crate::support::{Run, SKEW, Sandbox, attribute, dataset, largest_difference};
+use crate::support::{Printed, Run, SKEW, Sandbox, attribute, dataset, largest_difference};
 
 /// Its `initial` is given with `--set`.
 const BLANK: &str = r#"{
@@ -30,10 +30,13 @@ fn with_source() -> Sandbox {
 #[track_caller]
 fn quietly(sandbox: &Sandbox, ranks: usize, out: &str, arguments: &str) -> Run {
     let printed = sandbox.expect(0, ranks, &format!("{arguments} --overwrite --out {out}"));
-    let mut warnings = printed.stderr.lines().filter(|line| line.contains("warning"));
-    // The grids are small for speed.
-    assert!(warnings.all(|line| line.contains("resolved")), "{arguments}: {printed:?}");
+    assert!(is_quiet(&printed), "{arguments}: {printed:?}");
     sandbox.folder(out)
+}
+
+/// The grids are small for speed, so the warning about resolution does not count.
+fn is_quiet(printed: &Printed) -> bool {
+    printed.stderr.lines().all(|line| !line.contains("warning") || line.contains("resolved"))
 }
 
 /// In the last snapshots.
@@ -76,7 +79,7 @@ fn a_snapshot_starts_a_run_where_it_was_taken() {
     let sandbox = with_source();
     let from_file = "blank.json --set initial.file=source/snapshots/000001.h5 --set time.end=0.5";
     let printed = sandbox.expect(0, 3, &format!("{from_file} --out run"));
-    assert!(!printed.stderr.contains("warning"), "{printed:?}");
+    assert!(is_quiet(&printed), "{printed:?}");
     let (source, run) = (sandbox.folder("source"), sandbox.folder("run"));
     assert_eq!(run.column("time"), source.column("time")[5..]);
     assert!(largest_difference(&attribute(&run.snapshots()[0], "mean_B"), &[0.3, -0.1]) < 1e-15);
@@ -92,7 +95,7 @@ fn another_resolution_is_interpolated_and_free_of_divergence() {
         let grid = format!("--set grid.nx={nx} --set grid.ny={ny} --overwrite");
         let from_file = "blank.json --set initial.file=source/snapshots/000000.h5 --out run";
         let printed = sandbox.expect(0, ranks, &format!("{from_file} {grid}"));
-        assert!(!printed.says("is interpolated").stderr.contains("warning"), "{printed:?}");
+        assert!(is_quiet(printed.says("is interpolated")), "{printed:?}");
         let run = sandbox.folder("run");
         let sampled = sandbox.run(1, "sampled", &format!("case.json --set time.end=0 {grid}"));
         assert_same_fields(&run, &sampled, &["A", "phi", "Bx", "Vy"], 1e-13);
@@ -178,7 +181,7 @@ fn input_may_be_single_precision_compressed_and_have_a_time_axis() {
     file.close().unwrap();
     let from_file = "blank.json --set initial.file=input.h5 --set time.end=0.5 --out run";
     let printed = sandbox.expect(0, 2, from_file);
-    assert!(!printed.says("the last is taken").stderr.contains("warning"), "{printed:?}");
+    assert!(is_quiet(printed.says("the last is taken")), "{printed:?}");
     let run = sandbox.folder("run");
     assert_eq!(run.column("time"), [0.5]);
     for name in COMPONENTS {

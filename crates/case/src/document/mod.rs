@@ -131,6 +131,10 @@ fn cure(line: &str) -> Option<&'static str> {
     };
     if code.contains(['“', '”', '‘', '’']) {
         Some("use straight quotes (\")")
+    } else if line.starts_with("```") {
+        Some("remove Markdown's fences around the case")
+    } else if code.contains(|it: char| it.is_whitespace() && !it.is_ascii()) {
+        Some("it has a no-break space, as text from a web page may; type a plain one")
     } else if line.contains(char::REPLACEMENT_CHARACTER) {
         Some("save the file as UTF-8")
     } else if code.as_bytes().windows(3).any(is_fortran) {

@@ -138,8 +138,11 @@ impl<'a> Entry<'a> {
     }
 
     pub fn real(&self) -> Result<f64, CaseError> {
-        let constant = self.formula(&["x", "y"])?.constant();
-        constant.ok_or_else(|| self.error("this cannot depend on x or y"))
+        match self.formula(&[]).map(|formula| formula.constant()) {
+            Ok(Some(value)) => Ok(value),
+            Err(error) if self.formula(&["x", "y", "t"]).is_err() => Err(error),
+            _ => Err(self.error("this cannot depend on x or y, or on t")),
+        }
     }
 }
 

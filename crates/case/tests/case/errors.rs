@@ -41,6 +41,8 @@ fn each_bad_value_names_its_key_and_cause() {
         ("physics.de=NaN", "physics.de: expected a finite number"),
         ("physics.de=1e999", "physics.de: expected a finite number"),
         ("physics.de=1e200", "beyond the limit of 1e50"),
+        ("physics.viscosity=1e-3*t", "this cannot depend on x or y, or on t"),
+        ("physics.de=n/a", "unknown name `n`; expected one of pi"),
         ("physics.de=x", "physics.de: this cannot depend on x or y"),
         ("physics.hold_equilibrium=1", "expected one of false, true"),
         ("initial.file=\"\"", "initial.file: the path is empty"),

@@ -113,6 +113,11 @@ fn slips_are_named_with_their_line() {
     }
     let twice = TOML.replace("end = 1", "end = 1\nend = 2");
     assert_refused(load_file("a.toml", twice, &[]), "a.toml:9: duplicate key in `end = 2`");
+    let pasted = TOML.replace("end = 1", "end =\u{a0}1");
+    assert_refused(load_file("a.toml", pasted, &[]), "it has a no-break space");
+    for (name, text) in [("a.json", JSON), ("a.toml", TOML)] {
+        assert_refused(load_file(name, format!("```\n{text}\n```"), &[]), "Markdown's fences");
+    }
 }
 
 #[test]
