@@ -1,73 +1,64 @@
-//! From the midpoint to the end of a step.
+//! From the start of a step to its end.
 
-use imhd_domain::kernel;
-use imhd_domain::{Field, Phase, Sum};
+use imhd_domain::{Field, Phase, kernel};
 
 use crate::diagnostics::{Survey, Tally};
-use crate::reduce::dot;
-use crate::stencil::{Rows, Stencil, with_stencil};
-use crate::window::Window;
+use crate::stencil::{Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
 
-/// Rows are advanced and then measured in blocks of about this many points, which stay in cache.
+/// Rows are changed and then measured in blocks of about this many points, which stay in cache.
 const BLOCK_POINTS: usize = 4096;
 
 impl Scheme {
     /// Adds twice the increment to the state, halos included, and measures the result.
-    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Survey {
+    pub fn advance(&self, state: &mut State, increment: &Increment) -> Survey {
+        self.change_rows(state, |state, i| self.add_to_row(state, 2.0, increment, i))
+    }
+
+    /// Changes each row, the halo's too, and measures the result.
+    pub(crate) fn change_rows(
+        &self,
+        state: &mut State,
+        change: impl Fn(&mut State, isize),
+    ) -> Survey {
         let _timer = self.domain.timers.start(Phase::Advance);
-        state.dissipated_energy += dt * self.dissipation_rate(state, increment);
         let (all, own, lag) = (state.phi.all_rows(), state.phi.own_rows(), self.reach() as isize);
-        let block = BLOCK_POINTS.div_ceil(self.domain.grid.ny);
+        let grid = &self.domain.grid;
+        let block = if grid.walls { all.len() } else { BLOCK_POINTS.div_ceil(grid.ny) };
         let mut tally = Tally::new(self);
         for first in all.clone().step_by(block) {
             let end = all.end.min(first + block as isize);
-            for i in first..end {
-                self.advance_row([&mut state.phi, &mut state.omega], &increment.phi, 0.0, i);
-                self.advance_row(
-                    [&mut state.abar, &mut state.current],
-                    &increment.a,
-                    self.de2(),
-                    i,
-                );
-            }
+            (first..end).for_each(|i| change(state, i));
+            // To the bit as an exchange would leave them, so that a restart finds the same.
+            state.fields().into_iter().for_each(|field| self.domain.reflect(field));
             tally.add(self, state, (first - lag).max(own.start)..end - lag);
         }
         tally.finish(self, state)
     }
 
-    fn advance_row(&self, [potential, curl]: [&mut Field; 2], change: &Field, de2: f64, i: isize) {
-        potential.write_row(i, |potential| {
-            curl.write_row(i, |curl| {
-                with_stencil!(self, |s| add_twice(s, change, de2, i, potential, curl))
+    pub(crate) fn add_to_row(
+        &self,
+        state: &mut State,
+        factor: f64,
+        increment: &Increment,
+        i: isize,
+    ) {
+        let flow = (&mut state.phi, &mut state.omega, &increment.phi, 0.0);
+        let field = (&mut state.abar, &mut state.current, &increment.a, self.de2());
+        for (potential, curl, change, de2) in [flow, field] {
+            potential.write_row(i, |potential| {
+                curl.write_row(i, |curl| {
+                    with_stencil!(self, |s| add(s, (factor, change), de2, i, potential, curl))
+                });
             });
-        });
-    }
-
-    /// hx hy Σ (μ ω² + η J (J − the held J)) at the midpoint.
-    fn dissipation_rate(&self, state: &State, increment: &Increment) -> f64 {
-        let (viscosity, resistivity, n) =
-            (self.model.viscosity, self.model.resistivity, self.domain.grid.ny);
-        if viscosity == 0.0 && resistivity == 0.0 {
-            return 0.0;
         }
-        let mut midpoint = Window::new(self);
-        let rows = state.phi.own_rows().map(|i| {
-            midpoint.load(self, state, increment, i);
-            let (omega, current) = (midpoint.omega.line(i, 0, n), midpoint.current.line(i, 0, n));
-            let held = state.held_current.as_ref().map_or(0.0, |held| dot(current, held.row(i)));
-            viscosity * dot(omega, omega) + resistivity * (dot(current, current) - held)
-        });
-        let mut rate = [rows.sum::<Sum>().value()];
-        self.domain.team.sum(&mut rate);
-        rate[0] * self.vertex_area(0)
     }
 }
 
 #[kernel]
-fn add_twice<const R: usize, const Q: usize>(
+fn add<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
-    change: &Field,
+    (factor, change): (f64, &Field),
     de2: f64,
     i: isize,
     potential: &mut [f64],
@@ -75,9 +66,11 @@ fn add_twice<const R: usize, const Q: usize>(
 ) {
     let n = potential.len();
     let (change, curl) = (stencil.curl(change, i, n), &mut curl[..n]);
-    for j in 0..n {
-        let curl_change = change.at(j);
-        potential[j] += 2.0 * (change.centre[j] + de2 * curl_change);
-        curl[j] += 2.0 * curl_change;
-    }
+    change.for_each(
+        #[inline(always)]
+        |j, curl_change| {
+            potential[j] = factor.mul_add(de2.mul_add(curl_change, change.centre[j]), potential[j]);
+            curl[j] = factor.mul_add(curl_change, curl[j]);
+        },
+    );
 }

@@ -1,14 +1,17 @@
 //! What users see of a state, beside the fields that it holds.
 
-use imhd_domain::Field;
+use imhd_domain::{Field, Mirror};
 
-use crate::{Axis, Form, Half, Increment, Model, Residual, Scheme, State};
+use crate::{Axis, Equations, Form, Half, Increment, Model, Scheme, State};
 
 impl Scheme {
-    /// φ with zero mean.
+    /// φ with zero mean, or zero on the walls.
     pub fn stream_function(&self, state: &State) -> Field {
-        let (mut phi, mean) = (state.phi.clone(), self.domain.mean(&state.phi));
-        phi.apply(|value| value - mean);
+        let mut phi = state.phi.clone();
+        if !self.domain.grid.walls {
+            let mean = self.domain.mean(&phi);
+            phi.apply(|value| value - mean);
+        }
         phi
     }
 
@@ -85,9 +88,11 @@ impl Scheme {
     /// P = p + ½|V|² of state + increment, at the centres and with zero mean: the gradient that
     /// takes the divergence out of the force (⟨flux_y⟩y, −⟨flux_x⟩x).
     pub fn pressure(&self, state: &State, increment: Increment) -> Field {
-        let staggered =
-            Scheme::new(self.domain.clone(), Model { form: Form::Staggered, ..self.model });
-        let [mut flux_x, mut flux_y] = Residual::new(&staggered).fluxes(state, &increment);
+        // The flux that ρs adds is a gradient, of the electrons' own pressure.
+        let model = Model { form: Form::Staggered, rho_s: 0.0, ..self.model };
+        let [mut flux_x, mut flux_y] =
+            Equations::new(&Scheme { model, ..self.clone() }).fluxes(state, &increment);
+        flux_x.mirror = Mirror { half: false, odd: false };
         drop(increment);
         self.domain.exchange(&mut [&mut flux_x, &mut flux_y]);
         let term = |flux: Field, mean_along: Axis, difference_along: Axis| {

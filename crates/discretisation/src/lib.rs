@@ -12,47 +12,47 @@
 //! in `docs/model.md`.
 
 mod advance;
-mod arakawa;
 mod derived;
 mod diagnostics;
-mod divergence;
-mod forcing;
+mod equations;
 mod initial;
+mod linearised;
 #[cfg(feature = "petsc")]
 mod matrices;
 mod operators;
+mod projection;
 mod reduce;
 mod resampling;
-mod residual;
 mod resolution;
-mod staggered;
+mod ring;
 mod state;
 mod stencil;
 mod transport;
-mod waves;
-mod window;
+
+use std::rc::Rc;
 
 use imhd_domain::Domain;
-pub use imhd_elliptic::Order;
+pub use imhd_domain::Order;
 
-pub use diagnostics::{Diagnostics, Survey};
-pub use forcing::Source;
+pub use diagnostics::{Diagnostics, Survey, Waves};
+pub use equations::{Budget, Damping, Equations, Forcing, Source, Trial};
 pub use initial::Solenoidal;
+pub use linearised::{Linearised, Profile};
 #[cfg(feature = "petsc")]
 pub use matrices::Midpoint;
 pub use operators::{Axis, Half};
+pub use projection::Projection;
 pub use reduce::{dot, total};
 pub use resampling::{Ends, Line, Samples};
-pub use residual::Residual;
+use ring::Ring;
 pub use state::{Increment, State};
 use stencil::Stencils;
 pub use transport::Transport;
-pub use waves::Waves;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Form {
     Staggered,
-    /// The reduced-MHD integrator; of second order only.
+    /// The reduced-MHD integrator.
     Arakawa,
 }
 
@@ -72,35 +72,64 @@ pub struct Model {
     pub drag: f64,
 }
 
+impl Model {
+    /// Without inertia, ρs and damping.
+    pub fn ideal(form: Form, order: Order) -> Self {
+        let [de, viscosity, resistivity, rho_s, hyperviscosity, hyperresistivity, drag] = [0.0; 7];
+        Self {
+            form,
+            order,
+            de,
+            viscosity,
+            resistivity,
+            rho_s,
+            hyperviscosity,
+            hyperresistivity,
+            drag,
+        }
+    }
+}
+
 /// A model on a domain. Its methods that take or give whole fields are collective.
 #[derive(Clone)]
 pub struct Scheme {
     pub domain: Domain,
     pub model: Model,
-    stencils: Stencils,
+    stencils: Rc<Stencils>,
 }
 
 impl Scheme {
     pub fn new(domain: Domain, model: Model) -> Self {
-        Self { stencils: Stencils::new(model.order, &domain.grid), domain, model }
+        Self { stencils: Rc::new(Stencils::new(model.order, &domain)), domain, model }
     }
 
     /// The halo of a state: the rows that a tendency needs on each side.
     pub fn reach(&self) -> usize {
-        if self.model.viscosity > 0.0 { self.laplacian_reach() } else { self.difference_reach() }
+        let damping = self.model.damping().map(|damping| damping.depth() * self.laplacian_reach());
+        damping.into_iter().fold(self.difference_reach(), usize::max)
     }
 
     fn difference_reach(&self) -> usize {
-        stencil::staggered_weights(self.model.order).len()
+        self.model.order.reach()
     }
 
     fn laplacian_reach(&self) -> usize {
-        2 * self.difference_reach() - 1
+        self.model.order.laplacian_reach()
     }
 
     /// The area that each vertex of an own row stands for.
     fn vertex_area(&self, i: isize) -> f64 {
         self.domain.grid.vertex_area(self.domain.rows().start + i as usize)
+    }
+
+    /// Whether this rank's first row is the walls'.
+    fn has_wall_row(&self) -> bool {
+        self.domain.grid.walls && self.domain.team.is_root()
+    }
+
+    /// A ring that holds all rows within reach of one.
+    fn ring(&self) -> Ring {
+        Ring::new(self.reach(), self.domain.grid.ny)
     }
 
     fn de2(&self) -> f64 {

@@ -1,11 +1,10 @@
 //! Operators on whole fields, for set-up and output. Arguments and results have current halos.
 
-use imhd_domain::Field;
-use imhd_elliptic::{Operator, Order, Solver};
+use imhd_domain::{Field, Mirror, Order};
+use imhd_elliptic::{Operator, Points, Solver};
 
 use crate::Scheme;
-use crate::residual::add_multiple;
-use crate::stencil::{staggered_weights, with_stencil};
+use crate::stencil::{add_curl, with_stencil};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Axis {
@@ -28,11 +27,7 @@ impl Scheme {
 
     /// δ.
     pub fn difference(&self, field: &Field, axis: Axis, half: Half) -> Field {
-        let h = if axis == Axis::X { self.domain.grid.hx } else { self.domain.grid.hy };
-        let mut difference =
-            self.pairs(field, axis, half, staggered_weights(self.model.order), -1.0);
-        difference.apply(|value| value / h);
-        difference
+        self.pairs(field, axis, half, self.model.order.staggered(), true)
     }
 
     /// ⟨ ⟩.
@@ -42,7 +37,7 @@ impl Scheme {
             Order::Fourth => &[9.0 / 16.0, -1.0 / 16.0],
             Order::Sixth => &[75.0 / 128.0, -25.0 / 256.0, 3.0 / 256.0],
         };
-        self.pairs(field, axis, half, weights, 1.0)
+        self.pairs(field, axis, half, weights, false)
     }
 
     /// One component, on its edges, of mean + (δy, −δx) of a potential.
@@ -66,40 +61,65 @@ impl Scheme {
         wide.own_rows()
             .for_each(|i| wide.write_row(i, |row| row.copy_from_slice(potential.row(i))));
         self.domain.exchange(&mut [&mut wide]);
-        self.build(|i, row| {
-            with_stencil!(self, |stencil| {
-                let curl = stencil.curl(&wide, i, row.len());
-                row.iter_mut().enumerate().for_each(|(j, value)| *value = curl.at(j));
-            })
+        self.build(Mirror::POTENTIAL, |i, row| {
+            with_stencil!(self, |s| add_curl(s, (0.0, &wide), (1.0, &wide), i, row))
         })
     }
 
-    /// The field of zero mean whose −L is the source less its mean.
-    pub fn solve_poisson(&self, mut source: Field) -> Field {
-        let operators: [&[Operator]; 2] = [&[Operator::POISSON], &[]];
-        Solver::new(&self.domain, self.model.order, operators)
-            .solve([&mut source, &mut self.domain.zeros(0)]);
-        self.domain.exchange(&mut [&mut source]);
-        source
+    /// The field whose −L is the source. At the vertices it is zero on walls. Otherwise it has
+    /// zero mean, and the source's mean is ignored.
+    pub fn solve_poisson(&self, mut field: Field) -> Field {
+        let points = if field.mirror.half { Points::Centres } else { Points::Vertices };
+        let remove_mean = |field: &mut Field| {
+            if points == Points::Centres || !self.domain.grid.walls {
+                let mean = self.domain.mean(field);
+                field.apply(|value| value - mean);
+            }
+        };
+        remove_mean(&mut field);
+        Solver::new(&self.domain, self.model.order, points, [&[Operator::POISSON]])
+            .solve([&mut field]);
+        remove_mean(&mut field);
+        self.domain.exchange(&mut [&mut field]);
+        field
     }
 
-    /// Σ weight × (the point ahead + `sign` × the point behind), over pairs ever further apart.
-    fn pairs(&self, field: &Field, axis: Axis, half: Half, weights: &[f64], sign: f64) -> Field {
-        let nearest_ahead = (half == Half::Ahead) as isize;
-        let mut pair = vec![0.0; self.domain.grid.ny];
-        self.build(|i, row| {
+    /// Σ weight × (the point ahead ± the point behind), over pairs ever further apart.
+    fn pairs(
+        &self,
+        field: &Field,
+        axis: Axis,
+        half: Half,
+        weights: &[f64],
+        subtract: bool,
+    ) -> Field {
+        let (grid, nearest_ahead) = (&self.domain.grid, (half == Half::Ahead) as isize);
+        let (first, mut mirror) = (self.domain.rows().start as isize, field.mirror);
+        if axis == Axis::X {
+            mirror = Mirror { half: half == Half::Ahead, odd: mirror.odd != subtract };
+        }
+        self.build(mirror, |i, row| {
+            let (sign, width) = match axis {
+                _ if !subtract => (1.0, 1.0),
+                Axis::Y => (-1.0, grid.hy),
+                Axis::X if mirror.half => (-1.0, grid.half_weight(first + i)),
+                Axis::X => (-1.0, grid.weight(first + i)),
+            };
             let line =
                 |by| if axis == Axis::X { field.row(i + by) } else { field.shifted_row(i, by) };
             for (k, &weight) in (0..).zip(weights) {
-                pair.copy_from_slice(line(nearest_ahead + k));
-                add_multiple(&mut pair, sign, line(nearest_ahead - 1 - k));
-                add_multiple(row, weight, &pair);
+                let pairs = line(nearest_ahead + k).iter().zip(line(nearest_ahead - 1 - k));
+                for (sum, (ahead, behind)) in row.iter_mut().zip(pairs) {
+                    *sum += weight * (ahead + sign * behind);
+                }
             }
+            row.iter_mut().for_each(|sum| *sum /= width);
         })
     }
 
-    fn build(&self, mut fill: impl FnMut(isize, &mut [f64])) -> Field {
+    fn build(&self, mirror: Mirror, mut fill: impl FnMut(isize, &mut [f64])) -> Field {
         let mut field = self.zeros();
+        field.mirror = mirror;
         field.own_rows().for_each(|i| field.write_row(i, |row| fill(i, row)));
         self.domain.exchange(&mut [&mut field]);
         field

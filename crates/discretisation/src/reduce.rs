@@ -1,6 +1,7 @@
-//! Sums and maxima along a row.
+//! Sums, maxima and multiples of a row.
 
 use imhd_domain::kernel;
+use imhd_elliptic::Real;
 
 /// Σ term(a, b) in separate lanes, added pairwise at the end: fast, accurate, and the same bits
 /// with any instruction set.
@@ -39,4 +40,9 @@ pub(crate) fn larger(most: i64, value: f64) -> i64 {
 #[kernel]
 pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
     f64::from_bits(values.iter().copied().fold(0, larger) as u64)
+}
+
+#[kernel]
+pub(crate) fn multiply<T: Real>(factor: T, values: &[T], product: &mut [T]) {
+    product.iter_mut().zip(values).for_each(|(product, &value)| *product = factor * value);
 }

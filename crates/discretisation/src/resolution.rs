@@ -7,7 +7,6 @@
 use imhd_domain::{Field, Phase, kernel};
 
 use crate::reduce::larger;
-use crate::stencil::staggered_weights;
 use crate::{Diagnostics, Order, Scheme, State};
 
 /// A curl below this, in units of the run's rms field over a cell, may be what the solver's
@@ -48,7 +47,7 @@ impl Scheme {
     /// A bound on the eigenvalues of −L.
     pub fn largest_wavenumber_squared(&self) -> f64 {
         let grid = &self.domain.grid;
-        let zigzag: f64 = staggered_weights(self.model.order).iter().map(|w| 2.0 * w.abs()).sum();
+        let zigzag: f64 = self.model.order.staggered().iter().map(|w| 2.0 * w.abs()).sum();
         let sides = [(grid.nx, grid.finest()), (grid.ny, grid.hy)].into_iter();
         sides.filter(|&(cells, _)| cells > 1).map(|(_, width)| (zigzag / width).powi(2)).sum()
     }

@@ -10,7 +10,7 @@ use crate::Scheme;
 /// that spares every solve for them, and the round-off that a Laplacian of a rounded field has.
 #[derive(Clone)]
 pub struct State {
-    /// Up to a constant, which wanders by round-off.
+    /// Zero on walls. Without them it has an arbitrary constant.
     pub phi: Field,
     pub omega: Field,
     pub abar: Field,
@@ -23,6 +23,12 @@ pub struct State {
     pub injected_energy: f64,
     /// The sum of the magnitudes of what the explicit integrator's projection has added.
     pub projected_energy: f64,
+}
+
+impl State {
+    pub(crate) fn fields(&mut self) -> [&mut Field; 4] {
+        [&mut self.phi, &mut self.omega, &mut self.abar, &mut self.current]
+    }
 }
 
 /// The change of φ and A from the start of a step to its midpoint, with current halos.

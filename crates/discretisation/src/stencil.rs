@@ -5,56 +5,42 @@
 
 use std::array::from_fn;
 
-use imhd_domain::{Field, Grid};
-use imhd_elliptic::Order;
+use imhd_domain::{Domain, Field, Order, Value, kernel};
 
-/// h δ: the weights of the differences across 1, 3 and 5 cells.
-pub(crate) fn staggered_weights(order: Order) -> &'static [f64] {
-    match order {
-        Order::Second => &[1.0],
-        Order::Fourth => &[9.0 / 8.0, -1.0 / 24.0],
-        Order::Sixth => &[75.0 / 64.0, -25.0 / 384.0, 3.0 / 640.0],
-    }
-}
-
-/// h D: the weights of the differences across 2, 4 and 6 cells.
-pub(crate) fn central_weights(order: Order) -> &'static [f64] {
-    match order {
-        Order::Second => &[0.5],
-        Order::Fourth => &[2.0 / 3.0, -1.0 / 12.0],
-        Order::Sixth => &[3.0 / 4.0, -3.0 / 20.0, 1.0 / 60.0],
-    }
-}
-
-/// The weights along one axis. δ and D reach R points, and δδ reaches Q = 2R − 1.
+/// The weights at one point of an axis. δ and D reach R points, and δδ reaches Q = 2R − 1.
 #[derive(Clone, Copy)]
-pub(crate) struct Weights<const R: usize, const Q: usize> {
-    pub staggered: [f64; R],
-    pub central: [f64; R],
-    pub second: [f64; Q],
+struct Weights<const R: usize, const Q: usize> {
+    /// To half a cell ahead.
+    staggered: [f64; R],
+    central: [f64; R],
+    second: [f64; Q],
+    /// On a stretched grid, δδ weighs the points ahead by this much more, and those behind less.
+    skew: Option<[f64; Q]>,
 }
 
 impl<const R: usize, const Q: usize> Weights<R, Q> {
-    fn new(order: Order, h: f64) -> Self {
-        let staggered: [f64; R] = from_fn(|k| staggered_weights(order)[k] / h);
-        let mut second = [0.0; Q];
-        for (k, m) in (0..R).flat_map(|k| (0..R).map(move |m| (k, m))) {
-            second[k + m] += staggered[k] * staggered[m];
-            if k > m {
-                second[k - m - 1] -= 2.0 * staggered[k] * staggered[m];
-            }
+    /// `half_weight(k)` is the metric k + ½ points ahead.
+    fn new(order: Order, weight: f64, half_weight: impl Fn(isize) -> f64, is_even: bool) -> Self {
+        let [ahead, behind] = order.second_difference(|k| 1.0 / half_weight(k));
+        Self {
+            staggered: from_fn(|k| order.staggered()[k] / half_weight(0)),
+            central: from_fn(|k| order.central()[k] / weight),
+            second: from_fn(|k| (ahead[k] + behind[k]) / (2.0 * weight)),
+            skew: (!is_even).then(|| from_fn(|k| (ahead[k] - behind[k]) / (2.0 * weight))),
         }
-        Self { staggered, central: from_fn(|k| central_weights(order)[k] / h), second }
     }
 }
 
-#[derive(Clone, Copy)]
+/// The differences on a slab. The grid's metric is in their weights, and nowhere else.
 pub(crate) struct Stencil<const R: usize, const Q: usize> {
-    pub x: Weights<R, Q>,
-    pub y: Weights<R, Q>,
+    /// For each row, from `MARGIN` before the slab on. A uniform grid has one for all.
+    x: Vec<Weights<R, Q>>,
+    y: Weights<R, Q>,
 }
 
-#[derive(Clone, Copy)]
+/// No difference is taken further from the slab than hyperviscosity reaches at order 6.
+const MARGIN: isize = 10;
+
 pub(crate) enum Stencils {
     Second(Stencil<1, 1>),
     Fourth(Stencil<2, 3>),
@@ -62,11 +48,11 @@ pub(crate) enum Stencils {
 }
 
 impl Stencils {
-    pub fn new(order: Order, grid: &Grid) -> Self {
+    pub fn new(order: Order, domain: &Domain) -> Self {
         match order {
-            Order::Second => Self::Second(Stencil::new(order, grid)),
-            Order::Fourth => Self::Fourth(Stencil::new(order, grid)),
-            Order::Sixth => Self::Sixth(Stencil::new(order, grid)),
+            Order::Second => Self::Second(Stencil::new(order, domain)),
+            Order::Fourth => Self::Fourth(Stencil::new(order, domain)),
+            Order::Sixth => Self::Sixth(Stencil::new(order, domain)),
         }
     }
 }
@@ -74,7 +60,7 @@ impl Stencils {
 /// Runs a kernel compiled for the scheme's order.
 macro_rules! with_stencil {
     ($scheme:expr, |$stencil:ident| $kernel:expr) => {
-        match &$scheme.stencils {
+        match &*$scheme.stencils {
             $crate::stencil::Stencils::Second($stencil) => $kernel,
             $crate::stencil::Stencils::Fourth($stencil) => $kernel,
             $crate::stencil::Stencils::Sixth($stencil) => $kernel,
@@ -89,7 +75,7 @@ pub(crate) trait Rows<T = f64> {
     fn line(&self, i: isize, shift: isize, n: usize) -> &[T];
 }
 
-impl<T: imhd_domain::Value> Rows<T> for Field<T> {
+impl<T: Value> Rows<T> for Field<T> {
     #[inline(always)]
     fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
         &self.shifted_row(i, shift)[..n]
@@ -142,6 +128,12 @@ impl<'a, const N: usize> Arms<'a, N> {
         self
     }
 
+    /// Σ weight(k) × (the point k ahead + the point k behind), for k from 1.
+    #[inline(always)]
+    pub fn sum_at(&self, weights: [f64; N], j: usize) -> f64 {
+        weighted(weights, |k| self.ahead[k][j] + self.behind[k][j])
+    }
+
     /// The difference at point j.
     #[inline(always)]
     pub fn at(&self, j: usize) -> f64 {
@@ -162,7 +154,7 @@ fn weighted<const N: usize>(weights: [f64; N], term: impl Fn(usize) -> f64) -> f
         #[inline(always)]
         |k| {
             if k > 0 {
-                sum += weights[k] * term(k)
+                sum = weights[k].mul_add(term(k), sum)
             }
         },
     );
@@ -183,13 +175,41 @@ fn unrolled<const N: usize>(mut body: impl FnMut(usize)) {
 pub(crate) struct Curl<'a, const Q: usize> {
     pub centre: &'a [f64],
     arms: [Arms<'a, Q>; 2],
+    skew: Option<[f64; Q]>,
 }
 
 impl<const Q: usize> Curl<'_, Q> {
+    /// Hands `body` each j and the curl there. A uniform grid gets a loop without the skew.
     #[inline(always)]
-    pub fn at(&self, j: usize) -> f64 {
-        self.arms[0].second(self.centre[j], j) + self.arms[1].second(self.centre[j], j)
+    pub fn for_each(&self, mut body: impl FnMut(usize, f64)) {
+        let ([x, y], centre) = (&self.arms, self.centre);
+        if let Some(weights) = self.skew {
+            let skew = Arms { weights, ..*x };
+            for j in 0..centre.len() {
+                body(j, x.second(centre[j], j) + y.second(centre[j], j) - skew.at(j));
+            }
+        } else {
+            for j in 0..centre.len() {
+                body(j, x.second(centre[j], j) + y.second(centre[j], j));
+            }
+        }
     }
+}
+
+/// Writes row i of c₀ f + c₁ (−L g).
+#[kernel]
+pub(crate) fn add_curl<const R: usize, const Q: usize, F: Rows, G: Rows>(
+    stencil: &Stencil<R, Q>,
+    (c0, f): (f64, &F),
+    (c1, g): (f64, &G),
+    i: isize,
+    row: &mut [f64],
+) {
+    let f = f.line(i, 0, row.len());
+    stencil.curl(g, i, row.len()).for_each(
+        #[inline(always)]
+        |j, curl| row[j] = c1.mul_add(curl, c0 * f[j]),
+    );
 }
 
 #[derive(Clone, Copy)]
@@ -213,13 +233,26 @@ impl<const R: usize> VertexField<'_, R> {
 }
 
 impl<const R: usize, const Q: usize> Stencil<R, Q> {
-    fn new(order: Order, grid: &Grid) -> Self {
-        Self { x: Weights::new(order, grid.hx), y: Weights::new(order, grid.hy) }
+    fn new(order: Order, domain: &Domain) -> Self {
+        let (grid, own) = (&domain.grid, domain.rows());
+        let count = if grid.is_uniform() { 1 } else { own.len() + 2 * MARGIN as usize };
+        let at = |i: isize| {
+            Weights::new(order, grid.weight(i), |k| grid.half_weight(i + k), grid.is_uniform())
+        };
+        Self {
+            x: (own.start as isize - MARGIN..).take(count).map(at).collect(),
+            y: Weights::new(order, grid.hy, |_| grid.hy, true),
+        }
+    }
+
+    #[inline(always)]
+    fn x(&self, i: isize) -> &Weights<R, Q> {
+        &self.x[if self.x.len() == 1 { 0 } else { (i + MARGIN) as usize }]
     }
 
     #[inline(always)]
     pub fn dx<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.x.central, false, rows, i, ALONG_X, n)
+        Arms::new(self.x(i).central, false, rows, i, ALONG_X, n)
     }
 
     #[inline(always)]
@@ -229,7 +262,7 @@ impl<const R: usize, const Q: usize> Stencil<R, Q> {
 
     #[inline(always)]
     pub fn delta_x<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.x.staggered, true, rows, i, ALONG_X, n)
+        Arms::new(self.x(i).staggered, true, rows, i, ALONG_X, n)
     }
 
     #[inline(always)]
@@ -239,9 +272,9 @@ impl<const R: usize, const Q: usize> Stencil<R, Q> {
 
     #[inline(always)]
     pub fn curl<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Curl<'a, Q> {
-        let along_x = Arms::new(self.x.second, false, rows, i, ALONG_X, n);
+        let along_x = Arms::new(self.x(i).second, false, rows, i, ALONG_X, n);
         let along_y = Arms::new(self.y.second, false, rows, i, ALONG_Y, n);
-        Curl { centre: rows.line(i, 0, n), arms: [along_x, along_y] }
+        Curl { centre: rows.line(i, 0, n), arms: [along_x, along_y], skew: self.x(i).skew }
     }
 
     #[inline(always)]

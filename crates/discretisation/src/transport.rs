@@ -1,5 +1,5 @@
 //! Polynomials in the advection of ω and Ā by a frozen flow, with the staggered differences of
-//! second order:
+//! second order on a uniform periodic grid:
 //!
 //! ```text
 //! K ω = −(dt/2) (Dx(vx ω) + Dy(vy ω))        K Ā = −(dt/2) (vx Dx Ā + vy Dy Ā)
@@ -9,10 +9,11 @@
 
 use imhd_domain::kernel;
 use imhd_domain::{Field, Phase};
-use imhd_elliptic::{Complex, Real};
+use imhd_elliptic::Real;
 
+use crate::reduce::multiply;
+use crate::ring::Ring;
 use crate::stencil::{Rows, Stencil, with_stencil};
-use crate::window::Ring;
 use crate::{Increment, Scheme, State};
 
 pub struct Transport<T> {
@@ -23,15 +24,14 @@ pub struct Transport<T> {
     source: [Field<T>; 2],
     /// Their partial sums in Horner's rule, from the innermost on.
     stages: Vec<[Ring<T>; 2]>,
-    row: Vec<Complex<T>>,
 }
 
 impl<T: Real> Transport<T> {
     pub fn new(scheme: &Scheme, degree: usize) -> Self {
         let (rows, ny) = (scheme.domain.rows().len(), scheme.domain.grid.ny);
         let [flow, source] = [(); 2].map(|()| [(); 2].map(|()| Field::zeros(rows, ny, degree)));
-        let stages = (0..degree).map(|_| [(); 2].map(|()| Ring::new(3, ny))).collect();
-        Self { scheme: scheme.clone(), flow, source, stages, row: vec![Complex::default(); ny] }
+        let stages = (0..degree).map(|_| [(); 2].map(|()| Ring::new(1, ny))).collect();
+        Self { scheme: scheme.clone(), flow, source, stages }
     }
 
     pub fn degree(&self) -> usize {
@@ -53,20 +53,18 @@ impl<T: Real> Transport<T> {
         self.scheme.domain.exchange(&mut self.flow.each_mut());
     }
 
-    /// `source` fills each row, from the last down, with ω as the real and Ā as the imaginary
-    /// part. Collective.
-    pub fn load(&mut self, mut source: impl FnMut(isize, &mut [Complex<T>])) {
+    /// `source` fills each row, from the last down. Collective.
+    pub fn load(&mut self, mut source: impl FnMut(isize, [&mut [T]; 2])) {
         let [omega, abar] = &mut self.source;
         for i in omega.own_rows().rev() {
-            source(i, &mut self.row);
-            omega.write_row(i, |omega| abar.write_row(i, |abar| part(&self.row, omega, abar)));
+            omega.write_row(i, |omega| abar.write_row(i, |abar| source(i, [omega, abar])));
         }
         self.scheme.domain.exchange(&mut self.source.each_mut());
     }
 
     /// Writes row i of Σ cₖ Kᵏ applied to the source. No coefficient may be zero. Call it for each
     /// own row in turn, from the last down.
-    pub fn row(&mut self, coefficients: &[f64], i: isize, row: &mut [Complex<T>]) {
+    pub fn row(&mut self, coefficients: &[f64], i: isize, rows: [&mut [T]; 2]) {
         let (degree, last) = (self.degree() as isize, self.source[0].own_rows().end - 1);
         let highest_front = if i == last { i + 2 * degree } else { i };
         for front in (i..=highest_front).rev() {
@@ -78,9 +76,9 @@ impl<T: Real> Transport<T> {
             }
         }
         self.flow.iter().chain(&self.source).for_each(|field| field.prefetch_row(i - degree - 1));
-        let [omega, abar] =
-            self.stages[self.degree() - 1].each_ref().map(|sum| sum.line(i, 0, row.len()));
-        join(T::narrow(coefficients[0]), omega, abar, row);
+        for (sum, row) in self.stages[self.degree() - 1].iter().zip(rows) {
+            multiply(T::narrow(coefficients[0]), sum.line(i, 0, row.len()), row);
+        }
     }
 
     /// Makes row i of a stage: the source plus `ratio` K of the stage before.
@@ -143,19 +141,5 @@ fn advect<T: Real, S: Rows<T>>(
     let (a, start) = (around(&inner[1], i, n), source[1].line(i, 0, n));
     for j in 0..n {
         abar[j] = start[j] + ratio * (vx[j] * (a[0][j] - a[1][j]) + vy[j] * (a[2][j] - a[3][j]));
-    }
-}
-
-#[kernel]
-fn part<T: Real>(row: &[Complex<T>], real: &mut [T], imaginary: &mut [T]) {
-    for ((z, re), im) in row.iter().zip(real).zip(imaginary) {
-        (*re, *im) = (z.re, z.im);
-    }
-}
-
-#[kernel]
-fn join<T: Real>(factor: T, real: &[T], imaginary: &[T], row: &mut [Complex<T>]) {
-    for ((z, &re), &im) in row.iter_mut().zip(real).zip(imaginary) {
-        *z = Complex::new(factor * re, factor * im);
     }
 }

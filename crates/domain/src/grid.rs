@@ -19,11 +19,12 @@ pub struct Grid {
     stretching: Option<Arc<Stretching>>,
 }
 
-/// Both have an entry for each half step of the index, from 0 to nx.
+/// The lists have an entry for each half step of the index, from 0 to nx.
 #[derive(Debug, PartialEq)]
 struct Stretching {
     points: Vec<f64>,
     weights: Vec<f64>,
+    finest: f64,
 }
 
 impl Grid {
@@ -46,8 +47,9 @@ impl Grid {
                 let distances = (nearest..).step_by(2);
                 distances.zip(weights).map(|(by, weight)| weight * (x(at + by) - x(at - by))).sum()
             };
-            let weights = (0..points.len() as isize).map(weight).collect();
-            Arc::new(Stretching { points, weights })
+            let weights: Vec<f64> = (0..points.len() as isize).map(weight).collect();
+            let finest = weights.iter().copied().fold(f64::INFINITY, f64::min);
+            Arc::new(Stretching { points, weights, finest })
         });
         self
     }
@@ -103,10 +105,18 @@ impl Grid {
 
     /// The least weight: the scale of the finest structure along x.
     pub fn finest(&self) -> f64 {
-        let least = |stretching: &Arc<Stretching>| {
-            stretching.weights.iter().copied().fold(f64::INFINITY, f64::min)
-        };
-        self.stretching.as_ref().map_or(self.hx, least)
+        self.stretching.as_ref().map_or(self.hx, |stretching| stretching.finest)
+    }
+
+    /// About the lowest wavenumber of the box.
+    pub fn lowest_wavenumber(&self) -> f64 {
+        let [length, height] = self.lengths();
+        std::f64::consts::TAU / height.max(if self.walls { 2.0 * length } else { length })
+    }
+
+    /// The highest that differences of second order see.
+    pub fn highest_wavenumber(&self) -> f64 {
+        (2.0 / self.finest()).hypot(2.0 / self.hy)
     }
 
     /// Whether the row with this index, which may lie beyond the box, is a wall or its image.

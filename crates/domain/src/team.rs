@@ -137,6 +137,16 @@ impl Team {
 
     /// From this rank's share of the rows of a matrix to its share of the columns, each contiguous.
     pub fn transpose(&self, block: &[f64], rows: usize, columns: usize) -> Vec<f64> {
+        self.transpose_groups(block, [rows, columns], 1)
+    }
+
+    /// The same where each entry is a `group` of values.
+    pub fn transpose_groups(
+        &self,
+        block: &[f64],
+        [rows, columns]: [usize; 2],
+        group: usize,
+    ) -> Vec<f64> {
         let by_row = Partition::new(rows, self.size());
         let by_column = Partition::new(columns, self.size());
         let (my_rows, my_columns) = (by_row.range(self.rank()), by_column.range(self.rank()));
@@ -146,17 +156,23 @@ impl Team {
         };
         let mut outgoing: Vec<f64> = Vec::with_capacity(block.len());
         for share in (0..self.size()).map(|rank| by_column.range(rank)) {
-            block.chunks_exact(columns).for_each(|row| outgoing.extend(&row[share.clone()]));
+            let share = group * share.start..group * share.end;
+            block
+                .chunks_exact(group * columns)
+                .for_each(|row| outgoing.extend(&row[share.clone()]));
         }
-        let mut incoming = vec![0.0; rows * my_columns.len()];
-        let (sent, received) = (layout(by_column, my_rows.len()), layout(by_row, my_columns.len()));
+        let mut incoming = vec![0.0; group * rows * my_columns.len()];
+        let (sent, received) =
+            (layout(by_column, group * my_rows.len()), layout(by_row, group * my_columns.len()));
         self.communicator.all_to_all_varcount_into(
             &Blocks::new(&outgoing[..], sent.0, sent.1),
             &mut BlocksMut::new(&mut incoming[..], received.0, received.1),
         );
         self.count(|traffic| traffic.collectives += 1);
-        let column = |j: usize| incoming.iter().skip(j).step_by(my_columns.len()).copied();
-        (0..my_columns.len()).flat_map(column).collect()
+        let column = |j: usize| incoming.chunks_exact(group).skip(j).step_by(my_columns.len());
+        let mut transposed = Vec::with_capacity(incoming.len());
+        (0..my_columns.len()).flat_map(column).for_each(|entry| transposed.extend(entry));
+        transposed
     }
 
     fn count(&self, change: impl FnOnce(&mut Traffic)) {

@@ -2,7 +2,7 @@
 
 use std::time::Instant;
 
-use imhd_case::{Case, Method};
+use imhd_case::{Case, Integrator, Method};
 use imhd_domain::Domain;
 use imhd_report::{BenchResult, FORMAT_VERSION};
 use serde_json::json;
@@ -28,7 +28,7 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
     while position.step < arguments.steps
         && let Some(step) = setup::next_step(case, &timeline, &position, &mut integrator)
     {
-        let outcome = integrator.step(step.dt);
+        let outcome = integrator.step(position.time, step.dt);
         let failed = |failure| setup::step_error(case, position.time, step.dt, &failure);
         iterations += outcome.map_err(failed)?.iterations as u64;
         position = step.position;
@@ -71,6 +71,7 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
 
 fn method_name(case: &Case) -> String {
     match case.solver.method {
+        _ if case.scheme.integrator == Integrator::Explicit => "explicit".to_owned(),
         Method::Picard => format!("picard/{}", case.solver.linear.name()),
         method => method.name().to_owned(),
     }

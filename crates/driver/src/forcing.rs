@@ -1,8 +1,8 @@
 //! The forces of a case: for each of φ and A, a formula plus a random field.
 
 use imhd_case::{Case, Formula, Sampler};
-use imhd_discretisation::Source;
-use imhd_domain::{Domain, Field, Grid};
+use imhd_discretisation::{Forcing, Scheme, Source};
+use imhd_domain::{Field, Grid};
 use imhd_storage::agree;
 
 use crate::error::Result;
@@ -10,10 +10,11 @@ use crate::random::{self, Random};
 use crate::sampling::{Vector, checked_rows, not_finite};
 use crate::setup;
 
-/// fφ and fA, which must be finite at the time `start`. Collective.
-pub fn sources(case: &Case, domain: &Domain, start: f64) -> Result<[Option<Box<dyn Source>>; 2]> {
+/// The forces must be finite at the time `start`. Collective.
+pub fn of(case: &Case, scheme: &Scheme, start: f64) -> Result<Forcing> {
+    let domain = &scheme.domain;
     let forces = agree(&domain.team, forces(case, &domain.grid, domain.rows(), start))?;
-    Ok(forces.map(|force| force.map(|force| Box::new(force) as _)))
+    Ok(Forcing::new(scheme, forces.map(|force| force.map(|force| Box::new(force) as _))))
 }
 
 /// Checks the forces without MPI.

@@ -1,27 +1,14 @@
-//! How much memory a run needs, has, and took. What Linux does not tell is taken as unlimited.
+//! How much memory a run has, and took. What Linux does not tell is taken as unlimited.
 
 use std::fs::read_to_string;
 use std::path::Path;
 
-use imhd_case::Case;
 use imhd_domain::{Domain, Team};
-use imhd_stepping::Method;
 use imhd_storage::agree;
 use mpi::traits::Communicator;
 
 use crate::console::bytes;
 use crate::error::{Error, Result};
-use crate::setup;
-
-/// What a slab of this many rows takes, with its halos and padding.
-pub fn needed(case: &Case, rows: usize) -> f64 {
-    needed_with(case, setup::settings(case).method, rows)
-}
-
-pub fn needed_with(case: &Case, method: Method, rows: usize) -> f64 {
-    let cells = (rows + 2 * case.scheme.space_order) as f64 * (case.grid.ny + 16) as f64;
-    cells * (setup::settings(case).bytes_per_cell() + method.petsc_bytes_per_cell()) as f64
-}
 
 /// Refuses to go on if the ranks of some node cannot each have `own_bytes` more. Collective.
 pub fn require(domain: &Domain, key: &str, own_bytes: f64) -> Result<()> {

@@ -1,21 +1,26 @@
 //! From the words of a case to the solver's own types, and back from its failures.
 
 use imhd_case::{Case, Position, Step, StepSize, Timeline};
-use imhd_discretisation::{Form, Model, Order, Scheme, State};
+use imhd_discretisation::{Forcing, Form, Model, Order, Scheme, State};
 use imhd_domain::{Domain, Grid};
-use imhd_stepping::{Failure, Integrator, LinearSolver, Method, Settings, StepControl};
+use imhd_stepping::{
+    Failure, Integrator, LinearSolver, Method, Settings, StepControl, factor_bytes,
+};
 
 use crate::error::{Error, Exit, Result};
 use crate::memory;
 
+fn order(case: &Case) -> Order {
+    match case.scheme.space_order {
+        2 => Order::Second,
+        4 => Order::Fourth,
+        _ => Order::Sixth,
+    }
+}
+
 pub fn grid(case: &Case) -> Grid {
     let imhd_case::Grid { nx, ny, x, y, .. } = case.grid;
-    let order = match case.scheme.space_order {
-        2 => imhd_domain::Order::Second,
-        4 => imhd_domain::Order::Fourth,
-        _ => imhd_domain::Order::Sixth,
-    };
-    Grid::new(nx, ny, x, y).shaped(case.grid.has_walls(), case.grid.x_points(), order)
+    Grid::new(nx, ny, x, y).shaped(case.grid.has_walls(), case.grid.x_points(), order(case))
 }
 
 pub fn scheme(case: &Case, domain: Domain) -> Scheme {
@@ -23,35 +28,23 @@ pub fn scheme(case: &Case, domain: Domain) -> Scheme {
         imhd_case::Form::Staggered => Form::Staggered,
         imhd_case::Form::Arakawa => Form::Arakawa,
     };
-    let order = match case.scheme.space_order {
-        2 => Order::Second,
-        4 => Order::Fourth,
-        _ => Order::Sixth,
+    let physics = &case.physics;
+    let model = Model {
+        form,
+        order: order(case),
+        de: physics.de,
+        rho_s: physics.rho_s,
+        viscosity: physics.viscosity,
+        resistivity: physics.resistivity,
+        hyperviscosity: physics.hyperviscosity,
+        hyperresistivity: physics.hyperresistivity,
+        drag: physics.drag,
     };
-    let imhd_case::Physics {
-        de,
-        viscosity,
-        resistivity,
-        rho_s,
-        hyperviscosity,
-        hyperresistivity,
-        drag,
-        ..
-    } = case.physics;
-    Scheme::new(
-        domain,
-        Model {
-            form,
-            order,
-            de,
-            viscosity,
-            resistivity,
-            rho_s,
-            hyperviscosity,
-            hyperresistivity,
-            drag,
-        },
-    )
+    Scheme::new(domain, model)
+}
+
+fn is_explicit(case: &Case) -> bool {
+    case.scheme.integrator == imhd_case::Integrator::Explicit
 }
 
 pub fn settings(case: &Case) -> Settings {
@@ -61,22 +54,40 @@ pub fn settings(case: &Case) -> Settings {
         imhd_case::Linear::Gmres => LinearSolver::Gmres,
     };
     let method = match method {
+        _ if is_explicit(case) => Method::Explicit,
         imhd_case::Method::Auto => Method::Auto { may_use_newton: true },
         imhd_case::Method::Chebyshev => Method::Chebyshev,
         imhd_case::Method::Newton => Method::Newton,
         imhd_case::Method::Picard => Method::Picard { linear, anderson_depth },
     };
-    Settings { method, tolerance, time_order: case.scheme.time_order }
+    Settings { method, tolerance, time_order: case.scheme.time_order, may_linearise: true }
 }
 
-pub fn integrator(case: &Case, scheme: Scheme, state: State) -> Result<Integrator> {
-    let mut settings = settings(case);
+/// What a slab of this many rows takes, with its halos and padding.
+pub fn needed_bytes(case: &Case, rows: usize) -> f64 {
+    needed_with(case, settings(case), rows)
+}
+
+fn needed_with(case: &Case, settings: Settings, rows: usize) -> f64 {
+    let cells = (rows + 2 * case.scheme.space_order) as f64 * (case.grid.ny + 16) as f64;
+    cells * settings.bytes_per_cell() as f64
+}
+
+pub fn integrator(
+    case: &Case,
+    scheme: Scheme,
+    state: State,
+    forcing: Forcing,
+) -> Result<Integrator> {
+    // Other solvers and substeps are slower than these, but do not get the job killed.
+    let (mut settings, rows) = (settings(case), scheme.domain.rows().len());
+    let fits = |bytes: f64| memory::require(&scheme.domain, "", bytes).is_ok();
+    settings.may_linearise = fits(needed_bytes(case, rows) + factor_bytes(&scheme) as f64);
+    let newton = needed_with(case, Settings { method: Method::Newton, ..settings }, rows);
     if let Method::Auto { may_use_newton } = &mut settings.method {
-        // Substeps are slower than Newton, but do not get the job killed.
-        let bytes = memory::needed_with(case, Method::Newton, scheme.domain.rows().len());
-        *may_use_newton = memory::require(&scheme.domain, "", bytes).is_ok();
+        *may_use_newton = fits(newton);
     }
-    let integrator = Integrator::new(scheme, state, settings).map_err(|failure| {
+    let integrator = Integrator::new(scheme, state, forcing, settings).map_err(|failure| {
         Error::input(format!(
             "solver.method: cannot start {}: {failure}",
             case.solver.method.name()
@@ -98,25 +109,49 @@ pub fn next_step(
     let control = StepControl {
         accuracy: case.time.accuracy,
         dt_min: case.time.dt_min.unwrap_or(0.0),
-        dt_max: case.time.dt_max.unwrap_or(f64::MAX),
+        dt_max: case
+            .time
+            .dt_max
+            .unwrap_or_else(|| longest_under_forces(case, timeline, integrator)),
     };
-    let proposal = (case.time.dt == StepSize::Auto).then(|| integrator.propose_dt(&control));
+    let proposal =
+        (case.time.dt == StepSize::Auto).then(|| integrator.propose_dt(position.time, &control));
     timeline.next(position, proposal)
+}
+
+/// No estimate from past steps foresees a pulse, so steps must sample a force that changes.
+fn longest_under_forces(case: &Case, timeline: &Timeline, integrator: &Integrator) -> f64 {
+    let imhd_case::Forcing { phi, a, random_v, random_b } = &case.forcing;
+    let has_formula_of_time = (phi.is_some() || a.is_some()) && !integrator.has_steady_forces();
+    let duration = case.time.end - timeline.beginning().time;
+    let correlations =
+        [random_v, random_b].into_iter().flatten().filter_map(|it| it.correlation_time);
+    let for_formulas = if has_formula_of_time { duration / 200.0 } else { f64::MAX };
+    correlations.map(|time| time / 4.0).fold(for_formulas, f64::min)
 }
 
 /// Names the time, the residual and what to change.
 pub fn step_error(case: &Case, from: f64, dt: f64, failure: &Failure) -> Error {
-    let key = if case.time.dt == StepSize::Auto { "time.dt_max" } else { "time.dt" };
-    let mut advice = format!("Try a smaller {key}");
-    if case.solver.method != imhd_case::Method::Auto {
-        advice += ", or solver.method = auto, which falls back on substeps";
-    }
-    if matches!(failure, Failure::Stalled { .. }) {
-        advice += ", or a solver.tolerance above that residual";
-    }
-    if matches!(failure, Failure::Petsc(_)) {
-        advice = "Check the PETSc options, or try another solver.method".to_owned();
-    }
+    let is_automatic = case.time.dt == StepSize::Auto;
+    let key = if is_automatic { "time.dt_max" } else { "time.dt" };
+    let advice = match failure {
+        Failure::Petsc(_) => "Check the PETSc options, or try another solver.method".to_owned(),
+        Failure::ForceNotFinite { .. } => "Correct its formula".to_owned(),
+        Failure::Unstable { .. } if is_automatic => "Try a smaller time.dt_min".to_owned(),
+        _ if is_explicit(case) && !is_automatic => {
+            "Try a smaller time.dt, or time.dt = auto".to_owned()
+        }
+        _ => {
+            let mut advice = format!("Try a smaller {key}");
+            if case.solver.method != imhd_case::Method::Auto && !is_explicit(case) {
+                advice += ", or solver.method = auto, which falls back on substeps";
+            }
+            if matches!(failure, Failure::Stalled { .. }) {
+                advice += ", or a solver.tolerance above that residual";
+            }
+            advice
+        }
+    };
     let message = format!("the step of {dt:?} from t = {from:?} failed: {failure}. {advice}.");
     Error::new(Exit::SolverFailed, message)
 }

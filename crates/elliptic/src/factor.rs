@@ -1,129 +1,101 @@
-//! Inverting one factor (1 − r S)(1 − r S⁻¹), for all lanes at once.
+//! Gaussian elimination of one mode's matrix, from the last row down.
 //!
-//! The descending recursion is gᵢ = fᵢ + r gᵢ₊₁ and the ascending one xᵢ = gᵢ + r xᵢ₋₁. Both
-//! carries follow from one scan, because (1 − r²) x₋₁ = a₋₁ + r g₀, where aᵢ = fᵢ + r aᵢ₋₁.
+//! A periodic matrix is taken as endless. Its factors then have the same period, and are found by
+//! eliminating turn after turn until they repeat. Every rank does that for the whole grid.
 
-use imhd_domain::{Buffer, Domain, buffer, buffer_of};
-use num_complex::Complex;
+use crate::operator::{Matrices, Row};
 
-use crate::Real;
-use crate::lanes::{Weights, multiply_add};
-use crate::mean::Moments;
-use crate::scan::{Flow, Scan};
+/// Over this many rows, all errors but the smoothest fall below round-off.
+const SHORTEST_TURN: usize = 32;
 
-const ASCENDING: usize = 0;
-const DESCENDING: usize = 1;
+/// Only a length of diffusion of a million cells needs more. Its factors are then approximate.
+const MOST_ROWS: usize = 20_000_000;
 
-pub(crate) struct Factor<T> {
-    rows: usize,
-    /// The number of values in a transformed row.
-    width: usize,
-    /// r to the power of each distance within the slab.
-    powers: Vec<Weights<T>>,
-    real_roots: Buffer<T>,
-    /// 1 / (1 − rⁿˣ): the sum over all turns around the ring.
-    turns: Weights<T>,
-    /// What one turn of a, and g₀, contribute to x₋₁.
-    from_ascending: Weights<T>,
-    from_descending: Weights<T>,
-    /// The lanes whose equation is the singular one; their root is zero.
-    singular: Vec<usize>,
-    scan: Scan<T>,
-    outflows: [Flow<T>; 2],
-    inflows: [Flow<T>; 2],
-    /// g one row above the slab.
-    above: Buffer<T>,
-    /// x one row below the slab.
-    below: Buffer<T>,
+/// One row as it is when its turn comes. All zero on a wall.
+#[derive(Clone)]
+struct Pivot {
+    weight: f64,
+    reciprocal: f64,
+    before: Vec<f64>,
 }
 
-impl<T: Real> Factor<T> {
-    pub fn new(domain: &Domain, roots: &[Complex<f64>], singular: Vec<usize>) -> Self {
-        let (rows, lanes) = (domain.rows().len(), roots.len());
-        let weights =
-            |of: &dyn Fn(Complex<f64>) -> Complex<f64>| Weights::new(roots.iter().map(|&r| of(r)));
-        let turns = |root: Complex<f64>| (1.0 - root.powu(domain.grid.nx as u32)).inv();
-        let mut power = vec![Complex::ONE; lanes];
-        let next_power = |_| {
-            let weights = Weights::new(power.iter().copied());
-            power.truncate(weights.len());
-            power.iter_mut().zip(roots).for_each(|(power, root)| *power *= root);
-            weights
-        };
-        Self {
-            rows,
-            width: 2 * lanes,
-            powers: (0..=rows).map(next_power).collect(),
-            real_roots: buffer_of(roots.iter().map(|root| T::narrow(root.re))),
-            turns: weights(&turns),
-            from_ascending: weights(&|r| turns(r) / ((1.0 - r) * (1.0 + r))),
-            from_descending: weights(&|r| r / ((1.0 - r) * (1.0 + r))),
-            singular,
-            scan: Scan::new(domain, roots),
-            outflows: [Flow::new(lanes), Flow::new(lanes)],
-            inflows: [Flow::new(lanes), Flow::new(lanes)],
-            above: buffer(2 * lanes),
-            below: buffer(2 * lanes),
+pub(crate) struct Factors {
+    pivots: Vec<Pivot>,
+    walls: bool,
+}
+
+impl Factors {
+    pub fn new(matrices: &Matrices, nx: usize, walls: bool, eigenvalue: f64) -> Self {
+        let (band, period) = (matrices.band, if matrices.vary(eigenvalue) { nx } else { 1 });
+        let pivot = Pivot { weight: 0.0, reciprocal: 0.0, before: vec![0.0; band] };
+        let mut factors = Self { pivots: vec![pivot; period], walls };
+        let rows = if walls { nx } else { SHORTEST_TURN.next_multiple_of(period) };
+        let mut turn = |fill: &mut [f64]| factors.eliminate(matrices, eigenvalue, rows, fill);
+        let mut fill = vec![0.0; band * (band + 1)];
+        turn(&mut fill);
+
+        let mut last: Option<(Vec<f64>, f64)> = None;
+        for _ in (0..MOST_ROWS / rows).take_while(|_| !walls) {
+            let before = fill.clone();
+            turn(&mut fill);
+            let noise = 4.0 * f64::EPSILON * (rows as f64).sqrt();
+            let moved = |(new, old): (&f64, &f64)| (new - old).abs() > noise * new.abs();
+            // The sums, which are first in each row, are the slowest to settle.
+            if !fill.iter().zip(&before).step_by(band + 1).any(moved) {
+                break;
+            }
+            // A mode far longer than a turn settles slowly, but along one line: follow the secant.
+            let change = fill[0] - before[0];
+            if let Some((earlier, earlier_change)) = last.replace((fill.clone(), change))
+                && matrices.degree() == 1
+                && (1e-2..1.0).contains(&(change / earlier_change))
+            {
+                let ahead = change / (earlier_change - change);
+                let ahead = ahead.min(0.5 * (fill[0] / (fill[0] - earlier[0])).abs());
+                fill.iter_mut().zip(earlier).for_each(|(new, old)| *new += ahead * (*new - old));
+                turn(&mut fill);
+            }
+        }
+        factors
+    }
+
+    /// `fill` holds what the rows before have added to the sum and the entries of each next row.
+    fn eliminate(&mut self, matrices: &Matrices, eigenvalue: f64, rows: usize, fill: &mut [f64]) {
+        let (band, period) = (matrices.band, self.pivots.len());
+        let mut row = Row { sum: 0.0, before: vec![0.0; band] };
+        for i in (0..period).rev().cycle().take(rows) {
+            let Some(weight) = matrices.row(i, eigenvalue, &mut row) else { continue };
+            let (sum, Pivot { before, .. }) = (row.sum + fill[0], &mut self.pivots[i]);
+            (0..band).for_each(|k| before[k] = row.before[k] + fill[1 + k]);
+            let reciprocal = 1.0 / (sum - before.iter().sum::<f64>());
+            fill.copy_within(band + 1.., 0);
+            fill[(band - 1) * (band + 1)..].fill(0.0);
+            for (k, fill) in fill.chunks_exact_mut(band + 1).enumerate() {
+                let multiplier = before[k] * reciprocal;
+                fill[0] -= multiplier * sum;
+                (k + 1..band).for_each(|m| fill[m - k] -= multiplier * before[m]);
+            }
+            (self.pivots[i].weight, self.pivots[i].reciprocal) = (weight, reciprocal);
         }
     }
 
-    /// Turns row i from f into g with a zero carry. Call it for each row from the last down.
-    pub fn descend(&mut self, spectrum: &mut [T], i: usize) {
-        let (row, rest) = spectrum[i * self.width..].split_at_mut(self.width);
-        let outflow = &mut self.outflows[ASCENDING];
-        if rest.is_empty() {
-            outflow.clear();
-        }
-        self.powers[self.rows - 1 - i].add_product(&mut outflow.row, row);
-        if let Some(above) = rest.get(..self.width) {
-            self.powers[1].add_product(row, above);
+    /// The factors of yᵢ = c₀ fᵢ + c₁ yᵢ₊₁ + c₂ yᵢ₊₂ + ...
+    pub fn descending(&self, i: usize, k: usize) -> f64 {
+        let pivot = self.pivot(i);
+        match k {
+            0 => pivot.weight * pivot.reciprocal,
+            _ if self.walls && i + k >= self.pivots.len() => 0.0,
+            _ => -self.pivot(i + k).before[k - 1] * pivot.reciprocal,
         }
     }
 
-    /// Finds the carries after the descent, and corrects g for its own. Collective.
-    pub fn connect(&mut self, domain: &Domain, spectrum: &mut [T]) {
-        self.outflows[DESCENDING].row.copy_from_slice(&spectrum[..self.width]);
-        for &lane in &self.singular {
-            let column = spectrum[lane..].iter().step_by(self.width);
-            self.outflows[ASCENDING].moments[lane] = Moments::of(column.map(|f| f.widen()));
-        }
-        self.scan.run(domain, &self.outflows, &mut self.inflows);
-
-        self.above.fill(T::zero());
-        self.turns.add_product(&mut self.above, &self.inflows[DESCENDING].row);
-        for (row, power) in spectrum.chunks_exact_mut(self.width).rev().zip(&self.powers[1..]) {
-            power.add_product(row, &self.above);
-        }
-        self.below.fill(T::zero());
-        self.from_ascending.add_product(&mut self.below, &self.inflows[ASCENDING].row);
-        self.from_descending.add_product(&mut self.below, &spectrum[..self.width]);
-
-        for &lane in &self.singular {
-            let column = spectrum[lane..].iter_mut().step_by(self.width);
-            let (below, above) =
-                self.inflows[ASCENDING].moments[lane].integrate(domain.grid.nx, column);
-            (self.below[lane], self.above[lane]) = (T::narrow(below), T::narrow(above));
-        }
+    /// The factors of xᵢ = c₀ yᵢ + c₁ xᵢ₋₁ + c₂ xᵢ₋₂ + ...
+    pub fn ascending(&self, i: usize, k: usize) -> f64 {
+        let pivot = self.pivot(i);
+        if k == 0 { 1.0 } else { -pivot.before[k - 1] * pivot.reciprocal }
     }
 
-    /// Turns g into x in place.
-    pub fn ascend(&self, spectrum: &mut [T]) {
-        let mut before = &self.below[..];
-        for row in spectrum.chunks_exact_mut(self.width) {
-            self.powers[1].add_product(row, before);
-            before = row;
-        }
-    }
-
-    /// x one row below the slab.
-    pub fn below(&self) -> &[T] {
-        &self.below
-    }
-
-    /// Finds x in row i, which may be one above the slab, from x in the row before. The spectrum
-    /// stays as it is, which spares writing it back to memory. The roots must be real.
-    pub fn ascend_row(&self, spectrum: &[T], i: usize, before: &[T], x: &mut [T]) {
-        let g = if i < self.rows { &spectrum[i * self.width..][..self.width] } else { &self.above };
-        multiply_add(x, &self.real_roots, before, g);
+    fn pivot(&self, i: usize) -> &Pivot {
+        &self.pivots[i % self.pivots.len()]
     }
 }

@@ -1,24 +1,24 @@
-//! Internal to imhd-mpi: direct Poisson and Helmholtz solves on a partitioned grid.
+//! Internal to imhd-mpi: direct solves of Poisson's equation and its kin on a partitioned grid.
 //!
-//! Two fields are solved at once, as the real and imaginary parts of one transform along y. Each
-//! mode then has a periodic banded system along x with constant coefficients, a product of
-//! factors (1 − r S)(1 − r S⁻¹) with S the shift by one row. Each factor is inverted by two
-//! first-order recursions. A rank starts them from zero, learns the true carries from a scan over
-//! the ranks, and adds a correction that decays with the distance. No field is transposed.
+//! A transform along y leaves one banded system along x for each mode. Its triangular factors are
+//! two recursions, one down the rows and one up. A rank runs each from zero, learns the true carry
+//! from a scan over the ranks, and corrects the rows that the carry reaches. No field is
+//! transposed. Walls, stretching and the period are all in the recursions' coefficients.
 
 mod factor;
-mod lanes;
-mod mean;
+mod inverse;
+mod meter;
+mod modes;
+mod operator;
 mod real;
-mod roots;
-mod roughness;
+mod recursion;
 mod scan;
 mod solver;
+mod transfer;
 mod transform;
 
-pub use num_complex::Complex;
-
+pub use meter::Norm;
+pub use modes::{Block, LANES};
+pub use operator::{Operator, Points};
 pub use real::Real;
-pub use roots::{Operator, Order};
-pub use roughness::Roughness;
-pub use solver::Solver;
+pub use solver::{Filter, Solver};

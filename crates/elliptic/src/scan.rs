@@ -1,152 +1,113 @@
-//! The carries of both recursions, from a scan around the ring of ranks.
+//! A recursion's true carries, from a scan around the ring of ranks.
 //!
 //! Each rank knows what flows out of its slab if nothing flows in. In every round it doubles the
-//! number of upstream ranks that it has heard of, so it sends ⌈log₂ P⌉ messages each way. Modes
-//! that have died out over the distance are left out of them.
+//! number of upstream ranks that it has heard of, so it sends ⌈log₂ P⌉ messages. Modes that have
+//! died out over the distance are left out of them. A wall is a row that lets nothing through.
 
-use imhd_domain::{Buffer, Domain, Phase, buffer};
-use num_complex::Complex;
+use bytemuck::{cast_slice, cast_slice_mut};
+use imhd_domain::{Buffer, Domain, Phase, Team, buffer};
 
 use crate::Real;
-use crate::lanes::{Weights, halves};
-use crate::mean::Moments;
+use crate::modes::Block;
+use crate::recursion::Direction;
+use crate::transfer::{Packed, Transfer};
 
-/// What a recursion carries over an edge.
-pub(crate) struct Flow<T> {
-    pub row: Buffer<T>,
-    /// For the singular mode of each field.
-    pub moments: [Moments; 2],
-}
-
-const MOMENTS: usize = 6;
-
-impl<T: Real> Flow<T> {
-    pub fn new(lanes: usize) -> Self {
-        Self { row: buffer(2 * lanes), moments: Default::default() }
-    }
-
-    pub fn clear(&mut self) {
-        self.row.fill(T::zero());
-        self.moments = Default::default();
-    }
-
-    fn add(&mut self, row: &[T], moments: [Moments; 2], gap: &Gap<T>) {
-        gap.decay.add_product(&mut self.row, row);
-        self.moments.iter_mut().zip(moments).for_each(|(own, far)| own.add(far, gap.rows));
-    }
-
-    fn pack(&self, lanes: usize, message: &mut Vec<T>) {
-        let (cosine, sine) = halves(&self.row);
-        message.clear();
-        message.extend(self.moments.iter().flat_map(|moments| moments.0.map(T::narrow)));
-        message.extend(&cosine[..lanes]);
-        message.extend(&sine[..lanes]);
-    }
-
-    fn add_packed(&mut self, message: &[T], gap: &Gap<T>) {
-        let moments = [0, 3].map(|first| Moments([0, 1, 2].map(|k| message[first + k].widen())));
-        self.add(&message[MOMENTS..], moments, gap);
-    }
-}
-
-/// A stretch of rows, and what is left of a flow that crosses it.
-struct Gap<T> {
-    rows: usize,
-    decay: Weights<T>,
-}
-
-impl<T: Real> Gap<T> {
-    fn new(roots: &[Complex<f64>], rows: usize) -> Self {
-        Self { rows, decay: Weights::new(roots.iter().map(|root| root.powu(rows as u32))) }
-    }
-}
-
-/// One round, in one direction.
-struct Hop<T> {
+#[derive(Clone, Copy)]
+struct Round {
     upstream: usize,
     downstream: usize,
     /// Whether the message covers the sender's own slab, beside those that it has heard of.
     inclusive: bool,
-    lanes_out: usize,
-    /// The slabs that this rank has already heard of.
-    gap: Gap<T>,
+}
+
+fn rounds(team: &Team, direction: Direction) -> impl Iterator<Item = Round> {
+    let (me, ranks) = (team.rank(), team.size());
+    (0..ranks.next_power_of_two().ilog2()).rev().map(move |round| {
+        // The binary digits of P − 1, from the top, say how the ranks heard of grow.
+        let (heard, inclusive) = ((ranks - 1) >> (round + 1), (ranks - 1) >> round & 1 == 1);
+        let distance = heard + inclusive as usize;
+        let [below, above] = [ranks - distance, distance].map(|by| (me + by) % ranks);
+        let (upstream, downstream) =
+            if direction == Direction::Up { (below, above) } else { (above, below) };
+        Round { upstream, downstream, inclusive }
+    })
 }
 
 pub(crate) struct Scan<T> {
-    /// Ascending, then descending.
-    rounds: Vec<[Hop<T>; 2]>,
-    own_slab: Gap<T>,
-    other_slabs: Gap<T>,
-    no_gap: Gap<T>,
-    inclusive: Flow<T>,
-    outgoing: [Vec<T>; 2],
-    incoming: [Vec<T>; 2],
+    /// What leaves this slab if nothing enters it.
+    pub outflow: Buffer<Block<T>>,
+    /// What enters it, after `run`.
+    pub inflow: Buffer<Block<T>>,
+    /// For each round: across the slabs already heard of, and how much the next rank needs.
+    gaps: Vec<(Packed<T>, usize)>,
+    own_slab: Packed<T>,
+    other_slabs: Packed<T>,
+    more_turns: Packed<T>,
 }
 
 impl<T: Real> Scan<T> {
-    pub fn new(domain: &Domain, roots: &[Complex<f64>]) -> Self {
-        let (me, ranks) = (domain.team.rank(), domain.team.size());
-        let hop = |round: u32, ascending: bool| {
-            // The binary digits of P − 1, from the top, say how the ranks heard of grow.
-            let (heard, inclusive) = ((ranks - 1) >> (round + 1), (ranks - 1) >> round & 1 == 1);
-            let back =
-                |rank: usize, by: usize| (rank + if ascending { ranks - by } else { by }) % ranks;
-            let gap = |rank: usize| {
-                let rows = (1..=heard).map(|by| domain.partition.range(back(rank, by)).len());
-                Gap::<T>::new(roots, rows.sum())
-            };
-            let distance = heard + inclusive as usize;
-            let (upstream, downstream) = (back(me, distance), back(me, ranks - distance));
-            Hop {
-                upstream,
-                downstream,
-                inclusive,
-                lanes_out: gap(downstream).decay.len(),
-                gap: gap(me),
-            }
-        };
-        let rounds = (0..ranks.next_power_of_two().ilog2()).rev();
+    /// Runs the same rounds on the slabs' transfers. Collective.
+    pub fn new(
+        team: &Team,
+        direction: Direction,
+        own: Transfer,
+        band: usize,
+        blocks: usize,
+    ) -> Self {
+        let (mut heard, mut gaps) = (Transfer::identity(band, blocks), Vec::new());
+        for Round { upstream, downstream, inclusive } in rounds(team, direction) {
+            let sent = if inclusive { own.after(&heard) } else { heard.clone() };
+            let (gap, mut received, mut needed) = (heard.packed(), heard.clone(), [0]);
+            let into = vec![(upstream, &mut received.entries[..])];
+            team.swap(vec![(downstream, &sent.entries[..])], into, || ());
+            team.swap(
+                vec![(upstream, &[gap.len()][..])],
+                vec![(downstream, &mut needed[..])],
+                || (),
+            );
+            gaps.push((gap, needed[0]));
+            heard = heard.after(&received);
+        }
         Self {
-            rounds: rounds.map(|round| [hop(round, true), hop(round, false)]).collect(),
-            own_slab: Gap::new(roots, domain.rows().len()),
-            other_slabs: Gap::new(roots, domain.grid.nx - domain.rows().len()),
-            no_gap: Gap::new(roots, 0),
-            inclusive: Flow::new(roots.len()),
-            outgoing: Default::default(),
-            incoming: Default::default(),
+            outflow: buffer(band * blocks),
+            inflow: buffer(band * blocks),
+            gaps,
+            own_slab: own.packed(),
+            other_slabs: heard.packed(),
+            more_turns: heard.after(&own).repeated().packed(),
         }
     }
 
-    /// From each slab's own outflows, ascending and descending, finds what flows into it from one
-    /// turn around the ring. Collective.
-    pub fn run(&mut self, domain: &Domain, outflows: &[Flow<T>; 2], inflows: &mut [Flow<T>; 2]) {
+    /// From the outflows to the inflows of several recursions, which share messages. Collective.
+    pub fn run(domain: &Domain, direction: Direction, scans: &mut [&mut Self]) {
         let _timer = domain.timers.start(Phase::Communication);
-        inflows.iter_mut().for_each(Flow::clear);
-        for hops in &self.rounds {
-            for (way, hop) in hops.iter().enumerate() {
-                let mut flow = &inflows[way];
-                if hop.inclusive {
-                    self.inclusive.clear();
-                    self.inclusive.add(&outflows[way].row, outflows[way].moments, &self.no_gap);
-                    self.inclusive.add(&flow.row, flow.moments, &self.own_slab);
-                    flow = &self.inclusive;
+        scans.iter_mut().for_each(|scan| scan.inflow.fill(Block::default()));
+        let (mut outgoing, mut incoming) = (Vec::<Block<T>>::new(), Vec::<Block<T>>::new());
+        for (index, round) in rounds(&domain.team, direction).enumerate() {
+            outgoing.clear();
+            for scan in scans.iter() {
+                let (start, needed) = (outgoing.len(), scan.gaps[index].1);
+                if round.inclusive {
+                    outgoing.extend(&scan.outflow[..needed]);
+                    scan.own_slab.add_product(&mut outgoing[start..], &scan.inflow);
+                } else {
+                    outgoing.extend(&scan.inflow[..needed]);
                 }
-                flow.pack(hop.lanes_out, &mut self.outgoing[way]);
-                self.incoming[way].resize(MOMENTS + 2 * hop.gap.decay.len(), T::zero());
             }
-            let sends =
-                hops.iter().zip(&self.outgoing).map(|(hop, out)| (hop.downstream, &out[..]));
-            let receives = hops
-                .iter()
-                .zip(&mut self.incoming)
-                .map(|(hop, into)| (hop.upstream, &mut into[..]));
-            domain.team.swap(sends.collect(), receives.collect(), || ());
-            for (way, hop) in hops.iter().enumerate() {
-                inflows[way].add_packed(&self.incoming[way], &hop.gap);
+            let expected = scans.iter().map(|scan| scan.gaps[index].0.len()).sum();
+            incoming.resize(expected, Block::default());
+            let sends = vec![(round.downstream, cast_slice::<_, T>(&outgoing))];
+            domain.team.swap(sends, vec![(round.upstream, cast_slice_mut(&mut incoming))], || ());
+            let mut rest = &incoming[..];
+            for Self { gaps, inflow, .. } in scans.iter_mut().map(|scan| &mut **scan) {
+                gaps[index].0.add_product(inflow, rest);
+                rest = &rest[gaps[index].0.len()..];
             }
         }
-        for (inflow, outflow) in inflows.iter_mut().zip(outflows) {
-            inflow.add(&outflow.row, outflow.moments, &self.other_slabs);
+        for scan in scans {
+            scan.other_slabs.add_product(&mut scan.inflow, &scan.outflow);
+            let one_turn = scan.inflow[..scan.more_turns.len()].to_vec();
+            scan.more_turns.add_product(&mut scan.inflow, &one_turn);
         }
     }
 }

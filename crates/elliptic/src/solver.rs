@@ -1,127 +1,211 @@
 //! A solve in two passes over the slab, each of which lets the caller work on a row in cache.
 
-use bytemuck::cast_slice_mut;
-use imhd_domain::{Buffer, Domain, Field, buffer, prefetch};
-use num_complex::Complex;
+use std::ops::Range;
 
-use crate::Real;
-use crate::factor::Factor;
-use crate::lanes::{VECTOR, halves_mut};
-use crate::roots::{Factored, Operator, Order, factor};
-use crate::roughness::{Meter, Roughness};
+use imhd_domain::{Buffer, Domain, Field, Order, buffer, prefetch};
+
+use crate::inverse::Inverse;
+use crate::meter::Meter;
+use crate::modes::{Block, block_count};
+use crate::recursion::{Direction, Spectrum};
+use crate::scan::Scan;
 use crate::transform::Transform;
+use crate::{Norm, Operator, Points, Real};
 
-/// Inverts a product of operators on each of two fields.
-pub struct Solver<T> {
+/// Short rows are transformed about this many points at a time, which spreads the cost of a call.
+const BATCH_POINTS: usize = 1024;
+
+/// Changes one transformed row of each field.
+pub type Filter<'a, T, const N: usize> = &'a dyn Fn(isize, [&mut [Block<T>]; N]);
+
+/// Inverts a product of operators on each of N fields. The fields share only messages.
+pub struct Solver<T, const N: usize> {
     domain: Domain,
+    order: Order,
+    has_wall_row: bool,
+    batch: usize,
     transform: Transform<T>,
-    /// What is left of the inverse in each lane once the factors are undone.
-    scale: Buffer<T>,
-    /// The first one's descent is part of `load`, and the last one's ascent part of `unload`.
-    factors: Vec<Factor<T>>,
-    spectrum: Buffer<T>,
-    /// The solution in three neighbouring rows.
-    window: [Buffer<T>; 3],
-    meter: Meter<T>,
+    channels: [Channel<T>; N],
 }
 
-impl<T: Real> Solver<T> {
-    /// At most one operator per field may be singular.
-    pub fn new(domain: &Domain, order: Order, operators: [&[Operator]; 2]) -> Self {
-        let (grid, rows) = (&domain.grid, domain.rows().len());
-        let used = 2 * (grid.ny / 2 + 1);
-        let lanes = used.next_multiple_of(VECTOR);
-        let factored: Vec<Factored> =
-            (0..used).map(|lane| factor(operators[lane % 2], order, &grid, lane / 2)).collect();
-        let depth = |lane: &Factored| lane.roots.len() + lane.singular as usize;
-        let count = factored.iter().map(depth).max().unwrap_or(0).max(1);
+/// All that belongs to one field.
+struct Channel<T> {
+    /// The first one's descent is part of `load`, and the last one's ascent part of `unload`.
+    inverses: Vec<Inverse<T>>,
+    spectrum: Spectrum<T>,
+    /// A batch of rows, and the same transformed and filtered.
+    values: Buffer<T>,
+    filtered: Buffer<Block<T>>,
+    meter: Option<Meter<T>>,
+}
 
-        let mut roots = vec![vec![Complex::ZERO; lanes]; count];
-        let mut scale = buffer(lanes);
-        for (l, lane) in factored.iter().enumerate() {
-            // The scale must match the roots as they are rounded, or smooth modes lose digits.
-            let round = |part: f64| T::narrow(part).widen();
-            let rounded =
-                lane.roots.iter().map(|root| Complex::new(round(root.re), round(root.im)));
-            let numerator: Complex<f64> = rounded.clone().map(|r| (1.0 - r) * (1.0 - r)).product();
-            scale[l] = T::narrow(numerator.re / (lane.gain * 2.0 * grid.ny as f64));
-            roots[count - depth(lane)..]
-                .iter_mut()
-                .zip(rounded)
-                .for_each(|(row, root)| row[l] = root);
-        }
-        let singular =
-            |index: usize| (0..2).filter(|&l| index + 1 == count && factored[l].singular).collect();
+impl<T: Real, const N: usize> Solver<T, N> {
+    /// Each field needs at least one operator. Collective.
+    pub fn new(domain: &Domain, order: Order, points: Points, operators: [&[Operator]; N]) -> Self {
+        let (ny, rows) = (domain.grid.ny, domain.rows().len());
+        let batch = (BATCH_POINTS / ny).clamp(2, rows.max(2)).next_multiple_of(2);
+        let channel = |operators: &[Operator]| {
+            let inverse = |(index, &operator)| {
+                let scale = if index == 0 { 0.5 / ny as f64 } else { 1.0 };
+                Inverse::new(domain, order, points, operator, scale)
+            };
+            let inverses: Vec<_> = operators.iter().enumerate().map(inverse).collect();
+            let margin = inverses.iter().map(Inverse::band).max().expect("an operator");
+            Channel {
+                inverses,
+                spectrum: Spectrum::new(rows, block_count(ny), margin),
+                values: buffer(batch * ny),
+                filtered: buffer(batch * block_count(ny)),
+                meter: None,
+            }
+        };
         Self {
             domain: domain.clone(),
-            transform: Transform::new(grid.ny),
-            scale,
-            factors: (0..count).map(|k| Factor::new(domain, &roots[k], singular(k))).collect(),
-            spectrum: buffer(rows * 2 * lanes),
-            window: [(); 3].map(|()| buffer(2 * lanes)),
-            meter: Meter::new(grid.clone(), order, lanes),
+            order,
+            has_wall_row: domain.grid.walls && domain.team.is_root() && points == Points::Vertices,
+            batch,
+            transform: Transform::new(batch, ny),
+            channels: operators.map(channel),
         }
     }
 
-    /// The first pass. `source` fills each row, from the last down, with the first field as the
-    /// real part and the second as the imaginary part. Collective.
-    pub fn load(&mut self, mut source: impl FnMut(isize, &mut [Complex<T>])) {
-        let (rows, width) = (self.domain.rows().len(), 2 * self.scale.len());
-        for i in (0..rows).rev() {
-            source(i as isize, &mut self.transform.points);
-            self.transform.forward(&self.scale, &mut self.spectrum[i * width..][..width]);
-            prefetch(&self.spectrum[i.saturating_sub(1) * width..][..width]);
-            self.factors[0].descend(&mut self.spectrum, i);
+    /// Makes `unload` measure the solutions.
+    pub fn measuring(mut self, norms: [Norm; N]) -> Self {
+        for (channel, norm) in self.channels.iter_mut().zip(norms) {
+            channel.meter = Some(Meter::new(&self.domain, self.order, norm));
         }
-        self.factors[0].connect(&self.domain, &mut self.spectrum);
-        for k in 1..self.factors.len() {
-            self.factors[k - 1].ascend(&mut self.spectrum);
-            (0..rows).rev().for_each(|i| self.factors[k].descend(&mut self.spectrum, i));
-            self.factors[k].connect(&self.domain, &mut self.spectrum);
-        }
+        self
     }
 
-    /// The second pass. `sink` gets each row of the solution, from the first up. Before that,
-    /// `filter` may change the row's cosine and sine coefficients, a pair of fields per mode; the
-    /// roughness is that of the unfiltered solution.
+    /// The first pass. `source` fills each row, from the last down. Collective.
+    pub fn load(&mut self, mut source: impl FnMut(isize, [&mut [T]; N])) {
+        for rows in self.batches().rev() {
+            self.transform_batch(rows.clone(), &mut source);
+            self.descend(rows);
+        }
+        self.connect();
+    }
+
+    /// The same, but `change` may first change the transformed rows of the whole slab.
+    pub fn load_changed(
+        &mut self,
+        mut source: impl FnMut(isize, [&mut [T]; N]),
+        change: impl FnOnce([&mut [Block<T>]; N]),
+    ) {
+        let rows = self.domain.rows().len();
+        self.batches().rev().for_each(|rows| self.transform_batch(rows, &mut source));
+        change(self.channels.each_mut().map(|channel| channel.spectrum.rows_mut(0..rows as isize)));
+        self.descend(0..rows);
+        self.connect();
+    }
+
+    /// The second pass. `sink` gets each row of the solution, from the first up. Returns this
+    /// rank's share of each unfiltered solution's squared norm: its mean along y, and the rest.
     pub fn unload(
         &mut self,
-        mut filter: Option<impl FnMut(isize, &mut [[T; 2]], &mut [[T; 2]])>,
-        mut sink: impl FnMut(isize, &[Complex<T>]),
-    ) -> Roughness {
-        let last = &self.factors[self.factors.len() - 1];
-        let [below, x, above] = &mut self.window;
-        below.copy_from_slice(last.below());
-        last.ascend_row(&self.spectrum, 0, below, x);
-        for i in 0..self.domain.rows().len() {
-            last.ascend_row(&self.spectrum, i + 1, x, above);
-            prefetch(self.spectrum.get((i + 2) * x.len()..(i + 3) * x.len()).unwrap_or_default());
-            self.meter.add([below, x, above]);
-            if let Some(filter) = &mut filter {
-                below.copy_from_slice(x);
-                let (cosine, sine) = halves_mut(below);
-                filter(i as isize, cast_slice_mut(cosine), cast_slice_mut(sine));
+        filter: Option<Filter<T, N>>,
+        mut sink: impl FnMut(isize, [&[T]; N]),
+    ) -> [[f64; 2]; N] {
+        let (ny, width) = (self.domain.grid.ny, block_count(self.domain.grid.ny));
+        let slab = self.domain.rows().len() as isize;
+        for rows in self.batches() {
+            let (start, end) = (rows.start as isize, rows.end as isize);
+            for Channel { inverses, spectrum, filtered, meter, .. } in &mut self.channels {
+                // One row ahead, for the meter.
+                let ahead = if start == 0 { 0 } else { rows.start + 1 }..rows.end + 1;
+                inverses[inverses.len() - 1].ascend(spectrum, ahead);
+                prefetch(spectrum.rows(end..slab.min(2 * end - start + 1)));
+                if let Some(meter) = meter {
+                    meter.add(spectrum.rows(start - 1..end + 1), rows.clone());
+                }
+                if filter.is_some() {
+                    filtered[..rows.len() * width].copy_from_slice(spectrum.rows(start..end));
+                }
             }
-            self.transform.backward(if filter.is_some() { below } else { x });
-            sink(i as isize, &self.transform.points);
-            std::mem::swap(below, x);
-            std::mem::swap(x, above);
+            for (filter, (at, i)) in
+                filter.iter().flat_map(|f| (0..).zip(start..end).map(move |row| (f, row)))
+            {
+                filter(i, self.channels.each_mut().map(|c| &mut c.filtered[at * width..][..width]));
+            }
+            for Channel { spectrum, filtered, values, .. } in &mut self.channels {
+                let filtered = filter.map(|_| &filtered[..rows.len() * width]);
+                self.transform.backward(filtered.unwrap_or(spectrum.rows(start..end)), values);
+                // It would hold the round-off of the row that shares its transform.
+                if start == 0 && self.has_wall_row {
+                    values[..ny].fill(T::zero());
+                }
+            }
+            for (at, i) in (start..end).enumerate() {
+                sink(i, self.channels.each_ref().map(|channel| &channel.values[at * ny..][..ny]));
+            }
         }
-        self.meter.take()
+        self.channels.each_mut().map(|channel| channel.meter.as_mut().map_or([0.0; 2], Meter::take))
+    }
+
+    fn batches(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + use<T, N> {
+        let (rows, batch) = (self.domain.rows().len(), self.batch);
+        (0..rows).step_by(batch).map(move |start| start..rows.min(start + batch))
+    }
+
+    fn transform_batch(
+        &mut self,
+        rows: Range<usize>,
+        source: &mut impl FnMut(isize, [&mut [T]; N]),
+    ) {
+        let (ny, start, end) = (self.domain.grid.ny, rows.start as isize, rows.end as isize);
+        for at in (0..rows.len()).rev() {
+            let values =
+                self.channels.each_mut().map(|channel| &mut channel.values[at * ny..][..ny]);
+            source(start + at as isize, values);
+        }
+        for Channel { spectrum, values, .. } in &mut self.channels {
+            prefetch(spectrum.rows(start..end));
+            self.transform.forward(values, spectrum.rows_mut(start..end));
+        }
+    }
+
+    fn descend(&mut self, rows: Range<usize>) {
+        for Channel { inverses, spectrum, .. } in &mut self.channels {
+            inverses[0].descend(spectrum, rows.clone());
+        }
+    }
+
+    /// All that lies between the first descent and the last ascent.
+    fn connect(&mut self) {
+        let rows = self.domain.rows().len();
+        for stage in
+            0..self.channels.iter().map(|channel| channel.inverses.len()).max().unwrap_or(0)
+        {
+            let mut active = Vec::new();
+            for Channel { inverses, spectrum, .. } in &mut self.channels {
+                if (1..inverses.len()).contains(&stage) {
+                    inverses[stage - 1].ascend(spectrum, 0..rows);
+                    inverses[stage].descend(spectrum, 0..rows);
+                }
+                active.extend(inverses.get_mut(stage).map(|inverse| (inverse, spectrum)));
+            }
+            active.iter_mut().for_each(|(inverse, spectrum)| inverse.offer_downwards(spectrum));
+            let mut scans: Vec<_> = active.iter_mut().map(|(it, _)| &mut it.down_scan).collect();
+            Scan::run(&self.domain, Direction::Down, &mut scans);
+            active.iter_mut().for_each(|(inverse, spectrum)| inverse.offer_upwards(spectrum));
+            let mut scans: Vec<_> = active.iter_mut().map(|(it, _)| &mut it.up_scan).collect();
+            Scan::run(&self.domain, Direction::Up, &mut scans);
+        }
     }
 }
 
-impl Solver<f64> {
-    /// Replaces two sources by their solutions, without filling the halos. They share one
-    /// transform, so each gets the other's round-off: keep them of like size. Collective.
-    pub fn solve(&mut self, [first, second]: [&mut Field; 2]) -> Roughness {
-        self.load(|i, points| {
-            let pairs = first.row(i).iter().zip(second.row(i));
-            points.iter_mut().zip(pairs).for_each(|(z, (&re, &im))| *z = Complex::new(re, im));
+impl<const N: usize> Solver<f64, N> {
+    /// Replaces sources by their solutions, without filling the halos. Collective.
+    pub fn solve(&mut self, mut fields: [&mut Field; N]) -> [[f64; 2]; N] {
+        self.load(|i, rows| {
+            rows.into_iter()
+                .zip(&fields)
+                .for_each(|(row, field)| row.copy_from_slice(field.row(i)));
         });
-        self.unload(None::<fn(isize, &mut [_], &mut [_])>, |i, points| {
-            first.write_row(i, |row| row.iter_mut().zip(points).for_each(|(x, z)| *x = z.re));
-            second.write_row(i, |row| row.iter_mut().zip(points).for_each(|(x, z)| *x = z.im));
+        self.unload(None, |i, rows| {
+            for (field, solution) in fields.iter_mut().zip(rows) {
+                field.write_row(i, |row| row.copy_from_slice(solution));
+            }
         })
     }
 }

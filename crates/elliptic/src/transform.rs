@@ -1,95 +1,140 @@
-//! The transform along y of two real rows at once.
+//! The transform along y. Two real rows share a complex one, as its real and imaginary parts.
 
 use std::sync::Arc;
 
-use bytemuck::{cast_slice, cast_slice_mut};
-use imhd_domain::kernel;
-use imhd_domain::{Buffer, buffer};
+use imhd_domain::{Buffer, buffer, kernel};
 use num_complex::Complex;
 use rustfft::Fft;
 use rustfft::FftDirection::{Forward, Inverse};
 
 use crate::Real;
-use crate::lanes::{halves, halves_mut};
+use crate::modes::{Block, LANES, block_count};
 
 pub(crate) struct Transform<T> {
+    ny: usize,
     forward: Arc<dyn Fft<T>>,
     backward: Arc<dyn Fft<T>>,
-    /// A row of both fields in real space: the first is the real part, the second the imaginary.
-    pub points: Buffer<Complex<T>>,
+    points: Buffer<Complex<T>>,
+    /// Padded, so that the last block of modes can be read and written whole.
     modes: Buffer<Complex<T>>,
+    /// The modes 0, −1, −2, ... of one pair of rows.
+    mirrored: Buffer<Complex<T>>,
     scratch: Buffer<Complex<T>>,
+    /// The partner of an odd row out.
+    spare: Buffer<Block<T>>,
 }
 
 impl<T: Real> Transform<T> {
-    pub fn new(ny: usize) -> Self {
+    /// For up to this even number of rows at once.
+    pub fn new(rows: usize, ny: usize) -> Self {
         let [forward, backward] = [Forward, Inverse].map(|direction| T::plan(ny, direction));
         let scratch =
             forward.get_outofplace_scratch_len().max(backward.get_outofplace_scratch_len());
-        Self { forward, backward, points: buffer(ny), modes: buffer(ny), scratch: buffer(scratch) }
+        Self {
+            ny,
+            forward,
+            backward,
+            points: buffer(rows / 2 * ny),
+            modes: buffer(rows / 2 * ny + LANES),
+            mirrored: buffer(block_count(ny) * LANES),
+            scratch: buffer(scratch),
+            spare: buffer(block_count(ny)),
+        }
     }
 
-    /// From `points` to a transformed row, times `scale`. There and back multiplies by 2 ny.
-    pub fn forward(&mut self, scale: &[T], row: &mut [T]) {
-        self.forward.process_outofplace_with_scratch(
-            &mut self.points,
-            &mut self.modes,
-            &mut self.scratch,
-        );
-        let (cosine, sine) = halves_mut(row);
-        split(&self.modes, cast_slice(scale), cast_slice_mut(cosine), cast_slice_mut(sine));
+    /// From the first rows of `values` to all rows of `spectrum`. There and back multiplies by
+    /// 2 ny. `values` has room for an even number of rows.
+    pub fn forward(&mut self, values: &mut [T], spectrum: &mut [Block<T>]) {
+        let (ny, rows) = (self.ny, spectrum.len() / self.spare.len());
+        let points = &mut self.points[..rows.div_ceil(2) * ny];
+        values[rows * ny..2 * points.len()].fill(T::zero());
+        interleave(values, points, ny);
+        let modes = &mut self.modes[..points.len()];
+        self.forward.process_outofplace_with_scratch(points, modes, &mut self.scratch);
+        split(&self.modes, &mut self.mirrored, spectrum, &mut self.spare, ny);
     }
 
-    /// From a transformed row to `points`.
-    pub fn backward(&mut self, row: &[T]) {
-        let (cosine, sine) = halves(row);
-        let (positive, negative) = self.modes.split_at_mut(self.points.len() / 2 + 1);
-        join(cast_slice(cosine), cast_slice(sine), positive, negative);
-        self.backward.process_outofplace_with_scratch(
-            &mut self.modes,
-            &mut self.points,
-            &mut self.scratch,
-        );
+    pub fn backward(&mut self, spectrum: &[Block<T>], values: &mut [T]) {
+        let (ny, rows) = (self.ny, spectrum.len() / self.spare.len());
+        if rows % 2 == 1 {
+            self.spare.fill(Block::default());
+        }
+        join(spectrum, &self.spare, &mut self.modes, &mut self.mirrored, ny);
+        let points = &mut self.points[..rows.div_ceil(2) * ny];
+        let modes = &mut self.modes[..points.len()];
+        self.backward.process_outofplace_with_scratch(modes, points, &mut self.scratch);
+        deinterleave(points, values, ny);
     }
 }
 
-/// Parts the two fields: modes k and −k give the cosine and sine coefficients of each.
+#[kernel]
+fn interleave<T: Real>(values: &[T], points: &mut [Complex<T>], ny: usize) {
+    for (pair, points) in values.chunks_exact(2 * ny).zip(points.chunks_exact_mut(ny)) {
+        for ((z, &re), &im) in points.iter_mut().zip(&pair[..ny]).zip(&pair[ny..]) {
+            *z = Complex::new(re, im);
+        }
+    }
+}
+
+#[kernel]
+fn deinterleave<T: Real>(points: &[Complex<T>], values: &mut [T], ny: usize) {
+    for (pair, points) in values.chunks_exact_mut(2 * ny).zip(points.chunks_exact(ny)) {
+        let (first, second) = pair.split_at_mut(ny);
+        for ((z, re), im) in points.iter().zip(first).zip(second) {
+            (*re, *im) = (z.re, z.im);
+        }
+    }
+}
+
+/// Parts the two rows: modes k and −k give the cosine and sine coefficients of each.
 #[kernel]
 fn split<T: Real>(
     modes: &[Complex<T>],
-    scale: &[[T; 2]],
-    cosine: &mut [[T; 2]],
-    sine: &mut [[T; 2]],
+    mirrored: &mut [Complex<T>],
+    spectrum: &mut [Block<T>],
+    spare: &mut [Block<T>],
+    ny: usize,
 ) {
-    let (n, last) = (modes.len(), modes.len() / 2);
-    let mean = modes[0] + modes[0];
-    (cosine[0], sine[0]) = ([scale[0][0] * mean.re, scale[0][1] * mean.im], [T::zero(); 2]);
-    let (positive, negative) = (&modes[1..][..last], &modes[n - last..][..last]);
-    let (scale, cosine, sine) =
-        (&scale[1..][..last], &mut cosine[1..][..last], &mut sine[1..][..last]);
-    for (k, negative) in (0..last).zip(negative.iter().rev()) {
-        let (sum, difference) = (positive[k] + negative, negative - positive[k]);
-        cosine[k] = [scale[k][0] * sum.re, scale[k][1] * sum.im];
-        sine[k] = [scale[k][0] * difference.im, scale[k][1] * -difference.re];
+    let width = spare.len();
+    for (index, pair) in spectrum.chunks_mut(2 * width).enumerate() {
+        let (modes, (first, second)) = (&modes[index * ny..], pair.split_at_mut(width));
+        let second = if second.is_empty() { &mut *spare } else { second };
+        mirrored[0] = modes[0];
+        for (image, mode) in mirrored[1..].iter_mut().zip(modes[..ny].iter().rev()) {
+            *image = *mode;
+        }
+        let sources = modes.as_chunks::<LANES>().0.iter().zip(mirrored.as_chunks::<LANES>().0);
+        for ((first, second), (&plus, &minus)) in first.iter_mut().zip(second).zip(sources) {
+            for l in 0..LANES {
+                (first[0][l], first[1][l]) = (plus[l].re + minus[l].re, minus[l].im - plus[l].im);
+                (second[0][l], second[1][l]) = (plus[l].im + minus[l].im, plus[l].re - minus[l].re);
+            }
+        }
     }
 }
 
-/// The inverse of `split`, into the modes from 0 to ny/2 and the rest.
+/// The inverse of `split`.
 #[kernel]
 fn join<T: Real>(
-    cosine: &[[T; 2]],
-    sine: &[[T; 2]],
-    positive: &mut [Complex<T>],
-    negative: &mut [Complex<T>],
+    spectrum: &[Block<T>],
+    spare: &[Block<T>],
+    modes: &mut [Complex<T>],
+    mirrored: &mut [Complex<T>],
+    ny: usize,
 ) {
-    let (paired, last) = (negative.len(), positive.len() - 1);
-    // The mean, and the highest mode of an even row, have no sine and no partner.
-    positive[0] = Complex::new(cosine[0][0], cosine[0][1]);
-    positive[last] = Complex::new(cosine[last][0], cosine[last][1]);
-    let (cosine, sine) = (&cosine[1..][..paired], &sine[1..][..paired]);
-    let positive = &mut positive[1..][..paired];
-    for (k, negative) in (0..paired).zip(negative.iter_mut().rev()) {
-        positive[k] = Complex::new(cosine[k][0] + sine[k][1], cosine[k][1] - sine[k][0]);
-        *negative = Complex::new(cosine[k][0] - sine[k][1], cosine[k][1] + sine[k][0]);
+    for (index, pair) in spectrum.chunks(2 * spare.len()).enumerate() {
+        let (modes, (first, second)) = (&mut modes[index * ny..], pair.split_at(spare.len()));
+        let second = if second.is_empty() { spare } else { second };
+        let minus = mirrored.as_chunks_mut::<LANES>().0;
+        let targets = modes.as_chunks_mut::<LANES>().0.iter_mut().zip(minus);
+        for ((&first, &second), (plus, minus)) in first.iter().zip(second).zip(targets) {
+            for l in 0..LANES {
+                plus[l] = Complex::new(first[0][l] + second[1][l], second[0][l] - first[1][l]);
+                minus[l] = Complex::new(first[0][l] - second[1][l], second[0][l] + first[1][l]);
+            }
+        }
+        for (mode, image) in modes[ny / 2 + 1..ny].iter_mut().rev().zip(&mirrored[1..]) {
+            *mode = *image;
+        }
     }
 }

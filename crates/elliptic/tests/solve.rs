@@ -1,7 +1,7 @@
 use std::f64::consts::TAU;
 
-use imhd_domain::{Domain, Grid};
-use imhd_elliptic::{Complex, Operator, Order, Real, Solver};
+use imhd_domain::{Domain, Field, Grid, Mirror, Order};
+use imhd_elliptic::{Norm, Operator, Points, Real, Solver};
 use imhd_testing::on_ranks;
 use mpi::traits::Communicator;
 
@@ -12,7 +12,13 @@ const ORDERS: [(Order, &[f64]); 3] = [
 ];
 
 /// A sum of plane waves, each of which an operator only scales.
-fn waves(grid: &Grid, weights: &[f64], inverse_of: &[Operator], i: usize, j: usize) -> f64 {
+fn waves(
+    grid: &Grid,
+    weights: &[f64],
+    inverse_of: &[Operator],
+    has_mean: bool,
+    [i, j]: [usize; 2],
+) -> f64 {
     let symbol = |angle: f64, h: f64| {
         let terms = weights.iter().zip([0.5, 1.5, 2.5]).map(|(w, at)| 2.0 * w * (at * angle).sin());
         (terms.sum::<f64>() / h).powi(2)
@@ -22,9 +28,9 @@ fn waves(grid: &Grid, weights: &[f64], inverse_of: &[Operator], i: usize, j: usi
     let wave = |(kx, ky): (usize, usize)| {
         let angle = |k: usize, n: usize| TAU * (k % n) as f64 / n as f64;
         let eigenvalue = symbol(angle(kx, nx), grid.hx) + symbol(angle(ky, ny), grid.hy);
-        let gain: f64 = inverse_of.iter().map(|o| o.alpha + o.beta * eigenvalue).product();
+        let gain: f64 = inverse_of.iter().map(|o| o.at(eigenvalue)).product();
         let phase = angle(kx * i, nx) + angle(ky * j, ny) + 0.3 + kx as f64;
-        if gain == 0.0 { 0.0 } else { phase.cos() / gain }
+        if has_mean || eigenvalue != 0.0 { phase.cos() / gain } else { 0.0 }
     };
     modes.into_iter().map(wave).sum()
 }
@@ -33,31 +39,39 @@ fn check<T: Real>(world: &impl Communicator, tolerance: f64) {
     let viscous = [Operator::POISSON, Operator::helmholtz(0.01)];
     let pairs: [[&[Operator]; 2]; 3] = [
         [&[Operator::POISSON], &[Operator::helmholtz(0.04)]],
-        [&viscous, &[Operator::helmholtz(0.0)]],
-        [&[Operator::helmholtz(1e-9)], &[Operator::POISSON]],
+        [&viscous, &[Operator::IDENTITY]],
+        [&[Operator::helmholtz(1e-9)], &[Operator([1.5, 0.0, 1e-5])]],
     ];
     for (nx, ny) in [(1, 1), (2, 3), (13, 17), (8, 64), (200, 12)] {
         let Some(domain) = Domain::new(world, Grid::new(nx, ny, [0.0, 6.0], [0.0, 5.0])) else {
             continue;
         };
-        let (grid, first_row) = (&domain.grid, domain.rows().start);
+        let grid = &domain.grid;
         for ((order, weights), operators) in ORDERS.into_iter().flat_map(|o| pairs.map(|p| (o, p)))
         {
-            let mut solver = Solver::<T>::new(&domain, order, operators);
-            solver.load(|i, row| {
-                for (j, z) in row.iter_mut().enumerate() {
-                    let source = T::narrow(waves(&grid, weights, &[], first_row + i as usize, j));
-                    *z = Complex::new(source, -source);
+            let has_mean = operators.map(|operators| operators[0] != Operator::POISSON);
+            let sample = |f: usize, inverse_of: &[Operator]| {
+                domain.sample(0, |i, j| waves(grid, weights, inverse_of, has_mean[f], [i, j]))
+            };
+            let sources = [0, 1].map(|f| sample(f, &[]));
+            let mut errors = [0, 1].map(|f| sample(f, operators[f]));
+            let mut solver = Solver::<T, 2>::new(&domain, order, Points::Vertices, operators);
+            solver.load(|i, rows| {
+                for (row, source) in rows.into_iter().zip(&sources) {
+                    row.iter_mut().zip(source.row(i)).for_each(|(to, &from)| *to = T::narrow(from));
                 }
             });
-            solver.unload(None::<fn(isize, &mut [_], &mut [_])>, |i, row| {
-                for (j, z) in row.iter().enumerate() {
-                    let want =
-                        operators.map(|o| waves(&grid, weights, o, first_row + i as usize, j));
-                    let error = (z.re.widen() - want[0]).abs() + (z.im.widen() + want[1]).abs();
-                    assert!(error < tolerance, "{nx}x{ny} {order:?} {operators:?}: {error:e}");
+            solver.unload(None, |i, rows| {
+                for (error, row) in errors.iter_mut().zip(rows) {
+                    error.row_mut(i).iter_mut().zip(row).for_each(|(want, x)| *want -= x.widen());
                 }
             });
+            for (mut error, has_mean) in errors.into_iter().zip(has_mean) {
+                let constant = if has_mean { 0.0 } else { domain.mean(&error) };
+                error.apply(|error| error - constant);
+                let error = domain.largest(&error);
+                assert!(error < tolerance, "{nx}x{ny} {order:?} {operators:?}: {error:e}");
+            }
         }
     }
 }
@@ -70,22 +84,103 @@ fn plane_waves_are_scaled_by_the_inverse_symbol() {
     });
 }
 
+/// −L by its definition, δδ, with the images that a halo holds.
+fn minus_laplacian(domain: &Domain, weights: &[f64], f: &mut Field) -> Field {
+    domain.exchange(&mut [f]);
+    let (grid, first, half) = (&domain.grid, domain.rows().start as isize, f.mirror.half as isize);
+    let width =
+        |at: isize| if at % 2 == 0 { grid.weight(at / 2) } else { grid.half_weight(at >> 1) };
+    let delta = |of: &dyn Fn(isize) -> f64, at: isize| -> f64 {
+        (1..).step_by(2).zip(weights).map(|(by, w)| w * (of(at + by) - of(at - by))).sum()
+    };
+    let mut result = domain.sample(f.halo(), |i, j| {
+        let (i, j, ny) = (i as isize, j as isize, grid.ny as isize);
+        let along_x = |at: isize| f.row((at >> 1) - first)[j as usize];
+        let along_y = |at: isize| f.row(i - first)[(at / 2).rem_euclid(ny) as usize];
+        -delta(&|at| delta(&along_x, at) / width(at), 2 * i + half) / width(2 * i + half)
+            - delta(&|at| delta(&along_y, at), 2 * j) / grid.hy.powi(2)
+    });
+    result.mirror = f.mirror;
+    result
+}
+
 #[test]
-fn roughness_is_that_of_the_solution() {
+fn walls_and_stretching_are_inverted_at_vertices_and_centres() {
+    on_ranks(&[1, 2, 5], |world| {
+        let shapes = [(true, 0.0), (true, 0.7), (false, 0.7)];
+        for (nx, (walls, squeeze)) in [3, 7, 40].into_iter().flat_map(|n| shapes.map(|s| (n, s))) {
+            for (order, weights) in ORDERS {
+                let angles = (0..=2 * nx).map(|at| TAU * at as f64 / (2 * nx) as f64);
+                let points = angles.map(|a| a + squeeze * ((a + 0.4).sin() - 0.4_f64.sin()));
+                let grid = Grid::new(nx, 18, [0.0, TAU], [0.0, 300.0]);
+                let grid = grid.shaped(walls, (squeeze > 0.0).then(|| points.collect()), order);
+                let Some(domain) = Domain::new(world, grid) else { continue };
+                for operator in [Operator::POISSON, Operator([1.0, 0.3, 0.02])] {
+                    for (points, mirror) in [
+                        (Points::Vertices, Mirror::POTENTIAL),
+                        (Points::Centres, Mirror::TANGENTIAL),
+                    ] {
+                        let is_held = walls && !mirror.half;
+                        let mut want = domain.sample(5, |i, j| {
+                            if is_held && i == 0 {
+                                0.0
+                            } else {
+                                ((i * i + 3 * i * j + j) % 7) as f64
+                            }
+                        });
+                        want.mirror = mirror;
+                        let mut once = minus_laplacian(&domain, weights, &mut want);
+                        let mut f = minus_laplacian(&domain, weights, &mut once);
+                        f.combine(&once, |twice, once| {
+                            operator.0[2] * twice + operator.0[1] * once
+                        });
+                        f.combine(&want, |sum, want| sum + operator.0[0] * want);
+                        Solver::new(&domain, order, points, [&[operator]]).solve([&mut f]);
+                        f.combine(&want, |found, want| found - want);
+                        let is_free = operator == Operator::POISSON && !is_held;
+                        let constant = if is_free { domain.mean(&f) } else { 0.0 };
+                        f.apply(|error| error - constant);
+                        let error = domain.largest(&f);
+                        assert!(
+                            error < 1e-9,
+                            "{nx} {walls} {order:?} {points:?} {operator:?}: {error:e}"
+                        );
+                    }
+                }
+            }
+        }
+    });
+}
+
+#[test]
+fn a_length_far_beyond_the_box_keeps_the_mean() {
+    on_ranks(&[1, 3], |world| {
+        let domain = Domain::new(world, Grid::new(64, 2, [0.0, 1.0], [0.0, 1.0])).unwrap();
+        for (order, _) in ORDERS {
+            let mut f = domain.sample(0, |i, _| 3.0 + (TAU * i as f64 / 64.0).sin());
+            Solver::new(&domain, order, Points::Vertices, [&[Operator::helmholtz(1e10)]])
+                .solve([&mut f]);
+            f.apply(|value| value - 3.0);
+            assert!(domain.largest(&f) < 1e-7, "{order:?}: {:e}", domain.largest(&f));
+        }
+    });
+}
+
+#[test]
+fn the_norm_is_that_of_the_solution() {
     on_ranks(&[1, 3], |world| {
         let domain = Domain::new(world, Grid::new(9, 6, [0.0, 3.0], [0.0, 2.0])).unwrap();
-        let source = domain.sample(0, |i, j| ((i * i + 3 * i * j + j) % 7) as f64);
-        let (mut first, mut second) = (source.clone(), source.clone());
-        let operators: [&[Operator]; 2] = [&[Operator::POISSON]; 2];
-        let roughness =
-            Solver::new(&domain, Order::Second, operators).solve([&mut first, &mut second]);
+        let mut source = domain.sample(0, |i, j| ((i * i + 3 * i * j + j) % 7) as f64);
         let mean = domain.mean(&source);
-        let mut errors = [
-            roughness.gradient[0]
-                - first.values().zip(source.values()).map(|(x, f)| x * f).sum::<f64>(),
-            roughness.laplacian[1] - source.values().map(|f| (f - mean).powi(2)).sum::<f64>(),
-        ];
-        domain.team.sum(&mut errors);
-        assert!(errors.iter().all(|error| error.abs() < 1e-11), "{errors:?}");
+        source.apply(|f| f - mean);
+        let mut solution = source.clone();
+        let [[along_y, rest]] =
+            Solver::new(&domain, Order::Second, Points::Vertices, [&[Operator::POISSON]])
+                .measuring([Norm { inertia: 0.3, constant: 0.0 }])
+                .solve([&mut solution]);
+        solution.combine(&source, |x, f| x * f + 0.3 * f * f);
+        let mut square = [along_y + rest];
+        domain.team.sum(&mut square);
+        assert!((square[0] - domain.mean(&solution)).abs() < 1e-13, "{square:?}");
     });
 }

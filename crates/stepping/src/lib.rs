@@ -1,26 +1,27 @@
 //! Internal to imhd-mpi: the solution of one time step.
 //!
-//! An [`Integrator`] guesses the increment to the midpoint, hands it to a stepper to make it solve
-//! the midpoint equation, and advances the state. All steppers solve the same equation.
+//! An [`Integrator`] takes variational or explicit steps. For a variational one it guesses the
+//! increment to the midpoint, hands that to a solver to make it meet the midpoint equation, and
+//! advances the state. All solvers solve the same equation.
 
-mod chebyshev;
-mod convergence;
-mod corrector;
-mod drift;
+mod explicit;
+mod failure;
 mod integrator;
-mod ladder;
 mod least_squares;
+mod preconditioners;
 mod predictor;
+mod problem;
 mod sample;
 mod settings;
-mod sheet;
-mod step_size;
-mod stepper;
-mod with_petsc;
+mod solution;
+mod solvers;
+mod step_control;
+mod variational;
 
-pub use integrator::{Integrator, Memory, Outcome};
-pub use ladder::{LinearSolver, Method};
-pub use settings::Settings;
-pub use step_size::StepControl;
-pub use stepper::Failure;
-pub use with_petsc::Petsc;
+pub use failure::Failure;
+pub use integrator::{Integrator, Memory};
+pub use preconditioners::factor_bytes;
+pub use settings::{LinearSolver, Method, Settings};
+pub use solution::Outcome;
+pub use solvers::Petsc;
+pub use step_control::StepControl;

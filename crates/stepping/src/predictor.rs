@@ -12,11 +12,11 @@ use imhd_domain::{Field, Phase};
 use serde::{Deserialize, Serialize};
 
 use crate::least_squares;
-use crate::sample::{Segment, segments};
+use crate::sample::{FEATURES, features, sampled_points, segments};
 
 /// How many of the newest increments are those of consecutive steps, and their size.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Streak {
+pub(crate) struct History {
     pub steps: usize,
     pub dt: f64,
 }
@@ -24,44 +24,44 @@ pub(crate) struct Streak {
 pub(crate) struct Predictor {
     /// The newest first. A guess replaces the oldest, and is solved for in place.
     pub increments: VecDeque<Increment>,
-    pub streak: Streak,
+    pub history: History,
 }
 
 impl Predictor {
     pub fn new(scheme: &Scheme, order: usize) -> Self {
         let increments = (0..=order).map(|_| scheme.zero_increment()).collect();
-        Self { increments, streak: Streak::default() }
+        Self { increments, history: History::default() }
     }
 
     /// The guess for a step. Call `forget` if the step is not taken. Collective.
     pub fn predict(&mut self, scheme: &Scheme, dt: f64) -> &mut Increment {
         let _timer = scheme.domain.timers.start(Phase::Predictor);
-        let weights = match self.streak.steps {
-            0 => vec![],
-            steps if steps == 1 || self.streak.dt != dt => vec![dt / self.streak.dt],
+        let (weights, constant) = match self.history.steps {
+            0 => (vec![], 0.0),
+            steps if steps == 1 || self.history.dt != dt => (vec![dt / self.history.dt], 0.0),
             steps => self.fit(scheme, steps - 1),
         };
-        let kept = if self.streak.dt == dt { self.streak.steps } else { 0 };
-        self.streak = Streak { steps: self.increments.len().min(kept + 1), dt };
+        let kept = if self.history.dt == dt { self.history.steps } else { 0 };
+        self.history = History { steps: self.increments.len().min(kept + 1), dt };
 
         self.increments.rotate_right(1);
         let (guess, past) =
             self.increments.make_contiguous().split_first_mut().expect("never empty");
-        combine(&mut guess.phi, &weights, past.iter().map(|increment| &increment.phi));
-        combine(&mut guess.a, &weights, past.iter().map(|increment| &increment.a));
+        combine(&mut guess.phi, -constant, &weights, past.iter().map(|increment| &increment.phi));
+        combine(&mut guess.a, 0.0, &weights, past.iter().map(|increment| &increment.a));
         guess
     }
 
     pub fn forget(&mut self) {
-        self.streak = Streak::default();
+        self.history = History::default();
     }
 
-    /// The weights of `order` increments that would have given the one after them. It also takes
-    /// the constant out of the newest φ: no residual sees that, so its round-off would be
-    /// extrapolated without end.
-    fn fit(&mut self, scheme: &Scheme, order: usize) -> Vec<f64> {
+    /// The weights of `order` increments that would have given the one after them. Also the
+    /// constant that they give φ: no residual sees that, so it would be extrapolated without end.
+    fn fit(&self, scheme: &Scheme, order: usize) -> (Vec<f64>, f64) {
         let (domain, size) = (&scheme.domain, order + 1);
         let mut gram = vec![0.0; size * size];
+        let mut totals = vec![0.0; order];
         let mut columns = vec![Vec::new(); size];
         for segment in segments(domain) {
             // The earlier increments, then the newest.
@@ -69,16 +69,17 @@ impl Predictor {
                 column.resize(FEATURES * segment.points, 0.0);
                 features(scheme, &self.increments[(k + 1) % size], segment, column);
             }
+            for (sum, increment) in totals.iter_mut().zip(&self.increments) {
+                *sum += total(segment.of(&increment.phi, 0, 0));
+            }
             difference(&mut columns);
             for (a, b) in (0..size).flat_map(|a| (a..size).map(move |b| (a, b))) {
                 gram[a * size + b] += dot(&columns[a], &columns[b]);
             }
         }
-        let phi = &mut self.increments[0].phi;
-        gram.push(phi.own_rows().map(|i| total(phi.row(i))).sum());
+        gram.extend(totals);
         domain.team.sum(&mut gram);
-        let constant = gram[size * size] / domain.grid.cells() as f64;
-        phi.apply(|value| value - constant);
+        let totals = gram.split_off(size * size);
 
         // Back from the differences to the increments, by Horner's rule in 1 − (one step back).
         let mut weights = vec![0.0; order];
@@ -86,30 +87,8 @@ impl Predictor {
             (1..order).rev().for_each(|k| weights[k] -= weights[k - 1]);
             weights[0] += 1.0 + excess;
         }
-        weights
-    }
-}
-
-const FEATURES: usize = 5;
-
-/// The terms along a segment whose squares add up to the energy of an increment.
-#[kernel]
-fn features(scheme: &Scheme, Increment { phi, a }: &Increment, at: Segment, features: &mut [f64]) {
-    let (n, grid) = (at.points, &scheme.domain.grid);
-    let (per_hx, per_hy, de) = (1.0 / grid.hx, 1.0 / grid.hy, scheme.model.de);
-    let (gradients, curl) = features.split_at_mut(4 * n);
-    let neighbours =
-        [(phi, 1, 0, per_hx), (phi, 0, 1, per_hy), (a, 1, 0, per_hx), (a, 0, 1, per_hy)];
-    for (slopes, (field, di, dj, per_h)) in gradients.chunks_exact_mut(n).zip(neighbours) {
-        let (here, ahead) = (at.of(field, 0, 0), at.of(field, di, dj));
-        (0..n).for_each(|j| slopes[j] = (ahead[j] - here[j]) * per_h);
-    }
-    let (here, west, south, curl) =
-        (at.of(a, 0, 0), at.of(a, -1, 0), at.of(a, 0, -1), &mut curl[..n]);
-    let (east_slope, north_slope) = (&gradients[2 * n..][..n], &gradients[3 * n..][..n]);
-    for j in 0..n {
-        let along_x = (east_slope[j] - (here[j] - west[j]) * per_hx) * per_hx;
-        curl[j] = de * (along_x + (north_slope[j] - (here[j] - south[j]) * per_hy) * per_hy);
+        let constant = dot(&weights, &totals) / sampled_points(&domain.grid) as f64;
+        (weights, if domain.grid.walls { 0.0 } else { constant })
     }
 }
 
@@ -130,21 +109,26 @@ fn difference(columns: &mut [Vec<f64>]) {
     }
 }
 
-/// target = Σ weight × source, in the halo too.
-fn combine<'a>(target: &mut Field, weights: &[f64], sources: impl Iterator<Item = &'a Field>) {
+/// target = constant + Σ weight × source, in the halo too.
+fn combine<'a>(
+    target: &mut Field,
+    constant: f64,
+    weights: &[f64],
+    sources: impl Iterator<Item = &'a Field>,
+) {
     let sources: Vec<_> = sources.map(Field::storage).zip(weights.iter().copied()).collect();
-    combine_values(target.storage_mut(), &sources);
+    combine_values(target.storage_mut(), constant, &sources);
 }
 
 /// Reads all sources side by side, a few cache lines at a time, so that all are prefetched at once.
 #[kernel]
-fn combine_values(target: &mut [f64], sources: &[(&[f64], f64)]) {
+fn combine_values(target: &mut [f64], constant: f64, sources: &[(&[f64], f64)]) {
     const LINE: usize = 8;
     for (index, target) in target.as_chunks_mut::<LINE>().0.iter_mut().enumerate() {
-        let mut sum = [0.0; LINE];
+        let mut sum = [constant; LINE];
         for (source, weight) in sources {
             let source = &source.as_chunks::<LINE>().0[index];
-            (0..LINE).for_each(|l| sum[l] += weight * source[l]);
+            (0..LINE).for_each(|l| sum[l] = weight.mul_add(source[l], sum[l]));
         }
         *target = sum;
     }

@@ -1,6 +1,7 @@
-//! A small sample of the grid, on which the predictor and the step size are judged.
+//! A small sample of the grid, on which changes, the predictor and the step size are judged.
 
-use imhd_domain::{Domain, Field};
+use imhd_discretisation::{Increment, Scheme, dot, total};
+use imhd_domain::{Domain, Field, Grid, kernel};
 
 const SEGMENT_POINTS: usize = 64;
 const SEGMENTS: [usize; 2] = [8, 64];
@@ -14,7 +15,7 @@ const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
 /// Consecutive points of one row.
 #[derive(Clone, Copy)]
 pub(crate) struct Segment {
-    row: isize,
+    pub row: isize,
     start: usize,
     pub points: usize,
 }
@@ -31,8 +32,7 @@ impl Segment {
 /// another, and fall in with no symmetry. They are the same on any number of ranks.
 pub(crate) fn segments(domain: &Domain) -> impl Iterator<Item = Segment> {
     let (grid, rows) = (&domain.grid, domain.rows());
-    let points = grid.ny.min(SEGMENT_POINTS);
-    let count = (grid.cells() / (THINNING * points)).clamp(SEGMENTS[0], SEGMENTS[1]);
+    let (count, points) = shape(grid);
     (0..count).filter_map(move |k| {
         let [x, y] = STEPS.map(|step| (0.5 + k as f64 * step).fract());
         let row = (k * grid.nx + (x * grid.nx as f64) as usize) / count;
@@ -41,4 +41,68 @@ pub(crate) fn segments(domain: &Domain) -> impl Iterator<Item = Segment> {
             ((y * grid.ny as f64) as usize).saturating_sub(points / 2).min(grid.ny - points);
         rows.contains(&row).then(|| Segment { row: (row - rows.start) as isize, start, points })
     })
+}
+
+/// The number of segments, and the points of each.
+fn shape(grid: &Grid) -> (usize, usize) {
+    let points = grid.ny.min(SEGMENT_POINTS);
+    ((grid.cells() / (THINNING * points)).clamp(SEGMENTS[0], SEGMENTS[1]), points)
+}
+
+/// On all ranks.
+pub(crate) fn sampled_points(grid: &Grid) -> usize {
+    shape(grid).0 * shape(grid).1
+}
+
+/// For the flow and the field: the mean square of the mean along y, and that of the rest.
+pub(crate) type Squares = [[f64; 2]; 2];
+
+/// This rank's share, in the energy norm and relative to the square of `unit`.
+pub(crate) fn mean_squares(scheme: &Scheme, increment: &Increment, unit: f64) -> Squares {
+    let (grid, mut squares) = (&scheme.domain.grid, Squares::default());
+    let (points, count) = (shape(grid).1, sampled_points(grid) as f64);
+    let terms = &mut [0.0; FEATURES * SEGMENT_POINTS][..FEATURES * points];
+    for segment in segments(&scheme.domain) {
+        features(scheme, increment, segment, terms);
+        for (term, field) in terms.chunks_exact_mut(points).zip([0, 0, 1, 1, 1]) {
+            let (mean, per_unit) = (total(term) / points as f64, 1.0 / unit);
+            term.iter_mut().for_each(|value| *value = (*value - mean) * per_unit);
+            squares[field][0] += points as f64 * (mean * per_unit).powi(2) / count;
+            squares[field][1] += dot(term, term) / count;
+        }
+    }
+    squares
+}
+
+pub(crate) const FEATURES: usize = 5;
+
+/// The terms along a segment whose squares add up to the energy of an increment: the slopes of φ
+/// and of A, and de times the curl of A.
+#[kernel]
+pub(crate) fn features(
+    scheme: &Scheme,
+    Increment { phi, a }: &Increment,
+    at: Segment,
+    terms: &mut [f64],
+) {
+    let (n, grid, i) =
+        (at.points, &scheme.domain.grid, scheme.domain.rows().start as isize + at.row);
+    let widths = [grid.half_weight(i), grid.half_weight(i - 1), grid.weight(i), grid.hy];
+    let ([per_east, per_west, per_hx, per_hy], de) = (widths.map(f64::recip), scheme.model.de);
+    let share = (widths[2] / grid.hx).sqrt();
+    let (gradients, curl) = terms.split_at_mut(4 * n);
+    let neighbours =
+        [(phi, 1, 0, per_east), (phi, 0, 1, per_hy), (a, 1, 0, per_east), (a, 0, 1, per_hy)];
+    for (slopes, (field, di, dj, per_h)) in gradients.chunks_exact_mut(n).zip(neighbours) {
+        let (here, ahead) = (at.of(field, 0, 0), at.of(field, di, dj));
+        (0..n).for_each(|j| slopes[j] = (ahead[j] - here[j]) * (share * per_h));
+    }
+    let (here, west, south, curl) =
+        (at.of(a, 0, 0), at.of(a, -1, 0), at.of(a, 0, -1), &mut curl[..n]);
+    let (east_slope, north_slope) = (&gradients[2 * n..][..n], &gradients[3 * n..][..n]);
+    for j in 0..n {
+        let along_x = (east_slope[j] - (here[j] - west[j]) * (share * per_west)) * per_hx;
+        curl[j] =
+            de * (along_x + (north_slope[j] - (here[j] - south[j]) * (share * per_hy)) * per_hy);
+    }
 }

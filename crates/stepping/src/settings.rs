@@ -1,13 +1,36 @@
 //! How steps are to be taken.
 
-use crate::Method;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub method: Method,
     pub tolerance: f64,
-    /// 2 or 4. Order 4 has a negative stage, which diffusion would make unstable.
+    /// Of variational steps: 2 or 4. Order 4 has a negative stage, which damping would make
+    /// unstable.
     pub time_order: usize,
+    /// Whether there is the memory for the factors of the linearised step.
+    pub may_linearise: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    /// Falls back on stronger solvers, and then on substeps. Newton needs far more memory.
+    Auto {
+        may_use_newton: bool,
+    },
+    Chebyshev,
+    Newton,
+    Picard {
+        linear: LinearSolver,
+        anderson_depth: usize,
+    },
+    /// Runge–Kutta and a projection, in place of the variational integrator and its solvers.
+    Explicit,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LinearSolver {
+    SuperLuDist,
+    Gmres,
 }
 
 impl Settings {
@@ -15,7 +38,7 @@ impl Settings {
     /// whose short stages are far more accurate and easier to solve than the triple jump's.
     pub(crate) fn stages(&self) -> Vec<f64> {
         let outer = 1.0 / (4.0 - 4_f64.cbrt());
-        if self.time_order == 2 {
+        if self.time_order == 2 || self.method == Method::Explicit {
             vec![1.0]
         } else {
             vec![outer, outer, 1.0 - 4.0 * outer, outer, outer]
@@ -27,9 +50,16 @@ impl Settings {
         if self.time_order == 2 { 6 } else { 4 }
     }
 
-    /// About the most memory that a run takes beside PETSc's, output included.
+    /// About the most memory that a run takes, output included. PETSc's factors grow with the grid.
     pub fn bytes_per_cell(&self) -> usize {
         let stages = self.stages().len();
-        120 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 48 } else { 0 }
+        let own =
+            120 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 48 } else { 0 };
+        match self.method {
+            Method::Explicit => 160,
+            Method::Auto { .. } | Method::Chebyshev => own,
+            Method::Picard { linear: LinearSolver::SuperLuDist, .. } => own + 24_000,
+            Method::Newton | Method::Picard { .. } => own + 3_200,
+        }
     }
 }

@@ -1,12 +1,13 @@
 use std::f64::consts::PI;
 
-use imhd_discretisation::{Form, Model, Order, Scheme, Solenoidal, State};
+use imhd_discretisation::{Forcing, Form, Model, Order, Scheme, Solenoidal, State};
 use imhd_domain::{Domain, Grid};
 use imhd_stepping::{Failure, Integrator, Method, Settings};
 use imhd_testing::on_ranks;
 use mpi::traits::Communicator;
 
-const CHEBYSHEV: Settings = Settings { method: Method::Chebyshev, tolerance: 1e-13, time_order: 2 };
+const CHEBYSHEV: Settings =
+    Settings { method: Method::Chebyshev, tolerance: 1e-13, time_order: 2, may_linearise: true };
 
 fn scheme(
     world: &impl Communicator,
@@ -16,20 +17,11 @@ fn scheme(
     de: f64,
 ) -> Scheme {
     let domain = Domain::new(world, Grid::new(nx, ny, [-PI, PI], [-PI, PI])).unwrap();
-    Scheme::new(
-        domain,
-        Model {
-            form,
-            order,
-            de,
-            viscosity: 0.0,
-            resistivity: 0.0,
-            rho_s: 0.0,
-            hyperviscosity: 0.0,
-            hyperresistivity: 0.0,
-            drag: 0.0,
-        },
-    )
+    Scheme::new(domain, Model { de, ..Model::ideal(form, order) })
+}
+
+fn unforced(scheme: &Scheme, state: State, settings: Settings) -> Integrator {
+    Integrator::new(scheme.clone(), state, Forcing::default(), settings).unwrap()
 }
 
 fn field(scheme: &Scheme, mean: [f64; 2], potential: fn(f64, f64) -> f64) -> Solenoidal {
@@ -51,7 +43,7 @@ fn vortex(scheme: &Scheme) -> State {
 }
 
 fn iterations(integrator: &mut Integrator, steps: usize, dt: f64) -> usize {
-    (0..steps).map(|_| integrator.step(dt).unwrap().iterations).sum()
+    (0..steps).map(|_| integrator.step(0.0, dt).unwrap().iterations).sum()
 }
 
 #[test]
@@ -64,10 +56,9 @@ fn a_step_followed_by_its_reverse_returns_the_start() {
                 let scheme = scheme(world, [23, 18], form, order, de);
                 let start = vortex(&scheme);
                 let settings = Settings { time_order, ..CHEBYSHEV };
-                let mut integrator =
-                    Integrator::new(scheme.clone(), start.clone(), settings).unwrap();
+                let mut integrator = unforced(&scheme, start.clone(), settings);
                 let mut distance_after = |dt| {
-                    integrator.step(dt).unwrap();
+                    integrator.step(0.0, dt).unwrap();
                     let state = integrator.state();
                     let phi = [state, &start].map(|state| scheme.stream_function(state));
                     [(&phi[0], &phi[1]), (&state.abar, &start.abar)].map(|(now, then)| {
@@ -92,8 +83,7 @@ fn smooth_sheets_take_few_iterations() {
     on_ranks(&[1, 3], |world| {
         for (de, most) in [(0.2, 270), (0.0, 220)] {
             let scheme = scheme(world, [128, 128], Form::Staggered, Order::Second, de);
-            let mut integrator =
-                Integrator::new(scheme.clone(), sheet(&scheme), CHEBYSHEV).unwrap();
+            let mut integrator = unforced(&scheme, sheet(&scheme), CHEBYSHEV);
             let taken = iterations(&mut integrator, 100, 0.1);
             assert!(taken <= most, "de = {de}: {taken} iterations");
         }
@@ -108,9 +98,9 @@ fn fast_flows_take_few_iterations_on_slabs_of_any_width() {
             let v = field(&scheme, [2.0, -1.0], |x, y| y.sin() - 0.3 * (x + y).cos());
             let b = field(&scheme, [0.0; 2], |x, y| 0.01 * (4.0 * (x.cos() + y.sin())).sin());
             let start = scheme.state(v, b, None);
-            let mut integrator = Integrator::new(scheme.clone(), start.clone(), CHEBYSHEV).unwrap();
+            let mut integrator = unforced(&scheme, start.clone(), CHEBYSHEV);
             // The first step is not preconditioned, and takes 18, 94 and 52 iterations.
-            integrator.step(dt).unwrap();
+            integrator.step(0.0, dt).unwrap();
             let taken = iterations(&mut integrator, 9, dt);
             assert!(taken <= most, "de = {de}, dt = {dt}: {taken} iterations");
 
@@ -127,7 +117,7 @@ fn stiff_steps_keep_the_energy_far_below_the_tolerance() {
     on_ranks(&[1], |world| {
         let scheme = scheme(world, [48, 48], Form::Staggered, Order::Second, 0.0);
         let settings = Settings { tolerance: 1e-10, ..CHEBYSHEV };
-        let mut integrator = Integrator::new(scheme.clone(), vortex(&scheme), settings).unwrap();
+        let mut integrator = unforced(&scheme, vortex(&scheme), settings);
         let energy = integrator.diagnostics().energy();
         assert!(iterations(&mut integrator, 5, 0.1) > 100);
         let error = integrator.diagnostics().energy() / energy - 1.0;
@@ -142,14 +132,14 @@ fn a_failed_step_leaves_the_state_as_it_was() {
             let scheme = scheme(world, [16, 16], Form::Staggered, Order::Second, 0.0);
             let start = vortex(&scheme);
             let settings = Settings { time_order, ..CHEBYSHEV };
-            let mut integrator = Integrator::new(scheme, start.clone(), settings).unwrap();
-            let failure = integrator.step(30.0).unwrap_err();
+            let mut integrator = unforced(&scheme, start.clone(), settings);
+            let failure = integrator.step(0.0, 30.0).unwrap_err();
             assert!(
                 matches!(failure, Failure::Diverged { .. } | Failure::Stalled { .. }),
                 "{failure}"
             );
             assert!(integrator.state().omega.values().eq(start.omega.values()));
-            integrator.step(0.01).unwrap();
+            integrator.step(0.0, 0.01).unwrap();
         }
     });
 }
@@ -159,7 +149,7 @@ fn traffic_grows_with_the_logarithm_of_the_ranks() {
     on_ranks(&[2, 4, 8, 16, 32, 64], |world| {
         let scheme = scheme(world, [256, 128], Form::Staggered, Order::Second, 0.2);
         let (team, rounds) = (scheme.domain.team.clone(), world.size().ilog2() as u64);
-        let mut integrator = Integrator::new(scheme.clone(), sheet(&scheme), CHEBYSHEV).unwrap();
+        let mut integrator = unforced(&scheme, sheet(&scheme), CHEBYSHEV);
         iterations(&mut integrator, 2, 0.1);
         team.take_traffic();
         let taken = iterations(&mut integrator, 1, 0.1) as u64;

@@ -3,7 +3,6 @@
 use imhd_domain::Field;
 
 use super::Solenoidal;
-use crate::stencil::central_weights;
 use crate::{Model, Order, Scheme};
 
 /// A potential whose neighbouring values differ by less than this part of it does not vary along
@@ -16,8 +15,7 @@ impl Solenoidal {
     pub fn imbalance(&self, scheme: &Scheme) -> f64 {
         let mut domain = scheme.domain.clone();
         let points = domain.grid.points().map(<[f64]>::to_vec);
-        domain.grid =
-            domain.grid.clone().shaped(domain.grid.walls, points, imhd_domain::Order::Sixth);
+        domain.grid = domain.grid.clone().shaped(domain.grid.walls, points, Order::Sixth);
         let sharp = Scheme::new(domain, Model { order: Order::Sixth, ..scheme.model });
         let (domain, grid) = (&sharp.domain, &sharp.domain.grid);
         let mut potential = sharp.zeros();
@@ -47,7 +45,7 @@ impl Solenoidal {
 /// Along x and y, for unit spacing.
 fn slopes(field: &Field, i: isize, j: usize) -> [f64; 2] {
     let mut slopes = [0.0; 2];
-    for (k, weight) in (1..).zip(central_weights(Order::Sixth)) {
+    for (k, weight) in (1..).zip(Order::Sixth.central()) {
         slopes[0] += weight * (field.row(i + k)[j] - field.row(i - k)[j]);
         slopes[1] += weight * (field.shifted_row(i, k)[j] - field.shifted_row(i, -k)[j]);
     }

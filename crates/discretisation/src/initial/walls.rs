@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use imhd_domain::{Domain, Field};
-use imhd_elliptic::{Complex, Real};
+use imhd_elliptic::Real;
 use rustfft::FftDirection::{Forward, Inverse};
+use rustfft::num_complex::Complex;
 
 /// Gives the potential one value on both walls, and returns the mean field along y that stands for
 /// their difference. What varies along a wall is taken away by the harmonic function with those

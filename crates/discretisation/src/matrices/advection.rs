@@ -4,7 +4,6 @@ use imhd_domain::Field;
 use imhd_petsc::{Error, Matrix};
 
 use super::rows::{HERE, Offset};
-use crate::stencil::central_weights;
 use crate::{Form, Scheme};
 
 impl Scheme {
@@ -16,13 +15,19 @@ impl Scheme {
         flows: &[[Field; 2]; 2],
         dt: f64,
     ) -> Result<(), Error> {
-        let derivatives = self.derivatives();
+        let (derivatives, grid) = (self.derivatives(), &self.domain.grid);
         self.assemble(matrix, 2, |rows| {
+            let i = rows.row();
             for (field, flow) in flows.iter().enumerate() {
                 rows.add(field, (field, HERE, 1.0));
-                for &(axis, offset, weight) in &derivatives {
-                    let speed = rows.value(&flow[axis], HERE) + rows.value(&flow[axis], offset);
-                    rows.add(field, (field, offset, dt / 4.0 * speed * weight));
+                for &(axis, [di, dj], weight) in derivatives.iter().filter(|_| !grid.is_wall(i)) {
+                    let speed = rows.value(&flow[axis], HERE) + rows.value(&flow[axis], [di, dj]);
+                    let entry = dt / 4.0 * speed * weight / [grid.weight(i), grid.hy][axis];
+                    match grid.fold(2 * (i + di)) {
+                        _ if grid.is_wall(i + di) => {}
+                        (at, true) => rows.add(field, (field, [at as isize / 2 - i, dj], -entry)),
+                        (_, false) => rows.add(field, (field, [di, dj], entry)),
+                    }
                 }
             }
         })
@@ -30,16 +35,17 @@ impl Scheme {
 
     /// The weights, by axis and offset, with which the scheme lets a uniform flow advect.
     fn derivatives(&self) -> Vec<(usize, Offset, f64)> {
-        let across: &[(isize, f64)] = match self.model.form {
-            Form::Staggered => &[(0, 1.0)],
-            Form::Arakawa => &[(-1, 1.0 / 6.0), (0, 2.0 / 3.0), (1, 1.0 / 6.0)],
+        let spread = match self.model.form {
+            Form::Staggered => [1.0, 0.0, 0.0, 0.0],
+            Form::Arakawa => self.spread_of_uniform_advection(),
         };
+        let across = (-3..=3_isize).map(|aside| (aside, spread[aside.unsigned_abs()]));
         let mut terms = Vec::new();
-        for (distance, weight) in (1..).zip(central_weights(self.model.order)) {
+        for (distance, weight) in (1..).zip(self.model.order.central()) {
             for (along, weight) in [(distance, *weight), (-distance, -weight)] {
-                for &(aside, share) in across {
-                    terms.push((0, [along, aside], share * weight / self.domain.grid.hx));
-                    terms.push((1, [aside, along], share * weight / self.domain.grid.hy));
+                for (aside, share) in across.clone().filter(|&(_, share)| share != 0.0) {
+                    terms.push((0, [along, aside], share * weight));
+                    terms.push((1, [aside, along], share * weight));
                 }
             }
         }

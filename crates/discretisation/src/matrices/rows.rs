@@ -42,6 +42,11 @@ impl Rows<'_> {
         field.shifted_row(self.local_row + di, dj)[self.point[1]]
     }
 
+    /// The global index along x.
+    pub fn row(&self) -> isize {
+        self.point[0] as isize
+    }
+
     pub fn is_origin(&self) -> bool {
         self.point == [0, 0]
     }

@@ -3,9 +3,10 @@
 use std::f64::consts::TAU;
 use std::sync::Arc;
 
-use imhd_elliptic::{Complex, Real};
+use imhd_elliptic::Real;
 use rustfft::Fft;
 use rustfft::FftDirection::{Forward, Inverse};
+use rustfft::num_complex::Complex;
 
 pub struct Fourier {
     forward: Arc<dyn Fft<f64>>,

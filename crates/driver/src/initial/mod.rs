@@ -38,7 +38,7 @@ pub fn check(case: &Case) -> Result<f64> {
 
 /// An integrator at the start of the case. Collective.
 pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
-    memory::require(domain, "grid", memory::needed(case, domain.rows().len()))?;
+    memory::require(domain, "grid", setup::needed_bytes(case, domain.rows().len()))?;
     let source = agree(&domain.team, Source::open(case))?;
     let timeline = Timeline::new(case, start_time(case, source.as_ref()))?;
     let scheme = setup::scheme(case, domain.clone());
@@ -56,7 +56,8 @@ pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
 
     case.warnings().iter().for_each(console::warn);
     let state = scheme.state(v, b, held_current);
-    Ok((setup::integrator(case, scheme, state)?, timeline))
+    let forcing = crate::forcing::of(case, &scheme, timeline.beginning().time)?;
+    Ok((setup::integrator(case, scheme, state, forcing)?, timeline))
 }
 
 fn start_time(case: &Case, source: Option<&Source>) -> f64 {

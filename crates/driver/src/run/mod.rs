@@ -142,7 +142,7 @@ impl Job<'_> {
         self.ringing.before_step(&self.run, step.dt);
         let Run { case, integrator, ledger, .. } = &mut self.run;
         let started = Instant::now();
-        let outcome = match integrator.step(step.dt) {
+        let outcome = match integrator.step(ledger.position.time, step.dt) {
             Ok(outcome) => outcome,
             Err(failure) => {
                 let error = setup::step_error(case, ledger.position.time, step.dt, &failure);

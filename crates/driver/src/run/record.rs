@@ -143,7 +143,7 @@ pub fn save(run: &Run) -> Result<()> {
 impl Record {
     /// The integrator as it was, but with the settings of `case`.
     pub fn restore(&self, file: &Checkpoint, case: &Case, domain: &Domain) -> Result<Integrator> {
-        memory::require(domain, "grid", memory::needed(case, domain.rows().len()))?;
+        memory::require(domain, "grid", setup::needed_bytes(case, domain.rows().len()))?;
         let scheme = setup::scheme(case, domain.clone());
         let read = |name| -> Result<Field> {
             let mut field = scheme.zeros();
@@ -164,7 +164,8 @@ impl Record {
             injected_energy: self.injected_energy,
             projected_energy: self.projected_energy,
         };
-        let mut integrator = setup::integrator(case, scheme, state)?;
+        let forcing = crate::forcing::of(case, &scheme, self.ledger.position.time)?;
+        let mut integrator = setup::integrator(case, scheme, state, forcing)?;
         let memory = Memory::deserialize(&self.memory).unwrap_or_default();
         integrator.restore(&memory, |name, field| file.read(domain, name, field))?;
         Ok(integrator)

@@ -4,52 +4,72 @@ use imhd_discretisation::Increment;
 use imhd_domain::Field;
 use serde::{Deserialize, Serialize};
 
-use super::Integrator;
-use crate::ladder::Foothold;
-use crate::predictor::Streak;
+use super::{Integrator, Rule};
+use crate::preconditioners::LinearisationMemory;
+use crate::predictor::History;
+use crate::solvers::Detour;
+use crate::step_control::{Frequency, SheetWatch};
 
 /// With `Integrator::history`, all that a bitwise restart needs beside the state. It is stored in
 /// checkpoints: keep old ones readable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Memory {
-    streaks: Vec<Streak>,
-    foothold: Foothold,
+    /// One for each stage of the variational integrator, and none for the explicit one.
+    #[serde(rename = "streaks")]
+    histories: Vec<History>,
+    #[serde(rename = "foothold")]
+    detour: Detour,
     /// For each midpoint of the last step.
     iterations: f64,
     proposed_dt: Option<f64>,
     #[serde(default)]
     has_whole_increment: bool,
+    #[serde(default)]
+    linearisation: LinearisationMemory,
+    #[serde(default)]
+    sheet: SheetWatch,
+    #[serde(default)]
+    explicit_frequency: Option<(Frequency, f64)>,
 }
 
 impl Integrator {
     pub fn memory(&self) -> Memory {
-        Memory {
-            streaks: self.predictors.iter().map(|predictor| predictor.streak).collect(),
-            foothold: self.ladder.foothold,
-            iterations: self.iterations,
+        let common = Memory {
             proposed_dt: self.proposed_dt,
-            has_whole_increment: self.whole_increment.is_some(),
+            has_whole_increment: self.stores_whole_increment(),
+            sheet: self.sheet,
+            ..Memory::default()
+        };
+        match &self.rule {
+            Rule::Explicit(rule) => Memory { explicit_frequency: rule.frequency, ..common },
+            Rule::Variational(rule) => Memory {
+                histories: rule.predictors.iter().map(|predictor| predictor.history).collect(),
+                detour: rule.solvers.detour,
+                iterations: rule.iterations,
+                linearisation: rule.solvers.linearisation.memory.clone(),
+                ..common
+            },
         }
+    }
+
+    fn stores_whole_increment(&self) -> bool {
+        self.whole_increment.is_some() || matches!(self.rule, Rule::Explicit(_))
     }
 
     /// The past increments that the next steps and the pressure use, by name.
     pub fn history(&self) -> Vec<(String, &Field)> {
-        let mut fields = Vec::new();
-        for (stage, predictor) in self.predictors.iter().enumerate() {
-            for (age, increment) in
-                predictor.increments.iter().take(predictor.streak.steps).enumerate()
-            {
-                fields.extend(
-                    names(&format!("{stage}_{age}"))
-                        .into_iter()
-                        .zip([&increment.phi, &increment.a]),
-                );
+        let mut increments = Vec::new();
+        if let Rule::Variational(rule) = &self.rule {
+            for (stage, predictor) in rule.predictors.iter().enumerate() {
+                let past = predictor.increments.iter().take(predictor.history.steps).enumerate();
+                increments.extend(past.map(|(age, it)| (format!("{stage}_{age}"), it)));
             }
         }
-        if let Some(whole) = &self.whole_increment {
-            fields.extend(names("whole").into_iter().zip([&whole.phi, &whole.a]));
+        if self.stores_whole_increment() {
+            increments.push(("whole".to_owned(), self.last_increment()));
         }
-        fields
+        let fields = increments.into_iter().map(|(label, it)| (names(&label), [&it.phi, &it.a]));
+        fields.flat_map(|(names, fields)| names.into_iter().zip(fields)).collect()
     }
 
     /// Takes up where `memory` was taken. `read` fills the own rows of the `history` field with
@@ -59,32 +79,37 @@ impl Integrator {
         memory: &Memory,
         mut read: impl FnMut(&str, &mut Field) -> Result<(), E>,
     ) -> Result<(), E> {
-        let domain = &self.scheme.domain;
+        let scheme = &self.solution.scheme;
         let mut fill = |label: &str, increment: &mut Increment| {
-            names(label)
-                .iter()
-                .zip(increment.fields())
-                .try_for_each(|(name, field)| read(name, field))?;
-            domain.exchange(&mut increment.fields());
+            let names = names(label);
+            names.iter().zip(increment.fields()).try_for_each(|(name, field)| read(name, field))?;
+            scheme.domain.exchange(&mut increment.fields());
             Ok(())
         };
         if memory.has_whole_increment {
-            fill("whole", self.whole_increment.insert(self.scheme.zero_increment()))?;
+            fill("whole", self.whole_increment.insert(scheme.zero_increment()))?;
         }
-        if memory.streaks.len() != self.predictors.len() {
-            return Ok(());
-        }
-        for (stage, (predictor, streak)) in
-            self.predictors.iter_mut().zip(&memory.streaks).enumerate()
-        {
-            predictor.streak =
-                Streak { steps: streak.steps.min(predictor.increments.len()), ..*streak };
-            for (age, increment) in predictor.increments.iter_mut().take(streak.steps).enumerate() {
-                fill(&format!("{stage}_{age}"), increment)?;
+        match &mut self.rule {
+            Rule::Explicit(rule) if memory.histories.is_empty() => {
+                rule.frequency = memory.explicit_frequency
             }
+            Rule::Variational(rule) if memory.histories.len() == rule.predictors.len() => {
+                for (stage, predictor) in rule.predictors.iter_mut().enumerate() {
+                    let History { steps, dt } = memory.histories[stage];
+                    predictor.history =
+                        History { steps: steps.min(predictor.increments.len()), dt };
+                    for (age, increment) in predictor.increments.iter_mut().take(steps).enumerate()
+                    {
+                        fill(&format!("{stage}_{age}"), increment)?;
+                    }
+                }
+                rule.solvers.detour = memory.detour.filter(|&(kind, _)| rule.solvers.has(kind));
+                rule.solvers.linearisation.memory = memory.linearisation.clone();
+                rule.iterations = memory.iterations;
+            }
+            _ => return Ok(()),
         }
-        self.ladder.foothold = memory.foothold.filter(|&(rung, _)| self.ladder.has(rung));
-        (self.iterations, self.proposed_dt) = (memory.iterations, memory.proposed_dt);
+        (self.proposed_dt, self.sheet) = (memory.proposed_dt, memory.sheet);
         Ok(())
     }
 }

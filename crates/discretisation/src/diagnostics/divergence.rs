@@ -1,0 +1,59 @@
+//! The divergence of the components that a snapshot would hold. It is zero but for round-off.
+
+use imhd_domain::Field;
+use imhd_domain::kernel;
+
+use crate::Scheme;
+use crate::reduce::larger;
+use crate::ring::Ring;
+use crate::stencil::{Arms, Stencil, with_stencil};
+
+/// The components F = mean + (δy, −δx) of a potential, around one row of cells.
+pub(crate) struct Divergence {
+    x: Ring,
+    y: Ring,
+}
+
+impl Divergence {
+    pub fn new(scheme: &Scheme) -> Self {
+        let ny = scheme.domain.grid.ny;
+        Self { x: Ring::new(scheme.difference_reach(), ny), y: Ring::new(0, ny) }
+    }
+
+    /// The largest δx Fx + δy Fy in row i. Call it for each own row in turn, from the first up.
+    pub fn largest(&mut self, scheme: &Scheme, potential: &Field, mean: [f64; 2], i: isize) -> f64 {
+        let (reach, n) = (scheme.difference_reach() as isize, scheme.domain.grid.ny);
+        with_stencil!(scheme, |s| {
+            for new in if i == 0 { 1 - reach } else { i + reach }..=i + reach {
+                self.x.write_row(new, |row| {
+                    component(&s.delta_y(potential, new, n), mean[0], 1.0, row)
+                });
+            }
+            self.y.write_row(i, |row| component(&s.delta_x(potential, i, n), mean[1], -1.0, row));
+            largest_divergence(s, self, i, n)
+        })
+    }
+}
+
+#[kernel]
+fn component<const R: usize>(delta: &Arms<R>, mean: f64, sign: f64, row: &mut [f64]) {
+    let delta = delta.cut(row.len());
+    for j in 0..row.len() {
+        row[j] = mean + sign * delta.at(j);
+    }
+}
+
+#[kernel]
+fn largest_divergence<const R: usize, const Q: usize>(
+    stencil: &Stencil<R, Q>,
+    field: &Divergence,
+    i: isize,
+    n: usize,
+) -> f64 {
+    let (along_x, along_y) = (stencil.delta_x(&field.x, i, n), stencil.delta_y(&field.y, i, n));
+    let mut most = 0;
+    for j in 0..n {
+        most = larger(most, along_x.at(j) + along_y.at(j));
+    }
+    f64::from_bits(most as u64)
+}

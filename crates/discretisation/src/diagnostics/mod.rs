@@ -1,0 +1,136 @@
+//! The invariants and the other numbers that are watched at every step.
+//!
+//! Summing by parts turns the sums over edges into sums over vertices, as in
+//! Σ B·B̄ = Σ (|B0|² + Ā J).
+
+mod divergence;
+mod moments;
+mod waves;
+
+use std::ops::Range;
+
+use imhd_domain::{Phase, Sum};
+
+use self::divergence::Divergence;
+pub(crate) use self::moments::{Moment, Moments};
+use self::waves::WaveTally;
+pub use self::waves::Waves;
+use crate::reduce::largest_magnitude;
+use crate::{Scheme, State};
+
+/// Sums are over the whole grid, times the area of each vertex. A NaN in the state makes the energy NaN.
+#[derive(Clone, Copy, Debug)]
+pub struct Diagnostics {
+    pub kinetic_energy: f64,
+    pub magnetic_energy: f64,
+    pub cross_helicity: f64,
+    pub magnetic_helicity: f64,
+    /// Σ Ā², which the Arakawa form conserves.
+    pub abar_squared: f64,
+    /// The largest divergences of V and B̄, from their values on the edges.
+    pub max_div_v: f64,
+    pub max_div_b: f64,
+    pub max_current: f64,
+    pub max_omega: f64,
+    /// ½ ρs² Σ ω².
+    pub thermal_energy: f64,
+    pub omega_squared: f64,
+    pub current_squared: f64,
+    pub a_squared: f64,
+}
+
+impl Diagnostics {
+    pub fn energy(&self) -> f64 {
+        self.kinetic_energy + self.magnetic_energy + self.thermal_energy
+    }
+}
+
+/// All that one pass over a state finds.
+#[derive(Clone)]
+pub struct Survey {
+    pub diagnostics: Diagnostics,
+    pub waves: Waves,
+    /// Of the flow, with the thermal energy, and of the field, both without their uniform parts.
+    /// A tiny wave keeps its digits in these.
+    pub energies: [f64; 2],
+    /// Without the uniform parts too.
+    pub cross_helicity: f64,
+    /// The constant in Ā: its value on the walls, or else its mean.
+    pub level: f64,
+}
+
+impl Scheme {
+    pub fn survey(&self, state: &State) -> Survey {
+        let mut tally = Tally::new(self);
+        tally.add(self, state, state.phi.own_rows());
+        tally.finish(self, state)
+    }
+}
+
+pub(crate) struct Tally {
+    moments: Moments<Sum>,
+    largest: [f64; 4],
+    divergences: [Divergence; 2],
+    waves: WaveTally,
+}
+
+impl Tally {
+    pub fn new(scheme: &Scheme) -> Self {
+        let divergences = [(); 2].map(|()| Divergence::new(scheme));
+        Self {
+            moments: Moments::zero(),
+            largest: [0.0; 4],
+            divergences,
+            waves: WaveTally::default(),
+        }
+    }
+
+    pub fn add(&mut self, scheme: &Scheme, state: &State, rows: Range<isize>) {
+        rows.clone().for_each(|i| self.waves.add(scheme, state, i));
+        let _timer = scheme.domain.timers.start(Phase::Diagnostics);
+        for i in rows {
+            self.moments.add(Moments::of_row(scheme, state, i));
+            let largest = [
+                self.divergences[0].largest(scheme, &state.phi, state.mean_v, i),
+                self.divergences[1].largest(scheme, &state.abar, state.mean_b, i),
+                largest_magnitude(state.current.row(i)),
+                largest_magnitude(state.omega.row(i)),
+            ];
+            self.largest.iter_mut().zip(largest).for_each(|(most, value)| *most = most.max(value));
+        }
+    }
+
+    pub fn finish(self, scheme: &Scheme, state: &State) -> Survey {
+        use Moment::*;
+        let (domain, mut sums, de2) = (&scheme.domain, self.moments.rounded(), scheme.de2());
+        let _timer = domain.timers.start(Phase::Communication);
+        let mut largest = [self.largest, self.waves.largest, [self.waves.along, 0.0, 0.0, 0.0]];
+        domain.team.sum_and_max(&mut sums.0, &mut largest.as_flattened_mut()[..9]);
+        let [[max_div_v, max_div_b, max_current, max_omega], frequencies, [along, ..]] = largest;
+
+        let level = sums.level(scheme);
+        let (flow, field) = (sums[PhiOmega], sums[AbarCurrent] - level * sums[Current]);
+        let cross_helicity = sums[AbarOmega] - level * sums[Omega];
+        let thermal_energy = scheme.model.rho_s.powi(2) * sums[OmegaOmega] / 2.0;
+        let uniform = |a: [f64; 2], b: [f64; 2]| (a[0] * b[0] + a[1] * b[1]) * domain.grid.area();
+        let diagnostics = Diagnostics {
+            kinetic_energy: (flow + uniform(state.mean_v, state.mean_v)) / 2.0,
+            magnetic_energy: (field + uniform(state.mean_b, state.mean_b)) / 2.0,
+            cross_helicity: cross_helicity + uniform(state.mean_v, state.mean_b),
+            magnetic_helicity: sums[Abar],
+            abar_squared: sums[AbarAbar],
+            max_div_v,
+            max_div_b,
+            max_current,
+            max_omega,
+            omega_squared: sums[OmegaOmega],
+            current_squared: sums[CurrentCurrent],
+            thermal_energy,
+            a_squared: sums[AbarAbar]
+                - de2 * (2.0 * sums[AbarCurrent] - de2 * sums[CurrentCurrent]),
+        };
+        let (waves, energies) =
+            (self.waves.finish(frequencies, along), [flow / 2.0 + thermal_energy, field / 2.0]);
+        Survey { diagnostics, waves, energies, cross_helicity, level }
+    }
+}

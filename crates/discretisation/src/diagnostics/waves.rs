@@ -1,0 +1,136 @@
+//! How stiff a step is: the frequencies of advection and of Alfvén waves.
+
+use std::f64::consts::PI;
+
+use imhd_domain::{Field, kernel};
+
+use crate::reduce::{larger, total};
+use crate::stencil::{Stencil, with_stencil};
+use crate::{Scheme, State};
+
+#[derive(Clone)]
+pub struct Waves {
+    /// A bound on the frequencies of the linearised equations, anywhere on the grid.
+    pub fastest: f64,
+    /// The same without the part that `profile` accounts for.
+    pub fastest_beside_profile: f64,
+    /// The part of Alfvén waves alone.
+    pub fastest_alfven: f64,
+    /// The largest |vx| + |bx| over the largest |vy| + |by| of `profile`: small on a sheet.
+    pub tilt: f64,
+    /// vy and by, averaged along y, in each own row.
+    pub profile: Vec<[f64; 2]>,
+}
+
+/// Gathers the waves of this rank's rows, from the first up.
+#[derive(Default)]
+pub(super) struct WaveTally {
+    /// φ and Ā averaged along y, from the first row of the halo on.
+    means: Vec<[f64; 2]>,
+    profile: Vec<[f64; 2]>,
+    /// The row's weight, and the highest frequency per unit of v and of b, along x and y.
+    wavenumbers: (f64, [[f64; 2]; 2]),
+    /// The three frequencies of `Waves`, and the speed across the profile.
+    pub largest: [f64; 4],
+    /// The speed along it.
+    pub along: f64,
+}
+
+impl WaveTally {
+    pub fn add(&mut self, scheme: &Scheme, state: &State, i: isize) {
+        let weight = scheme.domain.grid.weight(scheme.domain.rows().start as isize + i);
+        if self.wavenumbers.0 != weight {
+            self.wavenumbers = (weight, wavenumbers(scheme, weight));
+        }
+        let (profile, wavenumbers) = (self.next_profile(scheme, state, i), self.wavenumbers.1);
+        let mut found =
+            with_stencil!(scheme, |s| fastest_in_row(s, state, wavenumbers, profile, i));
+        if scheme.model.rho_s > 0.0 {
+            let rate = with_stencil!(scheme, |s| fastest_drift(s, &state.omega, wavenumbers[0], i));
+            found[..2].iter_mut().for_each(|sum| *sum += scheme.model.rho_s.powi(2) * rate);
+        }
+        self.largest.iter_mut().zip(found).for_each(|(most, value)| *most = most.max(value));
+        self.along = self.along.max(profile[0].abs() + profile[1].abs());
+        self.profile.push(profile);
+    }
+
+    fn next_profile(&mut self, scheme: &Scheme, state: &State, i: isize) -> [f64; 2] {
+        let (ny, reach) = (scheme.domain.grid.ny, scheme.difference_reach() as isize);
+        let mean = |field: &Field, i: isize| total(field.row(i)) / ny as f64;
+        let new_rows = self.means.len() as isize - reach..=i + reach;
+        self.means.extend(new_rows.map(|i| [mean(&state.phi, i), mean(&state.abar, i)]));
+        let slope = |field: usize| {
+            let at = |k: isize| self.means[(reach + i + k) as usize][field];
+            let weights = (1..).zip(scheme.model.order.central());
+            weights.map(|(k, weight)| weight * (at(k) - at(-k))).sum::<f64>() / self.wavenumbers.0
+        };
+        [state.mean_v[1] - slope(0), state.mean_b[1] - slope(1)]
+    }
+
+    /// From `largest` and `along` over all ranks.
+    pub fn finish(self, largest: [f64; 4], along: f64) -> Waves {
+        let [fastest, fastest_beside_profile, fastest_alfven, across] = largest;
+        let (tilt, profile) = (across / along.max(f64::MIN_POSITIVE), self.profile);
+        Waves { fastest, fastest_beside_profile, fastest_alfven, tilt, profile }
+    }
+}
+
+fn wavenumbers(scheme: &Scheme, weight: f64) -> [[f64; 2]; 2] {
+    let (model, widths) = (scheme.model, [weight, scheme.domain.grid.hy]);
+    let advective = widths.map(|width| model.order.central_peak() / width);
+    if model.rho_s == model.de {
+        return [advective; 2];
+    }
+    // Inertia slows the short Alfvén waves, and ρs speeds them up, however they are directed.
+    let speed =
+        |k: f64| ((1.0 + (model.rho_s * k).powi(2)) / (1.0 + (model.de * k).powi(2))).sqrt();
+    let shortest = || model.order.staggered_symbol(PI) * (1.0 / widths[0]).hypot(1.0 / widths[1]);
+    [advective, advective.map(|k| k * speed(if model.rho_s > model.de { shortest() } else { k }))]
+}
+
+#[kernel]
+fn fastest_in_row<const R: usize, const Q: usize>(
+    stencil: &Stencil<R, Q>,
+    state: &State,
+    [advective, alfven]: [[f64; 2]; 2],
+    profile: [f64; 2],
+    i: isize,
+) -> [f64; 4] {
+    let n = state.phi.row(i).len();
+    let v = stencil.field(&state.phi, state.mean_v, i, n);
+    let b = stencil.field(&state.abar, state.mean_b, i, n);
+    let profile = [profile[0] * advective[1], profile[1] * alfven[1]];
+    let (mut whole, mut rest, mut magnetic, mut across) = (0, 0, 0, 0);
+    for j in 0..n {
+        let (v, b) = (v.at(j), b.at(j));
+        across = larger(across, v.x.abs() + b.x.abs());
+        let (vx, vy, bx, by) =
+            (v.x * advective[0], v.y * advective[1], b.x * alfven[0], b.y * alfven[1]);
+        // The waves of v + b and of v − b.
+        whole = larger(
+            larger(whole, (vx + bx).abs() + (vy + by).abs()),
+            (vx - bx).abs() + (vy - by).abs(),
+        );
+        rest =
+            larger(rest, vx.abs() + bx.abs() + (vy - profile[0]).abs() + (by - profile[1]).abs());
+        magnetic = larger(magnetic, bx.abs() + by.abs());
+    }
+    [whole, rest, magnetic, across].map(|bits| f64::from_bits(bits as u64))
+}
+
+/// The highest frequency of advection by the field of a potential.
+#[kernel]
+fn fastest_drift<const R: usize, const Q: usize>(
+    stencil: &Stencil<R, Q>,
+    potential: &Field,
+    [kx, ky]: [f64; 2],
+    i: isize,
+) -> f64 {
+    let n = potential.row(i).len();
+    let (drift, mut most) = (stencil.field(potential, [0.0; 2], i, n), 0);
+    for j in 0..n {
+        let drift = drift.at(j);
+        most = larger(most, drift.x.abs() * kx + drift.y.abs() * ky);
+    }
+    f64::from_bits(most as u64)
+}

@@ -1,0 +1,76 @@
+//! The terms that damp: drag, diffusion and hyperdiffusion.
+
+use imhd_elliptic::Operator;
+
+use crate::reduce::multiply;
+use crate::ring::{Cursor, Ring};
+use crate::stencil::{Rows, add_curl, with_stencil};
+use crate::{Model, Scheme};
+
+/// The rate −(c₀ + c₁ K + c₂ K²) q, with K = −L. For ω, q is ω. For Ā, it is J − J0.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Damping {
+    coefficients: Operator,
+    /// The curl's share of what evolves: de² for Ā, and none for ω, which is all curl.
+    inertia: Option<f64>,
+}
+
+impl Model {
+    /// That of ω, and that of Ā.
+    pub fn damping(&self) -> [Damping; 2] {
+        let flow = Operator([self.drag, self.viscosity, self.hyperviscosity]);
+        let field = Operator([self.resistivity, self.hyperresistivity, 0.0]);
+        [(flow, None), (field, Some(self.de * self.de))]
+            .map(|(coefficients, inertia)| Damping { coefficients, inertia })
+    }
+}
+
+impl Damping {
+    pub fn is_none(self) -> bool {
+        self.coefficients == Operator([0.0; 3])
+    }
+
+    /// How fast it makes a mode with K = `square` decay.
+    pub fn decay_rate(self, square: f64) -> f64 {
+        self.coefficients.at(square) * self.inertia.map_or(1.0, |de2| square / (1.0 + de2 * square))
+    }
+
+    /// From a change of ω, or of A, to the change of what evolves less `duration` times this rate.
+    pub fn implicit_operator(self, duration: f64) -> Operator {
+        let [c0, c1, c2] = self.coefficients.0.map(|coefficient| duration * coefficient);
+        Operator(self.inertia.map_or([1.0 + c0, c1, c2], |de2| [1.0, de2 + c0, c1]))
+    }
+
+    /// How many Laplacians deep it is.
+    pub(crate) fn depth(self) -> usize {
+        self.coefficients.degree()
+    }
+}
+
+/// Evaluates a damping row by row, by Horner's rule in K.
+pub(super) struct Damper {
+    damping: Damping,
+    /// c₁ q + c₂ K q.
+    inner: Ring,
+}
+
+impl Damper {
+    pub fn new(scheme: &Scheme, damping: Damping) -> Option<Self> {
+        let inner = Ring::new(scheme.laplacian_reach(), scheme.domain.grid.ny);
+        (!damping.is_none()).then_some(Self { damping, inner })
+    }
+
+    pub fn write(&mut self, scheme: &Scheme, q: &Ring, at: Cursor, rate: &mut [f64]) {
+        let [c0, c1, c2] = self.damping.coefficients.0;
+        with_stencil!(scheme, |s| match self.damping.depth() {
+            0 => multiply(-c0, q.line(at.i, 0, rate.len()), rate),
+            1 => add_curl(s, (-c0, q), (-c1, q), at.i, rate),
+            _ => {
+                for i in at.entering(scheme.laplacian_reach()) {
+                    self.inner.write_row(i, |row| add_curl(s, (c1, q), (c2, q), i, row));
+                }
+                add_curl(s, (-c0, q), (-1.0, &self.inner), at.i, rate);
+            }
+        })
+    }
+}

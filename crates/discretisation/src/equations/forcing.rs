@@ -1,0 +1,92 @@
+//! External forces: −L fφ in the rate of ω, and fA in that of Ā.
+
+use imhd_domain::{Field, Phase};
+
+use crate::Scheme;
+use crate::reduce::largest_magnitude;
+use crate::stencil::{add_curl, with_stencil};
+
+/// The potential of a force: fφ or fA. Between walls it must vanish on them.
+pub trait Source {
+    /// Writes this rank's own rows. It must not communicate.
+    fn fill(&mut self, time: f64, potential: &mut Field);
+
+    /// Whether it is the same at all times.
+    fn is_steady(&self) -> bool;
+}
+
+/// The forces at one time.
+#[derive(Default)]
+pub struct Forcing {
+    forces: [Option<Force>; 2],
+    time: Option<f64>,
+    /// The largest magnitudes of fφ and fA. One is not finite if a value is not.
+    pub largest: [f64; 2],
+}
+
+struct Force {
+    source: Box<dyn Source>,
+    potential: Field,
+    /// Only for the flow.
+    curl: Option<Field>,
+}
+
+impl Forcing {
+    /// From fφ and fA.
+    pub fn new(scheme: &Scheme, [flow, field]: [Option<Box<dyn Source>>; 2]) -> Self {
+        let zeros = |halo| scheme.domain.zeros(halo);
+        let potential = || zeros(scheme.laplacian_reach());
+        let forces = [
+            flow.map(|source| Force { source, potential: potential(), curl: Some(zeros(0)) }),
+            field.map(|source| Force { source, potential: zeros(0), curl: None }),
+        ];
+        Self { forces, ..Self::default() }
+    }
+
+    pub fn is_steady(&self) -> bool {
+        self.forces.iter().flatten().all(|force| force.source.is_steady())
+    }
+
+    /// Collective.
+    pub fn set_time(&mut self, scheme: &Scheme, time: f64) {
+        let before = self.time.replace(time);
+        let is_stale = |force: &&mut Force| {
+            before.is_none_or(|before| before != time && !force.source.is_steady())
+        };
+        let _timer = scheme.domain.timers.start(Phase::Residual);
+        for (force, largest) in self.forces.iter_mut().zip(&mut self.largest) {
+            if let Some(force) = force.as_mut().filter(is_stale) {
+                *largest = force.renew(scheme, time);
+            }
+        }
+    }
+
+    /// Row i of what they add to the rates of ω and Ā.
+    pub(super) fn rows(&self, i: isize) -> [Option<&[f64]>; 2] {
+        let forces = self.forces.each_ref().map(Option::as_ref);
+        forces.map(|force| force.map(|it| it.curl.as_ref().unwrap_or(&it.potential).row(i)))
+    }
+}
+
+impl Force {
+    /// Returns the largest magnitude of the potential.
+    fn renew(&mut self, scheme: &Scheme, time: f64) -> f64 {
+        let Self { source, potential, curl } = self;
+        source.fill(time, potential);
+        if curl.is_some() {
+            scheme.domain.exchange(&mut [potential]);
+        }
+        let (mut largest, potential) = ([0.0_f64], &*potential);
+        for i in potential.own_rows() {
+            let most = largest_magnitude(potential.row(i));
+            largest[0] = largest[0].max(if most.is_nan() { f64::INFINITY } else { most });
+            if let Some(curl) = curl {
+                with_stencil!(scheme, |s| {
+                    add_curl(s, (0.0, potential), (1.0, potential), i, curl.row_mut(i))
+                });
+            }
+        }
+        scheme.domain.team.max(&mut largest);
+        largest[0]
+    }
+}

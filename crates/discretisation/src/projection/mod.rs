@@ -1,0 +1,136 @@
+//! Restoring the invariants after an explicit step.
+//!
+//! φ and A are each changed by a small mix of both, which needs no solve, since their curls mix
+//! alike. A third shape keeps the magnetic helicity: a constant, or between walls half a sine.
+
+mod least_change;
+
+use std::array::from_fn;
+use std::f64::consts::PI;
+
+use imhd_domain::{Field, Phase, Sum, kernel};
+
+use self::least_change::{Mix, Products};
+use crate::diagnostics::{Moment, Moments};
+use crate::{Increment, Scheme, State, Survey};
+
+pub struct Projection {
+    scheme: Scheme,
+    /// The third shape and its curl, in each row of a state from the first of its halo on.
+    shape: Vec<[f64; 2]>,
+    /// Σ of the shape g, of its curl, of their product and of the curl's square.
+    shape_sums: [f64; 4],
+}
+
+impl Projection {
+    /// Collective.
+    pub fn new(scheme: &Scheme) -> Self {
+        let (domain, grid) = (&scheme.domain, &scheme.domain.grid);
+        let sine = |i: usize| (PI * (grid.x(i as f64) - grid.x0) / grid.lengths()[0]).sin();
+        let mut shape =
+            domain.sample(scheme.reach(), |i, _| if grid.walls { sine(i) } else { 1.0 });
+        domain.exchange(&mut [&mut shape]);
+        let curl = scheme.minus_laplacian(&shape);
+        let mut shape_sums = from_fn(|k| {
+            let term = |i: isize| {
+                let (g, curl) = (shape.row(i)[0], curl.row(i)[0]);
+                scheme.vertex_area(i) * grid.ny as f64 * [g, curl, g * curl, curl * curl][k]
+            };
+            shape.own_rows().map(term).sum::<Sum>().value()
+        });
+        domain.team.sum(&mut shape_sums);
+        let shape = shape.all_rows().map(|i| [shape.row(i)[0], curl.row(i)[0]]).collect();
+        Self { scheme: scheme.clone(), shape, shape_sums }
+    }
+
+    /// Adds twice the increment to the state, and then restores the `targets`: the energy and the
+    /// cross helicity of `Survey`. Returns the energy that it added. If that is beyond
+    /// `largest_share` of the energy, it takes the increment back and returns the share.
+    /// Collective.
+    pub fn advance(
+        &self,
+        state: &mut State,
+        increment: &Increment,
+        targets: [f64; 2],
+        largest_share: f64,
+    ) -> Result<(Survey, f64), f64> {
+        let (products, level) = self.add_and_measure(state, increment);
+        let energy = products.energy();
+        let missing = targets[0] - energy;
+        if missing.abs() > largest_share * energy.max(targets[0]) {
+            self.scheme
+                .change_rows(state, |state, i| self.scheme.add_to_row(state, -2.0, increment, i));
+            return Err(missing.abs() / energy.max(targets[0]));
+        }
+        let (mix, halo) = (products.least_change(targets), state.phi.halo() as isize);
+        let survey = self.scheme.change_rows(state, |state, i| {
+            let shape = self.shape[(i + halo) as usize];
+            let [phi, omega, abar, current] = state.fields().map(|field| field.row_mut(i));
+            mix_row(&mix, shape, [level, self.scheme.de2()], phi, omega, abar, current);
+            state.fields().into_iter().for_each(|field: &mut Field| field.renew_ghosts(i));
+        });
+        Ok((survey, missing))
+    }
+
+    /// Also returns the constant that is left out of A.
+    fn add_and_measure(&self, state: &mut State, increment: &Increment) -> (Products, f64) {
+        use Moment::*;
+        let (scheme, de2) = (&self.scheme, self.scheme.de2());
+        let _timer = scheme.domain.timers.start(Phase::Advance);
+        let (mut sums, mut with_shape) = (Moments::zero(), [0.0; 4]);
+        for (i, &[g, curl]) in state.phi.all_rows().zip(&self.shape) {
+            scheme.add_to_row(state, 2.0, increment, i);
+            if state.phi.own_rows().contains(&i) {
+                let row = Moments::of_row(scheme, state, i);
+                let terms =
+                    [g * row[Omega], g * row[Current], curl * row[Omega], curl * row[Current]];
+                with_shape.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
+                sums.add(row);
+            }
+        }
+        let mut all = [&sums.rounded().0[..], &with_shape].concat();
+        scheme.domain.team.sum(&mut all);
+        let (sums, with_shape) = (Moments(from_fn(|k| all[k])), &all[all.len() - 4..]);
+
+        let (level, [g, g_curl, gg, gg_curls]) = (sums.level(scheme), self.shape_sums);
+        let phi_a = sums[AbarOmega] - level * sums[Omega] - de2 * sums[OmegaCurrent];
+        let a_a = sums[AbarCurrent] - level * sums[Current] - de2 * sums[CurrentCurrent];
+        let symmetric =
+            |[pp, pa, aa, pg, ag, gg]: [f64; 6]| [[pp, pa, pg], [pa, aa, ag], [pg, ag, gg]];
+        let gradients = symmetric([sums[PhiOmega], phi_a, a_a, with_shape[0], with_shape[1], gg]);
+        let [pp, pa, aa] = [OmegaOmega, OmegaCurrent, CurrentCurrent].map(|moment| sums[moment]);
+        let curls = symmetric([pp, pa, aa, with_shape[2], with_shape[3], gg_curls]);
+        let metric =
+            |inertia: f64| from_fn(|a| from_fn(|b| gradients[a][b] + inertia * curls[a][b]));
+        // The weights of a stretched grid add up to its length only without walls.
+        let grid = &scheme.domain.grid;
+        let area: f64 = (0..grid.nx).map(|i| grid.vertex_area(i) * grid.ny as f64).sum();
+        let helicities =
+            [sums[Phi] + de2 * sums[Omega], sums[Abar] - level * area, g + de2 * g_curl];
+        (Products { metrics: [metric(scheme.model.rho_s.powi(2)), metric(de2)], helicities }, level)
+    }
+}
+
+#[kernel]
+fn mix_row(
+    &[of_flow, of_field]: &Mix,
+    shape: [f64; 2],
+    [level, de2]: [f64; 2],
+    phi: &mut [f64],
+    omega: &mut [f64],
+    abar: &mut [f64],
+    current: &mut [f64],
+) {
+    let n = phi.len();
+    let (omega, abar, current) = (&mut omega[..n], &mut abar[..n], &mut current[..n]);
+    let blend =
+        |mix: [f64; 3], [p, a, g]: [f64; 3]| mix[0].mul_add(p, mix[1].mul_add(a, mix[2] * g));
+    for j in 0..n {
+        let potentials = [phi[j], (abar[j] - level) - de2 * current[j], shape[0]];
+        let curls = [omega[j], current[j], shape[1]];
+        phi[j] += blend(of_flow, potentials);
+        omega[j] += blend(of_flow, curls);
+        abar[j] += de2.mul_add(blend(of_field, curls), blend(of_field, potentials));
+        current[j] += blend(of_field, curls);
+    }
+}

@@ -1,0 +1,129 @@
+//! What a stretch of rows without a source makes of the carry that enters it.
+//!
+//! A carry is a recursion's last values, the newest first.
+
+use imhd_domain::{Buffer, buffer, kernel};
+
+use crate::Real;
+use crate::modes::{Block, LANES, Lanes};
+use crate::recursion::{Direction, Recursion, add_product};
+
+/// A square matrix for each mode, row after row.
+#[derive(Clone)]
+pub(crate) struct Transfer {
+    band: usize,
+    pub entries: Vec<f64>,
+}
+
+fn is_negligible<T: Real>(entries: &[f64]) -> bool {
+    entries.iter().all(|entry| entry.abs() < T::epsilon().widen() / 16.0)
+}
+
+impl Transfer {
+    pub fn identity(band: usize, blocks: usize) -> Self {
+        let one = (0..band * band).map(|entry| f64::from(entry % (band + 1) == 0));
+        Self { band, entries: one.cycle().take(blocks * LANES * band * band).collect() }
+    }
+
+    /// Across a slab. Also returns, for each block, the rows after which nothing is left.
+    pub fn across<T: Real>(of: &Recursion<T>, rows: usize, blocks: usize) -> (Self, Vec<usize>) {
+        let (band, mut reach) = (of.band, vec![0; blocks]);
+        let (mut transfer, mut newest) = (Self::identity(band, blocks), vec![0.0; band]);
+        for (mode, matrix) in transfer.entries.chunks_exact_mut(band * band).enumerate() {
+            for count in 0..rows {
+                let i = if of.direction == Direction::Up { count } else { rows - 1 - count };
+                newest.fill(0.0);
+                for (factor, row) in
+                    of.factors(i, mode / LANES)[1..].iter().zip(matrix.chunks(band))
+                {
+                    (0..band).for_each(|k| newest[k] += factor[mode % LANES].widen() * row[k]);
+                }
+                matrix.copy_within(..band * (band - 1), band);
+                matrix[..band].copy_from_slice(&newest);
+                reach[mode / LANES] = reach[mode / LANES].max(count + 1);
+                if is_negligible::<T>(matrix) {
+                    matrix.fill(0.0);
+                    break;
+                }
+            }
+        }
+        (transfer, reach)
+    }
+
+    /// Across the `earlier` stretch, and then this one.
+    pub fn after(&self, earlier: &Self) -> Self {
+        let (band, size) = (self.band, self.band * self.band);
+        let mut entries = vec![0.0; self.entries.len()];
+        let factors = self.entries.chunks(size).zip(earlier.entries.chunks(size));
+        for (product, (left, right)) in entries.chunks_mut(size).zip(factors) {
+            if left.iter().any(|entry| entry.abs() > f64::EPSILON.powi(2)) {
+                for (at, entry) in product.iter_mut().enumerate() {
+                    let (row, column) = (at / band, at % band);
+                    *entry =
+                        (0..band).map(|k| left[row * band + k] * right[k * band + column]).sum();
+                }
+            }
+        }
+        Self { band, entries }
+    }
+
+    /// T + T² + T³ + ...: across any number of turns around the ring.
+    pub fn repeated(self) -> Self {
+        let (mut sum, mut power) = (self.clone(), self);
+        for _ in 0..f64::MANTISSA_DIGITS {
+            if is_negligible::<f64>(&power.entries) {
+                break;
+            }
+            let later = power.after(&sum);
+            sum.entries.iter_mut().zip(later.entries).for_each(|(sum, later)| *sum += later);
+            power = power.after(&power);
+        }
+        sum
+    }
+
+    /// For use on carries. High modes reach only a few rows, so their blocks are left off.
+    pub fn packed<T: Real>(&self) -> Packed<T> {
+        let size = self.band * self.band;
+        let matters = |block: &[f64]| !is_negligible::<T>(block);
+        let blocks = self.entries.chunks(LANES * size).rposition(matters).map_or(0, |at| at + 1);
+        let mut entries: Buffer<Lanes<T>> = buffer(blocks * size);
+        for (mode, matrix) in self.entries.chunks(size).take(blocks * LANES).enumerate() {
+            for (at, &entry) in matrix.iter().enumerate().filter(|_| matters(matrix)) {
+                entries[mode / LANES * size + at][mode % LANES] = T::narrow(entry);
+            }
+        }
+        Packed { band: self.band, entries }
+    }
+}
+
+pub(crate) struct Packed<T> {
+    band: usize,
+    entries: Buffer<Lanes<T>>,
+}
+
+impl<T: Real> Packed<T> {
+    /// How many of a carry's first entries it acts on. A carry has `band` for each block.
+    pub fn len(&self) -> usize {
+        self.entries.len() / self.band
+    }
+
+    pub fn add_product(&self, target: &mut [Block<T>], carry: &[Block<T>]) {
+        add_products(target, &self.entries, carry, self.band);
+    }
+}
+
+#[kernel]
+fn add_products<T: Real>(
+    target: &mut [Block<T>],
+    entries: &[Lanes<T>],
+    carry: &[Block<T>],
+    band: usize,
+) {
+    for (at, (target, row)) in target.iter_mut().zip(entries.chunks_exact(band)).enumerate() {
+        let mut sum = *target;
+        for (entry, value) in row.iter().zip(&carry[at - at % band..]) {
+            add_product(&mut sum, entry, value);
+        }
+        *target = sum;
+    }
+}

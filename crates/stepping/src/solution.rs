@@ -1,0 +1,85 @@
+//! What a step of any kind changes, and what it reports.
+
+use imhd_discretisation::{Forcing, Scheme, State, Survey};
+
+use crate::Failure;
+
+/// What a step took.
+#[derive(Clone, Debug, Default)]
+pub struct Outcome {
+    /// Evaluations of F or of its Jacobian, or sweeps, those of failed attempts included.
+    pub iterations: usize,
+    /// The step was split into this many; 1 if it was not.
+    pub substeps: usize,
+    /// What made it use substeps, or else Newton's method, where the first choice failed.
+    pub setback: Option<Failure>,
+}
+
+/// A state, what is known of it, and the forces on it.
+pub(crate) struct Solution {
+    pub scheme: Scheme,
+    pub state: State,
+    pub survey: Survey,
+    pub forcing: Forcing,
+}
+
+/// Root mean squares in the energy norm.
+#[derive(Clone, Copy)]
+pub(crate) struct Sizes {
+    /// Of the whole state. Positive.
+    pub state: f64,
+    /// Of what the rates of the flow and of the field are made of. Uniform fields do not count:
+    /// a wave on one keeps all its digits, however small it is.
+    pub fields: [f64; 2],
+    /// The same with all else that is rounded along with them. Positive.
+    pub rounded: [f64; 2],
+}
+
+impl Solution {
+    /// Collective.
+    pub fn force_at(&mut self, time: f64) -> Result<(), Failure> {
+        self.forcing.set_time(&self.scheme, time);
+        let field = self.forcing.largest.iter().position(|largest| !largest.is_finite());
+        field.map_or(Ok(()), |field| Err(Failure::ForceNotFinite { field, time }))
+    }
+
+    pub fn check_finite(&self) -> Result<(), Failure> {
+        if self.survey.diagnostics.energy().is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
+    }
+
+    /// How strongly each of flow and field changes the other: 1 in an Alfvén wave, and nearly 0
+    /// where a flow carries a weak field.
+    pub fn coupling(&self) -> f64 {
+        let waves = &self.survey.waves;
+        (waves.fastest_alfven / waves.fastest.max(f64::MIN_POSITIVE)).min(1.0)
+    }
+
+    /// With what the forces add in `dt`.
+    pub fn sizes(&self, dt: f64) -> Sizes {
+        let Self { scheme, state, survey, forcing } = self;
+        let (grid, [v, b]) = (&scheme.domain.grid, [state.mean_v, state.mean_b]);
+        let (lowest, norm) =
+            (grid.lowest_wavenumber(), |energy: f64| (2.0 * energy.abs() / grid.area()).sqrt());
+        let forced = forcing.largest.map(|force| dt.abs() * force * lowest);
+        let drift = (dt * (v[0] * b[1] - v[1] * b[0])).abs() * lowest;
+        let own =
+            [norm(survey.energies[0]) + forced[0], norm(survey.energies[1]) + forced[1] + drift];
+        let fields = [0, 1].map(|k| own[k] + self.coupling() * own[1 - k]);
+
+        // A state that has all but decayed still carries the round-off of what it was.
+        let decayed = 1e-8 * norm(state.dissipated_energy);
+        let whole = (norm(survey.diagnostics.energy()) + forced[0] + forced[1]).max(decayed);
+        let whole = if whole > 0.0 { whole } else { 1.0 };
+        let emf =
+            (dt * v[0] * b[1]).abs().max((dt * v[1] * b[0]).abs()) * grid.highest_wavenumber();
+        let constants = survey.level.abs() * lowest + emf;
+        let rounded = [0, 1].map(|k| fields[k] + decayed + [self.coupling(), 1.0][k] * constants);
+        Sizes { state: whole, fields, rounded: rounded.map(|it| if it > 0.0 { it } else { whole }) }
+    }
+
+    /// The fastest decay that damping can cause on the grid.
+    pub fn fastest_decay(&self) -> f64 {
+        let square = self.scheme.largest_wavenumber_squared();
+        self.scheme.model.damping().map(|it| it.decay_rate(square)).into_iter().fold(0.0, f64::max)
+    }
+}

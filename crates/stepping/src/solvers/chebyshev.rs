@@ -1,0 +1,218 @@
+//! Chebyshev iteration for a spectrum on [−iσ, iσ]. It converges for any step, and its weights
+//! need no inner products.
+
+use imhd_discretisation::Increment;
+use imhd_domain::{kernel, prefetch};
+use imhd_elliptic::Real;
+
+use super::convergence::{Monitor, Residual};
+use super::corrector::{Corrector, suits_single_precision};
+use super::stepper::Stepper;
+use crate::Failure;
+use crate::preconditioners::{
+    Chooser, Linearisation, Preconditioner, Unpreconditioned, chebyshev_rate,
+};
+use crate::problem::{Problem, Work};
+
+/// A cautious iteration allows for waves this much faster than those of the step's start.
+const CAUTION: f64 = 1.3;
+
+/// Plain iterations go on while they leave less than this part of what Chebyshev's would.
+const PLAIN_IS_BETTER: f64 = 0.7;
+
+/// A preconditioner is given up if this many iterations do not halve the residual.
+const PRECONDITIONED_PATIENCE: usize = 4;
+
+#[derive(Default)]
+pub(super) struct Chebyshev {
+    /// Whether to forgo the shortcuts that usually pay: the preconditioners, plain iterations at
+    /// the start, and single precision.
+    cautious: bool,
+    single: Workspace<f32>,
+    double: Workspace<f64>,
+}
+
+impl Chebyshev {
+    pub fn cautious() -> Self {
+        Self { cautious: true, ..Self::default() }
+    }
+}
+
+impl Stepper for Chebyshev {
+    fn solve(
+        &mut self,
+        problem: &Problem,
+        increment: &mut Increment,
+        linearisation: &mut Linearisation,
+        work: &mut Work,
+    ) -> Result<(), Failure> {
+        let linearisation = (!self.cautious).then_some(linearisation);
+        if !self.cautious && suits_single_precision(problem) {
+            self.single.solve(problem, increment, linearisation, work)
+        } else {
+            self.double.solve(problem, increment, linearisation, work)
+        }
+    }
+}
+
+#[derive(Default)]
+struct Workspace<T> {
+    corrector: Option<Corrector<T>>,
+    /// The last update of the increment.
+    direction: [Vec<T>; 2],
+    chooser: Chooser<T>,
+}
+
+impl<T: Real> Workspace<T> {
+    /// It is cautious without a `linearisation`.
+    fn solve(
+        &mut self,
+        problem: &Problem,
+        increment: &mut Increment,
+        linearisation: Option<&mut Linearisation>,
+        work: &mut Work,
+    ) -> Result<(), Failure> {
+        let (cautious, corrector) =
+            (linearisation.is_none(), Corrector::reuse(&mut self.corrector, problem));
+        let chosen = linearisation.and_then(|it| self.chooser.choose(problem, increment, it));
+        let mut iteration =
+            Iteration { problem, corrector, increment, direction: &mut self.direction, work };
+        if let Some(mut preconditioner) = chosen {
+            let before = iteration.work.iterations;
+            let has_converged = iteration.preconditioned(&mut *preconditioner)?;
+            preconditioner.learn(has_converged.then_some(iteration.work.iterations - before));
+            if has_converged {
+                return Ok(());
+            }
+        }
+        iteration.accelerated(problem.stiffness() * if cautious { CAUTION } else { 1.0 }, !cautious)
+    }
+}
+
+struct Iteration<'a, T> {
+    problem: &'a Problem<'a>,
+    corrector: &'a mut Corrector<T>,
+    increment: &'a mut Increment,
+    direction: &'a mut [Vec<T>; 2],
+    work: &'a mut Work,
+}
+
+impl<T: Real> Iteration<'_, T> {
+    /// Plain iterations, for as long as they beat Chebyshev's. Returns whether they converged.
+    fn preconditioned(
+        &mut self,
+        preconditioner: &mut dyn Preconditioner<T>,
+    ) -> Result<bool, Failure> {
+        let mut monitor = Monitor::new("Chebyshev", PRECONDITIONED_PATIENCE);
+        let (mut to_beat, price) = (f64::INFINITY, preconditioner.price());
+        let rate = chebyshev_rate(self.problem.stiffness()).powf(price.iterations);
+        loop {
+            let residual = self.iterate(preconditioner, None);
+            match monitor.has_converged(residual) {
+                Ok(false) if residual.relative <= to_beat || residual.may_be_round_off => {}
+                Ok(has_converged) => return Ok(has_converged),
+                Err(Failure::Stalled { .. }) => return Ok(false),
+                Err(failure) => return Err(failure),
+            }
+            to_beat = rate * to_beat.min(price.transient * residual.relative);
+        }
+    }
+
+    fn accelerated(&mut self, sigma: f64, try_plain: bool) -> Result<(), Failure> {
+        let mut monitor = Monitor::new("Chebyshev", 6 + (4.0 * sigma) as usize);
+        let mut weights = Weights::new(sigma, try_plain);
+        loop {
+            let mix = [weights.weight, weights.weight - 1.0];
+            let residual = self.iterate(&mut Unpreconditioned, Some(mix));
+            if monitor.has_converged(residual)? {
+                break;
+            }
+            weights.advance(residual.relative);
+        }
+        // Only a residual as smooth as the state changes the invariants, and a plain update leaves
+        // none. So replace the last update by a plain one, whose error is within the tolerance too.
+        if weights.weight < 0.9 {
+            self.update(&mut Unpreconditioned, Some([1.0, -1.0]));
+        }
+        Ok(())
+    }
+
+    fn iterate(
+        &mut self,
+        preconditioner: &mut dyn Preconditioner<T>,
+        mix: Option<[f64; 2]>,
+    ) -> Residual {
+        self.work.iterations += 1;
+        self.corrector.evaluate(self.problem, self.increment, preconditioner);
+        self.update(preconditioner, mix)
+    }
+
+    /// Adds a `mix` of the correction and the last direction to the increment, or else the plain
+    /// correction, which is then not kept as a direction. Collective.
+    fn update(
+        &mut self,
+        preconditioner: &mut dyn Preconditioner<T>,
+        mix: Option<[f64; 2]>,
+    ) -> Residual {
+        let Self { problem, corrector, increment, direction, work } = self;
+        let (domain, units) = (&problem.scheme.domain, problem.correction_units());
+        let ny = domain.grid.ny;
+        direction.iter_mut().for_each(|it| it.resize(domain.rows().len() * ny, T::zero()));
+        // What is not kept passes through one row, which stays in cache.
+        let (mix, stride) = mix.map_or(([1.0, 0.0], 0), |mix| (mix, ny));
+        corrector.correct(problem, preconditioner, &mut |i, corrections| {
+            for (k, field) in increment.fields().into_iter().enumerate() {
+                let (direction, later) = direction[k][i as usize * stride..].split_at_mut(ny);
+                field.write_row(i, |row| update(mix, units[k], corrections[k], direction, row));
+                field.prefetch_row(i + 2);
+                prefetch(later.get(stride..2 * stride).unwrap_or_default());
+            }
+        });
+        domain.exchange_while(&mut increment.fields(), || corrector.residual(problem, work))
+    }
+}
+
+/// The weight of each correction: 1 for a plain fixed-point iteration.
+struct Weights {
+    sigma: f64,
+    weight: f64,
+    /// A smooth residual holds no fast waves, and plain iterations shrink it faster. They go on
+    /// for as long as they do.
+    plain: bool,
+    residual: f64,
+}
+
+impl Weights {
+    fn new(sigma: f64, try_plain: bool) -> Self {
+        Self { sigma, weight: 1.0, plain: try_plain && sigma < 1.0, residual: f64::INFINITY }
+    }
+
+    fn advance(&mut self, residual: f64) {
+        let (sigma, previous) = (self.sigma, std::mem::replace(&mut self.residual, residual));
+        self.plain &= residual / previous < PLAIN_IS_BETTER * chebyshev_rate(sigma);
+        if !self.plain {
+            let damping = if self.weight == 1.0 { 0.5 } else { self.weight / 4.0 };
+            self.weight = 1.0 / (1.0 + sigma * sigma * damping);
+        }
+    }
+}
+
+/// Mixes the correction with the last direction into the next, and adds that to the increment.
+#[kernel]
+fn update<T: Real>(
+    [new, old]: [f64; 2],
+    unit: f64,
+    correction: &[T],
+    direction: &mut [T],
+    increment: &mut [f64],
+) {
+    let n = correction.len();
+    let (direction, increment) = (&mut direction[..n], &mut increment[..n]);
+    let (new, old) = (T::narrow(new), T::narrow(old));
+    for j in 0..n {
+        // A plain iteration must not see what a failed step left behind.
+        direction[j] =
+            if old.is_zero() { correction[j] } else { correction[j] * new + direction[j] * old };
+        increment[j] = unit.mul_add(direction[j].widen(), increment[j]);
+    }
+}

@@ -1,0 +1,11 @@
+//! The solvers of the midpoint equation, and the order in which they are tried.
+
+mod chebyshev;
+mod convergence;
+mod corrector;
+mod fallback;
+mod stepper;
+mod with_petsc;
+
+pub(crate) use fallback::{Detour, Solvers};
+pub use with_petsc::Petsc;

@@ -1,0 +1,19 @@
+//! What a solver does.
+
+use imhd_discretisation::Increment;
+
+use crate::Failure;
+use crate::preconditioners::Linearisation;
+use crate::problem::{Problem, Work};
+
+pub(super) trait Stepper {
+    /// Turns a guess of m − u into the solution; its halos are current before and after. Adds to
+    /// `work` also if it fails. Collective, with the same result on all ranks.
+    fn solve(
+        &mut self,
+        problem: &Problem,
+        increment: &mut Increment,
+        linearisation: &mut Linearisation,
+        work: &mut Work,
+    ) -> Result<(), Failure>;
+}
