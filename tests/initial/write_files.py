@@ -119,6 +119,11 @@ def readable() -> None:
     matlab("vectors.mat", arrays(whole) | {"x": X, "y": Y, "t": TIME})
     plain("julia.h5", arrays(whole.transpose("x", "y")) | {"x": X, "y": Y})
     dedalus("dedalus.h5", whole)
+    nested = {f"data/0/{name}": it.T for name, it in arrays(state(x=X - 1)).items()}
+    plain("nested.h5", nested | {"grid/x": X - 1, "grid/y": Y})
+    plain("long.h5", {name: it.astype(np.longdouble) for name, it in arrays(whole).items()})
+    whole.rename(x="X", y="Y", time="T").to_netcdf("capitals.nc")
+    whole.drop_vars("time").assign_attrs(Time=str(TIME)).to_netcdf("text.nc")
 
     packed("packed.nc", whole, dtype="i2", scale_factor=1e-4, add_offset=0.5, _FillValue=-32768)
     counts = {name: np.round((values + 3) * 1e4) for name, values in arrays(whole).items()}
@@ -154,6 +159,7 @@ def doubtful() -> None:
         file.create_virtual_dataset("phi", layout)
     whole.roll(x=3, roll_coords=True).to_netcdf("rolled.nc")
     whole.expand_dims(z=3).to_netcdf("volume.nc")
+    whole.assign_attrs(mean_B="strong").to_netcdf("mean.nc")
     whole.rename(y="z").to_netcdf("xz.nc")
     units = {name: whole[name].assign_attrs(units=unit) for name, unit in (("x", "m"), ("y", "km"))}
     whole.assign_coords(units).to_netcdf("units.nc")

@@ -6,7 +6,7 @@ use hdf5_metno::{Dataset, Group, ObjectReference1, ReferencedObject};
 use super::attributes;
 use super::vectors::is_bare;
 
-pub const TIME_NAMES: [&str; 3] = ["time", "t", "sim_time"];
+pub const TIME_NAMES: [&str; 5] = ["time", "t", "sim_time", "Time", "TIME"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Role {
@@ -53,11 +53,7 @@ pub struct Dimension {
 /// The auxiliary coordinates that the dataset lists are looked for in `places`.
 pub fn dimensions(dataset: &Dataset, places: &[&Group]) -> Vec<Dimension> {
     let labels = attributes::texts(dataset, "DIMENSION_LABELS");
-    let listed = attributes::text(dataset, "coordinates").unwrap_or_default();
-    let auxiliaries: Vec<Dataset> = (listed.split_whitespace())
-        .filter_map(|name| places.iter().find_map(|group| group.dataset(name).ok()))
-        .filter(|auxiliary| auxiliary.ndim() == 1)
-        .collect();
+    let auxiliaries = auxiliaries(dataset, places);
     let dimension = |(d, length): (usize, usize)| {
         let Some(scale) = scale(dataset, d) else {
             let role = labels.get(d).and_then(|label| Role::named(label));
@@ -73,6 +69,20 @@ pub fn dimensions(dataset: &Dataset, places: &[&Group]) -> Vec<Dimension> {
         Dimension { length, role, scale: points.map(|it| it.0.clone()) }
     };
     dataset.shape().into_iter().enumerate().map(dimension).collect()
+}
+
+/// The coordinate that the dataset declares as its time, along a dimension or as a single value.
+pub fn time(dataset: &Dataset, dimensions: &[Dimension], places: &[&Group]) -> Option<Dataset> {
+    let along = dimensions.iter().find(|it| it.role == Some(Role::Time));
+    along.and_then(|it| it.scale.clone()).or_else(|| {
+        auxiliaries(dataset, places).into_iter().find(|it| Role::of(it, None) == Some(Role::Time))
+    })
+}
+
+fn auxiliaries(dataset: &Dataset, places: &[&Group]) -> Vec<Dataset> {
+    let listed = attributes::text(dataset, "coordinates").unwrap_or_default();
+    let find = |name| places.iter().find_map(|group| group.dataset(name).ok());
+    listed.split_whitespace().filter_map(find).filter(|it| it.ndim() <= 1).collect()
 }
 
 /// The first that is attached to a dimension.

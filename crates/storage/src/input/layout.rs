@@ -2,7 +2,7 @@
 
 use hdf5_metno::{Dataset, Group};
 
-use super::dimensions::{Dimension, Role, dimensions};
+use super::dimensions::{Dimension, Role, dimensions, time};
 use super::loose::Loose;
 use super::vectors::values;
 use super::{Result, attributes};
@@ -84,12 +84,11 @@ impl Layout {
             Coordinate::new(plane[axis], *length, points, units)
                 .map_err(|why| format!("the {} coordinates of {name} {why}", ["x", "y"][axis]))
         };
-        let time = dimensions.iter().find(|it| it.role == Some(Role::Time));
         Ok(Self {
             coordinates: [coordinate(0)?, coordinate(1)?],
             is_told,
             entries: series.map_or(1, |it| it.length),
-            time_scale: time.and_then(|it| it.scale.clone()),
+            time_scale: time(dataset, &dimensions, places),
         })
     }
 }

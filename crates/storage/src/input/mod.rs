@@ -24,10 +24,17 @@ type Result<T> = std::result::Result<T, String>;
 /// The most names that a message lists.
 const MOST_LISTED: usize = 16;
 
+/// How deep fields are looked for. Links between groups may form a loop.
+const DEEPEST_GROUP: usize = 3;
+
+/// Where programs keep coordinates and times apart from their fields.
+const GRID_GROUPS: [&str; 6] = ["grid", "mesh", "coords", "coordinates", "axes", "scales"];
+
 pub struct InputFile {
     file: File,
     /// Where the fields are: the root, or a group in it such as Dedalus's `tasks`.
     group: Group,
+    grid_groups: Vec<Group>,
 }
 
 /// The time of a field's last entry.
@@ -45,13 +52,15 @@ impl InputFile {
         let file = File::open(path).map_err(|error| obstacles::why_not_hdf5(path, &error))?;
         let has_fields = |group: &Group| fields.iter().any(|name| group.dataset(name).is_ok());
         let root = Group::clone(&file);
-        let mut groups = if has_fields(&root) { Vec::new() } else { subgroups(&root) };
+        let mut groups =
+            if has_fields(&root) { Vec::new() } else { subgroups(&root, DEEPEST_GROUP) };
         groups.retain(has_fields);
         if let [first, second, ..] = &groups[..] {
             let (first, second) = (first.name(), second.name());
             return Err(format!("both {first} and {second} hold fields; save one of them alone"));
         }
-        Ok(Self { group: groups.pop().unwrap_or(root), file })
+        let grid_groups = GRID_GROUPS.iter().flat_map(|name| root.group(name)).collect();
+        Ok(Self { group: groups.pop().unwrap_or(root), grid_groups, file })
     }
 
     /// `staggered` is where this program keeps such a field, along x and y.
@@ -64,8 +73,19 @@ impl InputFile {
     pub fn numbers(&self, name: &str) -> Result<Option<Vec<f64>>> {
         match self.places().iter().find_map(|group| group.dataset(name).ok()) {
             Some(dataset) => vectors::values(&dataset),
-            None => Ok(self.places().iter().find_map(|group| attributes::numbers(group, name))),
+            None => self.attribute(name).transpose(),
         }
+    }
+
+    /// Some programs write every attribute as text.
+    fn attribute(&self, name: &str) -> Option<Result<Vec<f64>>> {
+        let numbers = self.places().iter().find_map(|group| attributes::numbers(group, name));
+        numbers.map(Ok).or_else(|| {
+            let text = self.text(name)?;
+            let words = text.split([' ', ',', '[', ']']).filter(|word| !word.is_empty());
+            let numbers = words.map(str::parse).collect::<std::result::Result<_, _>>();
+            Some(numbers.map_err(|_| format!("its attribute {name} is not a number, but {text:?}")))
+        })
     }
 
     pub fn text(&self, name: &str) -> Option<String> {
@@ -85,13 +105,15 @@ impl InputFile {
                 return Ok(last(values, attributes::text(&dataset, "units")));
             }
         }
-        let attribute = |name| places.iter().find_map(|group| attributes::numbers(group, name));
-        Ok(names.into_iter().find_map(attribute).and_then(|values| last(values, None)))
+        // A text that is no number is the date on which the file was written.
+        let attribute = names.into_iter().find_map(|name| self.attribute(name)?.ok());
+        Ok(attribute.and_then(|values| last(values, None)))
     }
 
     /// The names of the arrays that could be fields, for a message.
     pub fn contents(&self) -> String {
-        let groups = [Group::clone(&self.file)].into_iter().chain(subgroups(&self.file));
+        let groups =
+            [Group::clone(&self.file)].into_iter().chain(subgroups(&self.file, DEEPEST_GROUP));
         let datasets = groups.flat_map(|group| {
             let names = group.member_names().unwrap_or_default();
             names.into_iter().filter_map(move |name| group.dataset(&name).ok())
@@ -102,13 +124,14 @@ impl InputFile {
         if names.is_empty() { "no array of two dimensions".to_owned() } else { names.join(", ") }
     }
 
-    fn places(&self) -> [&Group; 2] {
-        [&self.group, &self.file]
+    fn places(&self) -> Vec<&Group> {
+        [&self.group, &self.file].into_iter().chain(&self.grid_groups).collect()
     }
 }
 
-fn subgroups(group: &Group) -> Vec<Group> {
-    let names = group.member_names().unwrap_or_default();
+fn subgroups(group: &Group, depth: usize) -> Vec<Group> {
+    let names = if depth > 0 { group.member_names().unwrap_or_default() } else { Vec::new() };
     // MATLAB keeps the contents of cell arrays in `#refs#`, under letters.
-    names.iter().filter(|name| !name.starts_with('#')).flat_map(|name| group.group(name)).collect()
+    let inner = names.iter().filter(|it| !it.starts_with('#')).flat_map(|name| group.group(name));
+    inner.flat_map(|inner| [vec![inner.clone()], subgroups(&inner, depth - 1)].concat()).collect()
 }

@@ -41,7 +41,7 @@ impl Kind {
         match dataset.dtype().and_then(|kind| kind.to_descriptor()) {
             Ok(Integer(size)) => integer(size as usize, false),
             Ok(Unsigned(size)) => integer(size as usize, true),
-            Ok(Float(size)) if size as usize == 8 => Self::Double,
+            _ if dataset.dtype().is_ok_and(|kind| kind.size() >= 8) => Self::Double,
             _ => Self::Single,
         }
     }
