@@ -67,6 +67,8 @@ const ALL_TERMS: &str = "--set physics.de=0.1 --set physics.rho_s=0.2 --set phys
     --set forcing.A=0.1*sin(pi*x/3)*sin(x)*sin(y) \
     --set forcing.random_V={\"rms\":0.1,\"k\":[1,3],\"correlation_time\":0.2}";
 const EXPLICIT: &str = "--set scheme.integrator=explicit";
+/// By default the longest step, and with it a forced run's first, depends on `time.end`.
+const AUTOMATIC: &str = "--set time.dt=auto --set time.dt_max=0.2 --set time.accuracy=1e-5";
 
 #[test]
 fn restart_is_bitwise_between_walls_on_a_stretched_grid() {
@@ -76,30 +78,30 @@ fn restart_is_bitwise_between_walls_on_a_stretched_grid() {
 #[test]
 fn restart_is_bitwise_with_all_terms() {
     restart_is_bitwise(1, ALL_TERMS);
-    restart_of_case_is_bitwise(STRETCHED, 2, &format!("{ALL_TERMS} --set time.dt=auto"));
+    restart_of_case_is_bitwise(STRETCHED, 2, &format!("{ALL_TERMS} {AUTOMATIC}"));
 }
 
 #[test]
 fn restart_is_bitwise_with_explicit_steps() {
-    restart_is_bitwise(1, &format!("{EXPLICIT} --set time.dt=auto"));
+    restart_is_bitwise(1, &format!("{EXPLICIT} {AUTOMATIC}"));
     restart_is_bitwise(1, &format!("{EXPLICIT} {ALL_TERMS} --set scheme.form=arakawa"));
-    let settings = format!("{EXPLICIT} {ALL_TERMS} --set time.dt=auto --set scheme.space_order=4");
+    let settings = format!("{EXPLICIT} {ALL_TERMS} {AUTOMATIC} --set scheme.space_order=4");
     restart_of_case_is_bitwise(STRETCHED, 2, &settings);
 }
 
 #[test]
 fn restart_is_bitwise_with_long_steps_on_a_sheet() {
     let sandbox = Sandbox::new();
-    for dt in ["20", "auto"] {
+    for (ranks, dt) in [(2, "20"), (1, "auto")] {
         let case = format!(
             "harris --set grid.nx=48 --set grid.ny=8 --set time.end=400 --set time.dt={dt} \
              --set output.snapshot_every=200"
         );
         let out = format!("broken-{dt}");
-        let broken = sandbox.run(1, &out, &format!("{case} --set time.end=200"));
-        sandbox.expect(75, 1, &format!("{case} --out {out} --resume --wall-time 0"));
-        sandbox.run(1, &out, &format!("{case} --resume"));
-        broken.assert_same_as(&sandbox.run(1, dt, &case));
+        let broken = sandbox.run(ranks, &out, &format!("{case} --set time.end=200"));
+        sandbox.expect(75, ranks, &format!("{case} --out {out} --resume --wall-time 0"));
+        sandbox.run(ranks, &out, &format!("{case} --resume"));
+        broken.assert_same_as(&sandbox.run(ranks, dt, &case));
     }
 }
 

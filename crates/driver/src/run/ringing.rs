@@ -84,18 +84,26 @@ impl Ringing {
             let [k2, k4] = mean_wavenumbers(scheme, &differences[which], size);
             let rate = decay_rates(&case.physics, k2, k4)[which];
             if rate * ledger.dt > 2.0 {
+                let k2 = domain.grid.lowest_wavenumber().powi(2);
+                let slowest = decay_rates(&case.physics, k2, k2 * k2)[which];
                 console::warn(format!(
                     "at t = {:.6} the step of {:.6} makes the midpoint rule ring: parts of {name} \
                      that {cause} should remove change their sign at each step instead. A time.dt \
                      of {} will do, or time.dt = auto",
                     Readable(ledger.position.time),
                     Readable(ledger.dt),
-                    Readable(rounded_down((ACCURATE / rate).max(2.0 / self.fastest))),
+                    Readable(self.step_that_will_do(rate, slowest)),
                 ));
                 self.fastest = 0.0;
                 return;
             }
         }
+    }
+
+    /// Modes that ring need not be followed, if they vanish at once. The slowest must be.
+    fn step_that_will_do(&self, ringing: f64, slowest: f64) -> f64 {
+        let without_ringing = (2.0 / self.fastest).min(ACCURATE / slowest);
+        rounded_down((ACCURATE / ringing).max(without_ringing))
     }
 }
 
