@@ -159,5 +159,9 @@ fn auto_turns_to_newton_then_to_substeps_then_gives_up() {
         let energy = sandbox.folder("run").column("energy");
         assert!((energy[1] / energy[0] - 1.0).abs() < 1e-12);
     }
-    sandbox.expect(3, 1, &step(1000.0)).says("from t = 0").says("a residual of").says("time.dt");
+    sandbox
+        .expect(3, 1, &step(1000.0))
+        .says("from t = 0.0 failed")
+        .says("a residual of")
+        .says("time.dt");
 }

@@ -1,8 +1,8 @@
-//! Viscosity and resistivity.
+//! Drag, diffusion and hyperdiffusion, and the budget of energy.
 
 use std::f64::consts::TAU;
 
-use super::{CONSERVED, Symbols, assert_below, drift, with};
+use super::{CONSERVED, EVERY_TERM, Symbols, assert_below, drift, with};
 use crate::support::{SKEW, Sandbox, largest_difference};
 
 /// Fields that depend on x alone do not interact.
@@ -36,20 +36,60 @@ fn dissipated_energy_closes_the_budget() {
 }
 
 #[test]
+fn the_budget_closes_with_every_term_on() {
+    let forced = r#"forcing.A=sin(3*t)*sin(x)*cos(y) forcing.phi=sin(x)*cos(y+1)
+        forcing.random_V={"rms":1,"k":[1,3],"correlation_time":0.2}"#;
+    let shaped = "initial.mean_V=[0,0.2] initial.mean_B=[0,0.1] grid.x_spacing=1+0.3*cos(x) \
+        grid.x_boundary=walls initial.A=sin(x)*(1+0.3*cos(y)) initial.phi=sin(2*x)*sin(y)";
+    for (ranks, settings) in [
+        (1, "scheme.space_order=2"),
+        (3, "scheme.space_order=6 scheme.form=arakawa time.dt=auto"),
+        (1, "physics.hyperviscosity=1e3 physics.hyperresistivity=1e2 physics.drag=1e4"),
+        (3, &format!("scheme.space_order=4 {shaped}")),
+        (3, "scheme.space_order=6 scheme.integrator=explicit time.dt=auto"),
+        (2, &format!("scheme.integrator=explicit time.dt=auto physics.de=0 {shaped}")),
+        #[cfg(feature = "petsc")]
+        (3, &format!("solver.method=newton {shaped}")),
+    ] {
+        let sandbox = Sandbox::with_case(SKEW);
+        let run = sandbox.run(
+            ranks,
+            "run",
+            &with("case.json", &format!("{EVERY_TERM} {forced} {settings}")),
+        );
+        let [energy, lost, gained] =
+            ["energy", "dissipated_energy", "injected_energy"].map(|it| run.column(it));
+        let total: Vec<f64> =
+            (0..energy.len()).map(|row| energy[row] + lost[row] - gained[row]).collect();
+        assert!(drift(&lost).min(drift(&gained)) > 1e-6 * energy[0], "{settings}");
+        assert_below(drift(&total), CONSERVED * energy[0], settings);
+    }
+}
+
+#[test]
 fn a_fourier_mode_decays_at_its_discrete_rate() {
-    for (order, mu, eta) in [(2, 0.1, 0.03), (4, 0.02, 0.2), (6, 40.0, 70.0)] {
-        let settings =
-            format!("scheme.space_order={order} physics.viscosity={mu} physics.resistivity={eta}");
+    for (order, [drag, mu, mu2], [eta, eta2]) in [
+        (2, [0.0, 0.1, 0.0], [0.03, 0.0]),
+        (4, [0.7, 0.0, 0.0], [0.0, 0.02]),
+        (6, [0.0, 0.0, 0.05], [0.2, 0.01]),
+        (6, [0.0, 40.0, 0.0], [70.0, 0.0]),
+        (4, [3.0, 1.0, 20.0], [1.0, 30.0]),
+    ] {
+        let settings = format!(
+            "scheme.space_order={order} physics.drag={drag} physics.viscosity={mu} \
+             physics.hyperviscosity={mu2} physics.resistivity={eta} physics.hyperresistivity={eta2}"
+        );
         let sandbox = Sandbox::with_case(MODES);
         let run = sandbox.run(1, "run", &with("case.json", &settings));
-        let laplacian = |k| Symbols::new(order, k, TAU / 20.0).staggered.powi(2);
+        let [of_flow, of_field] =
+            [2.0, 3.0].map(|k| Symbols::new(order, k, TAU / 20.0).staggered.powi(2));
         let per_step = |rate: f64| (1.0 - 0.05 * rate) / (1.0 + 0.05 * rate);
 
-        let field = per_step(eta * laplacian(3.0) / (1.0 + 0.2 * 0.2 * laplacian(3.0)));
+        let field = per_step((eta + eta2 * of_field) * of_field / (1.0 + 0.2 * 0.2 * of_field));
         let exact: Vec<f64> = (0..=10).map(|step| field.powi(step)).collect();
         assert_below(largest_difference(&run.column("A_origin"), &exact), 1e-12, &settings);
 
-        let flow = per_step(mu * laplacian(2.0));
+        let flow = per_step(drag + (mu + mu2 * of_flow) * of_flow);
         assert_below((run.last("phi")[0] - flow.powi(10)).abs(), 1e-12, &settings);
     }
 }

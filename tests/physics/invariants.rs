@@ -43,6 +43,19 @@ fn every_order_conserves_and_helicity_grows_at_v0_cross_b0() {
 }
 
 #[test]
+fn the_sound_radius_keeps_the_invariants_in_both_forms() {
+    for (form, order, ranks) in ["staggered", "arakawa"].into_iter().flat_map(|form| {
+        [(2, 1), (2, 3), (4, 2), (6, 1), (6, 3)].map(|(order, ranks)| (form, order, ranks))
+    }) {
+        let settings =
+            format!("physics.rho_s=0.3 scheme.form={form} scheme.space_order={order} time.end=2");
+        let sandbox = Sandbox::with_case(SKEW);
+        let run = sandbox.run(ranks, "run", &with("case.json", &settings));
+        assert_conserves(&run, SKEW_HELICITY_RATE, &settings);
+    }
+}
+
+#[test]
 fn slabs_thinner_than_the_halo_change_nothing() {
     for order in [2, 4, 6] {
         let settings = format!("grid.nx=4 scheme.space_order={order} scheme.time_order=4");

@@ -2,8 +2,12 @@
 //! reference values.
 
 mod dissipation;
+mod explicit;
+mod grids;
+mod growth;
 mod invariants;
 mod orders;
+mod scales;
 mod sheets;
 mod symmetries;
 mod waves;
@@ -17,6 +21,10 @@ const CONSERVED: f64 = 1e-12;
 
 /// Area times V0 × B0 in `SKEW`: the rate at which its magnetic helicity grows.
 const SKEW_HELICITY_RATE: f64 = TAU * TAU * (0.1 * -0.1 - 0.2 * 0.3);
+
+/// All the physics that a plain case leaves out.
+const EVERY_TERM: &str = "physics.rho_s=0.3 physics.viscosity=0.02 physics.resistivity=0.05 \
+    physics.hyperviscosity=1e-3 physics.hyperresistivity=2e-3 physics.drag=0.1";
 
 /// A case and its overrides as arguments. `settings` are `KEY=VALUE`, apart by white space.
 fn with(case: &str, settings: &str) -> String {

@@ -13,17 +13,24 @@ const STANDING_WAVE: &str = r#"{
   "output": { "probes": { "origin": [0, 0] } }
 }"#;
 
-fn assert_dispersion(form: &str, order: usize, de: f64, [nx, ny]: [u32; 2], [kx, ky]: [f64; 2]) {
+fn assert_dispersion(
+    form: &str,
+    order: usize,
+    [de, rho_s]: [f64; 2],
+    [nx, ny]: [u32; 2],
+    [kx, ky]: [f64; 2],
+) {
     let settings = format!(
         "scheme.form={form} scheme.space_order={order} physics.de={de} grid.nx={nx} grid.ny={ny} \
-         initial.A=cos({kx}*x+{ky}*y)"
+         physics.rho_s={rho_s} initial.A=cos({kx}*x+{ky}*y)"
     );
     let sandbox = Sandbox::with_case(STANDING_WAVE);
     let run = sandbox.run(1, "run", &with("case.json", &settings));
 
     let [x, y] = [(kx, nx), (ky, ny)].map(|(k, n)| Symbols::new(order, k, TAU / f64::from(n)));
     let laplacian = x.staggered.powi(2) + y.staggered.powi(2);
-    let frequency = (x.central + 0.6 * y.central) / (1.0 + de * de * laplacian).sqrt();
+    let speed = ((1.0 + rho_s * rho_s * laplacian) / (1.0 + de * de * laplacian)).sqrt();
+    let frequency = (x.central + 0.6 * y.central) * speed;
     let turn = 2.0 * (frequency * 0.1 / 2.0).atan();
     let exact: Vec<f64> = (0..=20).map(|step| (f64::from(step) * turn).cos()).collect();
     assert_below(largest_difference(&run.column("A_origin"), &exact), 1e-11, &settings);
@@ -32,16 +39,16 @@ fn assert_dispersion(form: &str, order: usize, de: f64, [nx, ny]: [u32; 2], [kx,
 #[test]
 fn the_discrete_dispersion_relation_holds() {
     for order in [2, 4, 6] {
-        for de in [0.0, 0.3] {
-            assert_dispersion("staggered", order, de, [24, 16], [3.0, 2.0]);
+        for lengths in [[0.0, 0.0], [0.3, 0.0], [0.0, 0.4], [0.3, 0.4]] {
+            assert_dispersion("staggered", order, lengths, [24, 16], [3.0, 2.0]);
         }
     }
 }
 
 #[test]
 fn it_holds_on_a_single_row_or_column() {
-    for (form, order) in [("staggered", 2), ("staggered", 6), ("arakawa", 2)] {
-        assert_dispersion(form, order, 0.3, [17, 1], [2.0, 0.0]);
-        assert_dispersion(form, order, 0.0, [1, 17], [0.0, 2.0]);
+    for (form, order) in [("staggered", 2), ("staggered", 6), ("arakawa", 2), ("arakawa", 6)] {
+        assert_dispersion(form, order, [0.3, 0.1], [17, 1], [2.0, 0.0]);
+        assert_dispersion(form, order, [0.0; 2], [1, 17], [0.0, 2.0]);
     }
 }

@@ -24,6 +24,8 @@ pub struct Solver<T, const N: usize> {
     order: Order,
     has_wall_row: bool,
     batch: usize,
+    /// Whether the spectra hold the solutions, so that a second `unload` only reads them.
+    has_ascended: bool,
     transform: Transform<T>,
     channels: [Channel<T>; N],
 }
@@ -64,6 +66,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             order,
             has_wall_row: domain.grid.walls && domain.team.is_root() && points == Points::Vertices,
             batch,
+            has_ascended: false,
             transform: Transform::new(batch, ny),
             channels: operators.map(channel),
         }
@@ -108,12 +111,15 @@ impl<T: Real, const N: usize> Solver<T, N> {
     ) -> [[f64; 2]; N] {
         let (ny, width) = (self.domain.grid.ny, block_count(self.domain.grid.ny));
         let slab = self.domain.rows().len() as isize;
+        let has_ascended = std::mem::replace(&mut self.has_ascended, true);
         for rows in self.batches() {
             let (start, end) = (rows.start as isize, rows.end as isize);
             for Channel { inverses, spectrum, filtered, meter, .. } in &mut self.channels {
                 // One row ahead, for the meter.
                 let ahead = if start == 0 { 0 } else { rows.start + 1 }..rows.end + 1;
-                inverses[inverses.len() - 1].ascend(spectrum, ahead);
+                if !has_ascended {
+                    inverses[inverses.len() - 1].ascend(spectrum, ahead);
+                }
                 prefetch(spectrum.rows(end..slab.min(2 * end - start + 1)));
                 if let Some(meter) = meter {
                     meter.add(spectrum.rows(start - 1..end + 1), rows.clone());
@@ -172,6 +178,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     /// All that lies between the first descent and the last ascent.
     fn connect(&mut self) {
+        self.has_ascended = false;
         let rows = self.domain.rows().len();
         for stage in
             0..self.channels.iter().map(|channel| channel.inverses.len()).max().unwrap_or(0)

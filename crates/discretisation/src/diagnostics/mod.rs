@@ -109,7 +109,10 @@ impl Tally {
         let [[max_div_v, max_div_b, max_current, max_omega], frequencies, [along, ..]] = largest;
 
         let level = sums.level(scheme);
-        let (flow, field) = (sums[PhiOmega], sums[AbarCurrent] - level * sums[Current]);
+        // The constants in φ and Ā would meet the round-off in the means of their curls.
+        let gauge = if domain.grid.walls { 0.0 } else { sums[Phi] / domain.grid.area() };
+        let (flow, field) =
+            (sums[PhiOmega] - gauge * sums[Omega], sums[AbarCurrent] - level * sums[Current]);
         let cross_helicity = sums[AbarOmega] - level * sums[Omega];
         let thermal_energy = scheme.model.rho_s.powi(2) * sums[OmegaOmega] / 2.0;
         let uniform = |a: [f64; 2], b: [f64; 2]| (a[0] * b[0] + a[1] * b[1]) * domain.grid.area();

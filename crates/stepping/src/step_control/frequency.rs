@@ -14,7 +14,7 @@ use crate::sample::{sampled_points, segments};
 use crate::solution::Solution;
 
 /// Rounding leaves about this many of a field's last digits in a second difference.
-const NOISE: f64 = 4.0;
+const NOISE: f64 = 2.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Frequency {
@@ -61,12 +61,12 @@ impl Sampled {
 type Squares = [[f64; 4]; 2];
 
 /// Collective.
-fn squares<const N: usize>(
+fn squares(
     scheme: &Scheme,
     samples: &[Sampled; 3],
     units: [f64; 2],
-    combinations: [[f64; 3]; N],
-) -> [Squares; N] {
+    combinations: [[f64; 3]; 3],
+) -> [Squares; 3] {
     let count = sampled_points(&scheme.domain.grid) as f64;
     let mut sums = combinations.map(|weights| {
         [0, 1].map(|field| {
@@ -107,42 +107,45 @@ impl Judge {
         Self { units, coupling: solution.coupling(), fastest }
     }
 
-    /// The highest frequency in a `difference` that is (ω dt)^`order` times the `change`. The
-    /// `channels` are the sets of parts that are judged together.
+    /// The highest frequency among the fields and their parts. `squares` are of the first
+    /// difference, the second, and the change. `estimate` gives (ω dt)² from the first two, relative
+    /// to the change, and from the noise in them.
     fn highest(
         &self,
-        difference: Squares,
-        order: f64,
-        change: Squares,
-        channels: &[&[Part]],
+        squares: [Squares; 3],
+        channels: &[Channel],
+        estimate: fn(f64, f64, f64) -> f64,
     ) -> Frequency {
         let mut highest = Frequency { angle: 0.0, roughness: 0.0, is_of_waves: false };
-        for (field, parts) in
-            (0..2).flat_map(|field| channels.iter().map(move |parts| (field, parts)))
-        {
-            let sum = |squares: [f64; 4], parts: &[Part]| {
-                parts.iter().map(|&part| squares[part as usize]).sum::<f64>()
-            };
+        for (field, [parts, beside]) in channels.iter().flat_map(|&it| [(0, it), (1, it)]) {
+            let [first, second] = [0, 1].map(|k| sum(squares[k][field], parts));
+            let [change, other] = [field, 1 - field].map(|field| sum(squares[2][field], beside));
             // In a standing wave, each field rests while the other changes most.
             let exchange = (self.coupling * self.units[1 - field] / self.units[field]).powi(2);
-            let scale = 1.0 + sum(change[field], parts) + exchange * sum(change[1 - field], parts);
-            let angle = ((sum(difference[field], parts) - 1.0).max(0.0) / scale).powf(0.5 / order);
+            let scale = (1.0 + change + exchange * other).sqrt();
+            let angle = estimate(first.sqrt() / scale, second.sqrt() / scale, 1.0 / scale).sqrt();
             if angle > highest.angle {
-                let [whole, slopes] = [WHOLE, &[Part::SlopeX, Part::SlopeY]]
-                    .map(|parts| sum(difference[field], parts));
-                highest = Frequency {
-                    angle,
-                    roughness: slopes / whole,
-                    is_of_waves: angle < self.fastest,
-                };
+                let [whole, slopes] = [WHOLE, SLOPES].map(|parts| sum(squares[1][field], parts));
+                let roughness = slopes / whole.max(f64::MIN_POSITIVE);
+                highest = Frequency { angle, roughness, is_of_waves: angle < self.fastest };
             }
         }
         highest
     }
 }
 
+/// The parts that are judged, and those beside whose change they are.
+type Channel = [&'static [Part]; 2];
+const ALL_CHANNELS: &[Channel] = &[[WHOLE, WHOLE], [VARYING, VARYING]];
+const MEAN_CHANNEL: &[Channel] = &[[&[Part::MeanAlongY], WHOLE]];
+
 const WHOLE: &[Part] = &[Part::MeanAlongY, Part::Varying];
-const CHANNELS: &[&[Part]] = &[WHOLE, &[Part::Varying]];
+const VARYING: &[Part] = &[Part::Varying];
+const SLOPES: &[Part] = &[Part::SlopeX, Part::SlopeY];
+
+fn sum(squares: [f64; 4], parts: &[Part]) -> f64 {
+    parts.iter().map(|&part| squares[part as usize]).sum()
+}
 
 impl Frequency {
     /// From the last three steps of one size, if there are any. Where a sheet's `growth` in a step
@@ -155,22 +158,30 @@ impl Frequency {
         let scheme = (predictor.history.steps >= 3).then_some(&solution.scheme)?;
         let samples = from_fn(|age| Sampled::of(scheme, &predictor.increments[age]));
         let judge = Judge::new(solution, predictor.history.dt);
-        let [second, change] =
-            squares(scheme, &samples, judge.units, [[1.0, -2.0, 1.0], [0.0, 1.0, 0.0]]);
-        let Some(growth) = growth else {
-            return Some(judge.highest(second, 2.0, change, CHANNELS));
+        let combinations = [[0.5, 0.0, -0.5], [1.0, -2.0, 1.0], [0.0, 1.0, 0.0]];
+        // The error follows the second difference. Where noise hides that, the first still shows.
+        let estimate = |first: f64, second: f64, noise: f64| {
+            (first - noise).max(0.0).powi(2).min(second + noise).max(second - noise)
         };
-        Some(Self { angle: growth, roughness: 0.0, is_of_waves: false })
+        let channels = if growth.is_some() { MEAN_CHANNEL } else { ALL_CHANNELS };
+        let found =
+            judge.highest(squares(scheme, &samples, judge.units, combinations), channels, estimate);
+        let faster = growth.filter(|&angle| angle > found.angle);
+        Some(faster.map_or(found, |angle| Self { angle, roughness: 0.0, is_of_waves: false }))
     }
 
-    /// From the increments that lead to a Runge–Kutta step's last three stages. The second and
-    /// third are at one time, so only the first two show how a force changes. Collective.
+    /// From the increments that lead to a Runge–Kutta step's last three stages. Collective.
     pub fn of_stages(solution: &Solution, dt: f64, trials: &[Sampled; 3]) -> Self {
         let judge = Judge::new(solution, dt);
         let combinations = [[-2.0, 2.0, 0.0], [0.0, -4.0, 2.0], [0.0, 1.0, 0.0]];
-        let [first, second, change] = squares(&solution.scheme, trials, judge.units, combinations);
-        let [first, second] = [(first, 1.0), (second, 2.0)]
-            .map(|(it, order)| judge.highest(it, order, change, CHANNELS));
-        if first.angle > second.angle { first } else { second }
+        // The second and third stage are at one time, so only the first difference sees a force.
+        let estimate = |first: f64, second: f64, noise: f64| {
+            (first - noise).max(0.0).powi(2).max(second - noise)
+        };
+        judge.highest(
+            squares(&solution.scheme, trials, judge.units, combinations),
+            ALL_CHANNELS,
+            estimate,
+        )
     }
 }

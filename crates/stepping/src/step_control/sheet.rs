@@ -40,8 +40,13 @@ impl SheetWatch {
             let jump = mean(state.current.row(i)).abs() * grid.weight(row as isize);
             shear[0] = shear[0].max(jump);
             if by.abs() <= jump {
-                let (flux, level) = (state.abar.row(i), mean(state.abar.row(i)));
-                square[0] += flux.iter().map(|value| (value - level).powi(2)).sum::<f64>();
+                let (abar, current, de2) =
+                    (state.abar.row(i), state.current.row(i), model.de.powi(2));
+                let levels = [mean(abar), mean(current)];
+                let flux = |(abar, current): (&f64, &f64)| {
+                    (abar - levels[0]) - de2 * (current - levels[1])
+                };
+                square[0] += abar.iter().zip(current).map(flux).map(|it| it * it).sum::<f64>();
             }
         }
         scheme.domain.team.sum_and_max(&mut square, &mut shear);
