@@ -92,13 +92,13 @@ fn restart_is_bitwise_with_explicit_steps() {
 #[test]
 fn restart_is_bitwise_with_long_steps_on_a_sheet() {
     let sandbox = Sandbox::new();
-    for (ranks, dt) in [(2, "20"), (1, "auto")] {
+    for (ranks, dt) in [(2, "200"), (1, "auto")] {
         let case = format!(
-            "harris --set grid.nx=48 --set grid.ny=8 --set time.end=400 --set time.dt={dt} \
-             --set output.snapshot_every=200"
+            "harris --set grid.nx=64 --set grid.ny=8 --set time.end=4000 --set time.dt={dt} \
+             --set output.snapshot_every=2000"
         );
         let out = format!("broken-{dt}");
-        let broken = sandbox.run(ranks, &out, &format!("{case} --set time.end=200"));
+        let broken = sandbox.run(ranks, &out, &format!("{case} --set time.end=2000"));
         sandbox.expect(75, ranks, &format!("{case} --out {out} --resume --wall-time 0"));
         sandbox.run(ranks, &out, &format!("{case} --resume"));
         broken.assert_same_as(&sandbox.run(ranks, dt, &case));

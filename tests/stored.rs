@@ -25,6 +25,18 @@ fn reports_resumes_and_diffs(sandbox: &Sandbox, version: &str) -> (String, Run) 
     (history, new)
 }
 
+/// Between walls on a stretched grid, with every term.
+#[test]
+fn a_run_of_format_version_2_goes_on() {
+    let sandbox = Sandbox::new();
+    let (before, new) = reports_resumes_and_diffs(&sandbox, "v2");
+    let old = sandbox.folder("old");
+    assert!(old.text("history.csv").starts_with(&before));
+    for column in ["dissipated_energy", "injected_energy", "J_p"] {
+        assert!(largest_difference(&old.column(column), &new.column(column)) < 1e-11, "{column}");
+    }
+}
+
 #[test]
 fn a_run_of_format_version_1_goes_on_with_its_history_whole() {
     let sandbox = Sandbox::new();

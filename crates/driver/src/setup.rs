@@ -114,8 +114,9 @@ pub fn next_step(
             .dt_max
             .unwrap_or_else(|| longest_under_forces(case, timeline, integrator)),
     };
-    let proposal =
-        (case.time.dt == StepSize::Auto).then(|| integrator.propose_dt(position.time, &control));
+    // A proposal changes what the integrator remembers, and a longer run may resume from the end.
+    let is_wanted = case.time.dt == StepSize::Auto && position.time < case.time.end;
+    let proposal = is_wanted.then(|| integrator.propose_dt(position.time, &control));
     timeline.next(position, proposal)
 }
 
