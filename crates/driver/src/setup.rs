@@ -115,7 +115,7 @@ pub fn next_step(
             .unwrap_or_else(|| longest_under_forces(case, timeline, integrator)),
     };
     // A proposal changes what the integrator remembers, and a longer run may resume from the end.
-    let is_wanted = case.time.dt == StepSize::Auto && position.time < case.time.end;
+    let is_wanted = case.time.dt == StepSize::Auto && !timeline.is_finished(position);
     let proposal = is_wanted.then(|| integrator.propose_dt(position.time, &control));
     timeline.next(position, proposal)
 }
