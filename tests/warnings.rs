@@ -82,6 +82,7 @@ fn the_warning_names_the_time_and_the_direction_once_across_resumes() {
 
     let printed = sandbox.expect(0, 2, &case);
     let first = run.column("grid_scale_x").iter().position(|&measure| measure > 0.05).unwrap();
+    assert_eq!(first % 4, 0);
     let time = run.column("time")[first];
     printed.says(&format!("{UNRESOLVED} along x from t = {time}:")).says("Raise grid.nx\n");
     is_quiet(&sandbox.expect(0, 1, &format!("{case} --set time.end=25")));
@@ -96,8 +97,14 @@ fn a_thinned_history_does_not_delay_the_warning() {
         let run = sandbox.run(1, out, &format!("{case} {more}"));
         run.summary()["unresolved_from"].as_f64().unwrap()
     };
-    let delay = from("thin", "--set output.history_every=1") - from("all", "");
-    assert!((0.0..0.16).contains(&delay), "{delay}");
+    assert_eq!(from("thin", "--set output.history_every=1"), from("all", ""));
+}
+
+#[test]
+fn a_run_too_short_for_a_second_measure_is_judged_at_its_end() {
+    let case = "orszag_tang --set grid.nx=32 --set grid.ny=32 --set scheme.space_order=6 \
+                --set time.dt=0.2 --set time.end=0.6 --set output.snapshot_every=1";
+    Sandbox::new().expect(0, 1, case).says(UNRESOLVED).says("from t = 0.6:");
 }
 
 #[test]
@@ -160,6 +167,22 @@ fn each_diffusive_term_rings_only_where_its_stiff_modes_hold_something() {
         let decay = values[values.len() - 1] / values[0];
         assert!((decay / (-4.0_f64).exp() - 1.0).abs() < 0.02, "{term}: {decay}");
     }
+}
+
+#[test]
+fn a_jump_rings_between_walls_on_a_stretched_grid() {
+    let case = r#"{"grid": {"nx": 64, "ny": 4, "x": [-1, 1], "x_boundary": "walls", "x_spacing": "1 + x^2"},
+                   "physics": {"resistivity": 1}, "initial": {"A": "1 - abs(x)"},
+                   "time": {"end": 1, "dt": 0.1}}"#;
+    let sandbox = Sandbox::with_case(case);
+    let dt = advised_step(&sandbox.expect(0, 2, "case.json --out long"));
+    let last = *sandbox
+        .run(1, "short", &format!("case.json --set time.dt={dt}"))
+        .column("max_J")
+        .last()
+        .unwrap();
+    let exact = 2.0 * (-std::f64::consts::FRAC_PI_2.powi(2)).exp();
+    assert!((last / exact - 1.0).abs() < 0.02, "{last} at a step of {dt}");
 }
 
 #[test]

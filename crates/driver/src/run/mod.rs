@@ -32,8 +32,8 @@ use record::Ledger;
 use ringing::Ringing;
 use watch::{Signals, Stop, Watch};
 
-/// The resolution is measured for each row of the history, and at least once in this many steps.
-const MOST_STEPS_UNMEASURED: u64 = 16;
+/// The history's `grid_scale` is renewed once in this many steps: it costs 2% of a fast one.
+const STEPS_PER_MEASURE: u64 = 4;
 
 /// How a job ends, unless it fails.
 #[derive(Clone, Copy)]
@@ -159,15 +159,14 @@ impl Job<'_> {
 
     /// Measures the state if anything needs that, and tells whether `time.stop_when` holds.
     fn observe(&mut self, adds_row: bool, unknown: &[Column]) -> bool {
-        let Run { case, integrator, ledger, .. } = &self.run;
-        let condition = case.time.stop_when.as_ref();
-        let is_due = ledger.position.step.is_multiple_of(MOST_STEPS_UNMEASURED);
-        if !adds_row && condition.is_none() && !is_due {
+        let is_due = self.run.ledger.position.step.is_multiple_of(STEPS_PER_MEASURE);
+        let kept = self.run.ledger.grid_scale.filter(|_| !is_due);
+        let grid_scale = kept.unwrap_or_else(|| warnings::measure_resolution(&mut self.run));
+        self.run.ledger.grid_scale = Some(grid_scale);
+        let condition = self.run.case.time.stop_when.as_ref();
+        if !adds_row && condition.is_none() {
             return false;
         }
-        let grid_scale =
-            integrator.scheme().grid_scale(integrator.state(), integrator.diagnostics());
-        warnings::check_resolution(&mut self.run, grid_scale);
         let row = output::row(&self.run, grid_scale, &self.journal.columns);
         if adds_row {
             self.journal.add_row(&row);
@@ -208,6 +207,8 @@ impl Job<'_> {
     }
 
     fn snapshot(&mut self) -> Result<()> {
+        // Not for the history, which is the same wherever a run is broken.
+        warnings::measure_resolution(&mut self.run);
         let (_timer, started) = (self.run.domain.timers.start(Phase::Output), Instant::now());
         let fields = output::write_snapshot(&self.run)?;
         self.watch.wrote(fields.len(), started);

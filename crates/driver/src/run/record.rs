@@ -29,6 +29,8 @@ pub struct Ledger {
     /// How many the history has. Version 1 did not count them.
     pub rows: Option<u64>,
     pub history_lost_until: Option<f64>,
+    /// As last measured for the history.
+    pub grid_scale: Option<[f64; 2]>,
     pub unresolved_from: Option<f64>,
     pub snapshot_step: u64,
     #[serde(skip)]
@@ -56,6 +58,7 @@ impl Ledger {
             row_iterations: 0,
             rows: Some(0),
             history_lost_until: None,
+            grid_scale: None,
             unresolved_from: None,
             snapshot_step: 0,
             checkpoint_step: None,

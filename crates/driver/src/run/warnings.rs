@@ -4,17 +4,23 @@ use imhd_case::Readable;
 use imhd_format::UNRESOLVED;
 
 use super::Run;
+use super::record::Ledger;
 use crate::console;
 
 /// The part of the energy that the projection may move in all. In the Orszag–Tang vortex it moves
 /// 3e-8 while the flow is resolved, and 3e-4 when it is far from that.
 const MUCH_PROJECTED: f64 = 1e-4;
 
-/// Once in a run. `grid_scale` is along x and y.
-pub fn check_resolution(Run { ledger, .. }: &mut Run, grid_scale: [f64; 2]) {
-    if ledger.unresolved_from.is_some() {
-        return;
+/// Returns the measure along x and y, and warns of it once in a run. Collective.
+pub fn measure_resolution(Run { ledger, integrator, .. }: &mut Run) -> [f64; 2] {
+    let grid_scale = integrator.scheme().grid_scale(integrator.state(), integrator.diagnostics());
+    if ledger.unresolved_from.is_none() {
+        check_resolution(ledger, grid_scale);
     }
+    grid_scale
+}
+
+fn check_resolution(ledger: &mut Ledger, grid_scale: [f64; 2]) {
     let (direction, keys) = match grid_scale.map(|measure| measure > UNRESOLVED) {
         [false, false] => return,
         [true, false] => ("x", "grid.nx"),
