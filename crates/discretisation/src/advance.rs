@@ -25,7 +25,7 @@ impl Scheme {
         let (all, own, lag) = (state.phi.all_rows(), state.phi.own_rows(), self.reach() as isize);
         let grid = &self.domain.grid;
         let block = if grid.walls { all.len() } else { BLOCK_POINTS.div_ceil(grid.ny) };
-        let mut tally = Tally::new(self);
+        let mut tally = Tally::new();
         for first in all.clone().step_by(block) {
             let end = all.end.min(first + block as isize);
             (first..end).for_each(|i| change(state, i));

@@ -1,27 +1,42 @@
 //! The divergence of the components that a snapshot would hold. It is zero but for round-off.
 
-use imhd_domain::Field;
-use imhd_domain::kernel;
+use imhd_domain::{Field, Phase, kernel};
 
-use crate::Scheme;
 use crate::reduce::larger;
 use crate::ring::Ring;
 use crate::stencil::{Arms, Stencil, with_stencil};
+use crate::{Scheme, State};
+
+impl Scheme {
+    /// Of V and B̄. Collective.
+    pub fn largest_divergences(&self, state: &State) -> [f64; 2] {
+        let _timer = self.domain.timers.start(Phase::Diagnostics);
+        let vectors = [(&state.phi, state.mean_v), (&state.abar, state.mean_b)];
+        let mut largest = vectors.map(|(potential, mean)| {
+            let mut divergence = Divergence::new(self);
+            let rows = potential.own_rows().map(|i| divergence.largest(self, potential, mean, i));
+            rows.fold(0.0, f64::max)
+        });
+        let _timer = self.domain.timers.start(Phase::Communication);
+        self.domain.team.max(&mut largest);
+        largest
+    }
+}
 
 /// The components F = mean + (δy, −δx) of a potential, around one row of cells.
-pub(crate) struct Divergence {
+struct Divergence {
     x: Ring,
     y: Ring,
 }
 
 impl Divergence {
-    pub fn new(scheme: &Scheme) -> Self {
+    fn new(scheme: &Scheme) -> Self {
         let ny = scheme.domain.grid.ny;
         Self { x: Ring::new(scheme.difference_reach(), ny), y: Ring::new(0, ny) }
     }
 
     /// The largest δx Fx + δy Fy in row i. Call it for each own row in turn, from the first up.
-    pub fn largest(&mut self, scheme: &Scheme, potential: &Field, mean: [f64; 2], i: isize) -> f64 {
+    fn largest(&mut self, scheme: &Scheme, potential: &Field, mean: [f64; 2], i: isize) -> f64 {
         let (reach, n) = (scheme.difference_reach() as isize, scheme.domain.grid.ny);
         with_stencil!(scheme, |s| {
             for new in if i == 0 { 1 - reach } else { i + reach }..=i + reach {

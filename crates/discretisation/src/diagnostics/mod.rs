@@ -11,7 +11,6 @@ use std::ops::Range;
 
 use imhd_domain::{Phase, Sum};
 
-use self::divergence::Divergence;
 pub(crate) use self::moments::{Moment, Moments};
 use self::waves::WaveTally;
 pub use self::waves::Waves;
@@ -27,9 +26,6 @@ pub struct Diagnostics {
     pub magnetic_helicity: f64,
     /// Σ Ā², which the Arakawa form conserves.
     pub abar_squared: f64,
-    /// The largest divergences of V and B̄, from their values on the edges.
-    pub max_div_v: f64,
-    pub max_div_b: f64,
     pub max_current: f64,
     pub max_omega: f64,
     /// ½ ρs² Σ ω².
@@ -61,7 +57,7 @@ pub struct Survey {
 
 impl Scheme {
     pub fn survey(&self, state: &State) -> Survey {
-        let mut tally = Tally::new(self);
+        let mut tally = Tally::new();
         tally.add(self, state, state.phi.own_rows());
         tally.finish(self, state)
     }
@@ -69,20 +65,13 @@ impl Scheme {
 
 pub(crate) struct Tally {
     moments: Moments<Sum>,
-    largest: [f64; 4],
-    divergences: [Divergence; 2],
+    largest: [f64; 2],
     waves: WaveTally,
 }
 
 impl Tally {
-    pub fn new(scheme: &Scheme) -> Self {
-        let divergences = [(); 2].map(|()| Divergence::new(scheme));
-        Self {
-            moments: Moments::zero(),
-            largest: [0.0; 4],
-            divergences,
-            waves: WaveTally::default(),
-        }
+    pub fn new() -> Self {
+        Self { moments: Moments::zero(), largest: [0.0; 2], waves: WaveTally::default() }
     }
 
     pub fn add(&mut self, scheme: &Scheme, state: &State, rows: Range<isize>) {
@@ -90,12 +79,7 @@ impl Tally {
         let _timer = scheme.domain.timers.start(Phase::Diagnostics);
         for i in rows {
             self.moments.add(Moments::of_row(scheme, state, i));
-            let largest = [
-                self.divergences[0].largest(scheme, &state.phi, state.mean_v, i),
-                self.divergences[1].largest(scheme, &state.abar, state.mean_b, i),
-                largest_magnitude(state.current.row(i)),
-                largest_magnitude(state.omega.row(i)),
-            ];
+            let largest = [&state.current, &state.omega].map(|curl| largest_magnitude(curl.row(i)));
             self.largest.iter_mut().zip(largest).for_each(|(most, value)| *most = most.max(value));
         }
     }
@@ -104,9 +88,10 @@ impl Tally {
         use Moment::*;
         let (domain, mut sums, de2) = (&scheme.domain, self.moments.rounded(), scheme.de2());
         let _timer = domain.timers.start(Phase::Communication);
-        let mut largest = [self.largest, self.waves.largest, [self.waves.along, 0.0, 0.0, 0.0]];
-        domain.team.sum_and_max(&mut sums.0, &mut largest.as_flattened_mut()[..9]);
-        let [[max_div_v, max_div_b, max_current, max_omega], frequencies, [along, ..]] = largest;
+        let mut largest =
+            [self.waves.largest, [self.largest[0], self.largest[1], self.waves.along, 0.0]];
+        domain.team.sum_and_max(&mut sums.0, largest.as_flattened_mut());
+        let [frequencies, [max_current, max_omega, along, _]] = largest;
 
         let level = sums.level(scheme);
         // The constants in φ and Ā would meet the round-off in the means of their curls.
@@ -122,8 +107,6 @@ impl Tally {
             cross_helicity: cross_helicity + uniform(state.mean_v, state.mean_b),
             magnetic_helicity: sums[Abar],
             abar_squared: sums[AbarAbar],
-            max_div_v,
-            max_div_b,
             max_current,
             max_omega,
             omega_squared: sums[OmegaOmega],

@@ -28,11 +28,11 @@ use crate::error::{Error, Exit, Result};
 use crate::{launch, setup};
 use journal::Journal;
 use progress::Progress;
-use record::Ledger;
+use record::{Checks, Ledger};
 use ringing::Ringing;
 use watch::{Signals, Stop, Watch};
 
-/// The history's `grid_scale` is renewed once in this many steps: it costs 2% of a fast one.
+/// The history's `Checks` are renewed once in this many steps: they cost 5% of a fast one.
 const STEPS_PER_MEASURE: u64 = 4;
 
 /// How a job ends, unless it fails.
@@ -160,14 +160,14 @@ impl Job<'_> {
     /// Measures the state if anything needs that, and tells whether `time.stop_when` holds.
     fn observe(&mut self, adds_row: bool, unknown: &[Column]) -> bool {
         let is_due = self.run.ledger.position.step.is_multiple_of(STEPS_PER_MEASURE);
-        let kept = self.run.ledger.grid_scale.filter(|_| !is_due);
-        let grid_scale = kept.unwrap_or_else(|| warnings::measure_resolution(&mut self.run));
-        self.run.ledger.grid_scale = Some(grid_scale);
+        let kept = self.run.ledger.checks.filter(|_| !is_due);
+        let checks = kept.unwrap_or_else(|| self.check());
+        self.run.ledger.checks = Some(checks);
         let condition = self.run.case.time.stop_when.as_ref();
         if !adds_row && condition.is_none() {
             return false;
         }
-        let row = output::row(&self.run, grid_scale, &self.journal.columns);
+        let row = output::row(&self.run, checks, &self.journal.columns);
         if adds_row {
             self.journal.add_row(&row);
             self.run.ledger.count_row();
@@ -179,6 +179,12 @@ impl Job<'_> {
             cell.map_or(f64::NAN, |(_, &value)| value)
         };
         condition.is_some_and(|condition| condition.holds(value))
+    }
+
+    fn check(&mut self) -> Checks {
+        let integrator = &self.run.integrator;
+        let divergences = integrator.scheme().largest_divergences(integrator.state());
+        Checks { divergences, grid_scale: warnings::measure_resolution(&mut self.run) }
     }
 
     /// For a run that ends between output times: by its condition, or resumed with its end there.

@@ -8,6 +8,7 @@ use imhd_stepping::Integrator;
 use imhd_storage::Snapshot;
 
 use super::Run;
+use super::record::Checks;
 use crate::error::Result;
 
 pub fn columns(case: &Case) -> Vec<(String, Column)> {
@@ -18,7 +19,7 @@ pub fn columns(case: &Case) -> Vec<(String, Column)> {
 /// The value of each column now. Collective if there are probes.
 pub fn row(
     Run { case, integrator, ledger, .. }: &Run,
-    grid_scale: [f64; 2],
+    Checks { divergences, grid_scale }: Checks,
     columns: &[(String, Column)],
 ) -> Vec<f64> {
     let (scheme, state) = (integrator.scheme(), integrator.state());
@@ -36,8 +37,8 @@ pub fn row(
         Column::CrossHelicity => diagnostics.cross_helicity,
         Column::MagneticHelicity => diagnostics.magnetic_helicity,
         Column::DissipatedEnergy => state.dissipated_energy,
-        Column::MaxDivV => diagnostics.max_div_v,
-        Column::MaxDivB => diagnostics.max_div_b,
+        Column::MaxDivV => divergences[0],
+        Column::MaxDivB => divergences[1],
         Column::MaxCurrent => diagnostics.max_current,
         Column::AbarSquared => diagnostics.abar_squared,
         Column::ProbeFlux(probe) => flux[probe],

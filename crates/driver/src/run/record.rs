@@ -16,6 +16,15 @@ use crate::{memory, setup};
 /// The datasets of a state. The last is there only with `hold_equilibrium`.
 const STATE_FIELDS: [&str; 5] = ["phi", "omega", "Abar", "J", "held_J"];
 
+/// The columns of the history that are not measured at every step, as they last were.
+#[derive(Clone, Copy, Deserialize, Serialize)]
+pub struct Checks {
+    /// Of V and B̄.
+    pub divergences: [f64; 2],
+    /// Along x and y.
+    pub grid_scale: [f64; 2],
+}
+
 /// How far a run has come and what that took, over all its jobs.
 #[derive(Clone, Deserialize, Serialize)]
 pub struct Ledger {
@@ -29,8 +38,7 @@ pub struct Ledger {
     /// How many the history has. Version 1 did not count them.
     pub rows: Option<u64>,
     pub history_lost_until: Option<f64>,
-    /// As last measured for the history.
-    pub grid_scale: Option<[f64; 2]>,
+    pub checks: Option<Checks>,
     pub unresolved_from: Option<f64>,
     pub snapshot_step: u64,
     #[serde(skip)]
@@ -58,7 +66,7 @@ impl Ledger {
             row_iterations: 0,
             rows: Some(0),
             history_lost_until: None,
-            grid_scale: None,
+            checks: None,
             unresolved_from: None,
             snapshot_step: 0,
             checkpoint_step: None,
