@@ -81,7 +81,11 @@ fn the_warning_names_the_time_and_the_direction_once_across_resumes() {
     assert!(run.summary()["unresolved_from"].is_null());
 
     let printed = sandbox.expect(0, 2, &case);
-    let first = run.column("grid_scale_x").iter().position(|&measure| measure > 0.05).unwrap();
+    let first = run
+        .column("grid_scale_x")
+        .iter()
+        .position(|&measure| measure > imhd_format::UNRESOLVED)
+        .unwrap();
     assert_eq!(first % 4, 0);
     let time = run.column("time")[first];
     printed.says(&format!("{UNRESOLVED} along x from t = {time}:")).says("Raise grid.nx\n");
