@@ -1,6 +1,7 @@
 //! Starting and ending MPI, so that all ranks get one case and end with one exit code.
 
 mod launcher;
+mod usr1;
 
 use std::env;
 use std::time::Duration;
@@ -77,8 +78,8 @@ fn start() -> mpi::environment::Universe {
         signal_hook::low_level::exit(Exit::InputOutput as i32)
     });
     // Other threads keep time, and never call MPI.
-    let (universe, _) =
-        mpi::initialize_with_threading(Threading::Funneled).expect("MPI starts once");
+    let started = usr1::keep_handler(|| mpi::initialize_with_threading(Threading::Funneled));
+    let (universe, _) = started.expect("MPI starts once");
     if universe.world().rank() != 0 {
         console::silence();
     }
