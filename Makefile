@@ -54,8 +54,9 @@ test-slurm: $(BINARY) ## Submit the job scripts to a private SLURM (as root or t
 	ci/isolate tests/slurm/jobs
 
 test-hosts: $(BINARY) ## Run, kill and resume on three hosts in namespaces (as root or through sudo)
-	@ci/install mpirun hosts
+	@ci/install mpirun slurm
 	ci/isolate tests/hosts/runs
+	ci/isolate tests/hosts/jobs
 
 test-mpich: $(BINARY) ## Build with Debian's MPICH and without PETSc, test that, and compare
 	@ci/install build mpirun mpich

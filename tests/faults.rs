@@ -11,7 +11,8 @@ const BUSY: &str = "case.json --set time.dt=0.005 --set output.snapshot_every=0.
                     --set output.checkpoint_every=30ms";
 
 /// A limit on the size of files also holds for the one behind shared memory.
-const MPIRUN_OVER_TCP: &str = "OMPI_MCA_btl=self,tcp OMPI_MCA_btl_tcp_if_include=lo mpirun";
+const MPIRUN_WITHOUT_FILES: &str =
+    "OMPI_MCA_btl=self,tcp OMPI_MCA_btl_tcp_if_include=lo UCX_TLS=self,sysv mpirun";
 
 fn is_writing(run: &Run, folder: &str) -> bool {
     let mut entries = run.0.join(folder).read_dir().into_iter().flatten().flatten();
@@ -121,7 +122,7 @@ fn a_write_that_fails_on_one_rank_is_never_published() {
     for limit in [60, 1120] {
         let limited = format!("sh -c 'ulimit -f {limit}; exec {job}'");
         let writers = "OMPI_MCA_fcoll=individual";
-        sandbox.shell(4, &format!("{writers} {MPIRUN_OVER_TCP} -n 2 {job} : -n 1 {limited}"));
+        sandbox.shell(4, &format!("{writers} {MPIRUN_WITHOUT_FILES} -n 2 {job} : -n 1 {limited}"));
         assert!(sandbox.folder("run").snapshots().is_empty());
     }
 }
@@ -131,7 +132,7 @@ fn a_history_that_cannot_grow_exits_4_and_keeps_whole_rows() {
     let sandbox = Sandbox::with_case(SKEW);
     let case =
         "case.json --out run --set time.end=1e4 --set time.dt=1e-4 --set output.snapshot_every=100";
-    let job = format!("{MPIRUN_OVER_TCP} -n 2 sh -c 'ulimit -f 400; exec imhd-mpi {case}'");
+    let job = format!("{MPIRUN_WITHOUT_FILES} -n 2 sh -c 'ulimit -f 400; exec imhd-mpi {case}'");
     sandbox.shell(4, &job).says("error: cannot write run/history.csv");
     let run = sandbox.folder("run");
     assert!(run.text("history.csv").ends_with('\n') && !run.column("A_p").is_empty());

@@ -1,35 +1,39 @@
 # shellcheck shell=bash
-# A SLURM of one node in the current folder, and the means to watch its jobs.
+# A SLURM in the current folder, and the means to watch its jobs.
 
 source "$(dirname "${BASH_SOURCE[0]}")/../checks.sh"
 
 scripts=$root/jobscripts
 export IMHD_JOBSCRIPTS=$scripts
 
-start_cluster() {
-    enter_memory
-    mkdir munge state spool temporary
-
-    hostname localhost
-    ip link set lo up
-    # Names resolve only where there is an address other than 127.0.0.1.
-    ip address add 127.0.0.2/8 dev lo
-
+# start_controller NODES: on this host.
+start_controller() {
+    mkdir -p munge state temporary
     (umask 077 && head -c 1024 /dev/urandom >munge/key)
     munged --force --key-file="$PWD/munge/key" --socket="$PWD/munge/socket" \
         --pid-file="$PWD/munge/pid" --seed-file="$PWD/munge/seed" --log-file="$PWD/munge/log"
 
     export SLURM_CONF=$PWD/slurm.conf HOME=$PWD TMPDIR=$PWD/temporary
-    sed "s|@HERE@|$PWD|g" "$(dirname "${BASH_SOURCE[0]}")/slurm.conf" >"$SLURM_CONF"
+    sed "s|@HERE@|$PWD|g; s|@CONTROLLER@|$(hostname)|; s|@NODES@|$1|" "$root/tests/slurm/slurm.conf" >"$SLURM_CONF"
     slurmctld -D >slurmctld.log 2>&1 &
-    slurmd -D >slurmd.log 2>&1 &
-    await "the node" node_is_idle
-
-    export OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl=self,vader
     write_case endless.json $endless
 }
 
-node_is_idle() {
+# Of one node.
+start_cluster() {
+    enter_memory
+    hostname localhost
+    ip link set lo up
+    # Names resolve only where there is an address other than 127.0.0.1.
+    ip address add 127.0.0.2/8 dev lo
+    export OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_btl=self,vader
+
+    start_controller localhost
+    slurmd -D >slurmd.log 2>&1 &
+    await "the node" nodes_are_idle
+}
+
+nodes_are_idle() {
     [[ $(sinfo --noheader --format=%T 2>/dev/null) == idle ]]
 }
 
