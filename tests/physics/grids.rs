@@ -96,7 +96,7 @@ fn a_stretched_grid_converges_at_each_order() {
         let sandbox = Sandbox::with_case(ODD);
         let settings = format!("scheme.space_order={order} scheme.form={form} {walls} {STRETCHED}");
         let [coarse, middle, fine] = [1, 2, 4].map(|factor| {
-            let arguments = with("case.json", &format!("{settings} grid.nx={}", 64 * factor));
+            let arguments = with("case.json", &format!("{settings} grid.nx={}", 128 * factor));
             let run = sandbox.run(1, &format!("run{factor}"), &arguments);
             run.last("Abar").into_iter().step_by(factor).collect::<Vec<_>>()
         });
