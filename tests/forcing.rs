@@ -67,7 +67,10 @@ fn one_seed_gives_one_flow_on_a_finer_grid_with_shorter_steps() {
         let other = sandbox.run(1, "other", &format!("{case} --set forcing.random_V.seed=2"));
         for name in ["phi", "A"] {
             let start = coarsened(&first(&fine, name), [24, 16], 2);
-            assert!(largest_difference(&first(&coarse, name), &start) < 1e-13, "{name} {grid}");
+            // The mean that is taken out of φ is a quadrature, which a stretched grid makes inexact.
+            let [own, start] = [first(&coarse, name), start]
+                .map(|values| Vec::from_iter(values.iter().map(|value| value - values[0])));
+            assert!(largest_difference(&own, &start) < 1e-13, "{name} {grid}");
             let end = coarsened(&fine.last(name), [24, 16], 2);
             let error = largest_difference(&coarse.last(name), &end);
             assert!(error < 3e-3, "{name} {grid}: {error}");
@@ -130,7 +133,9 @@ fn a_random_field_is_multiplied_by_its_envelope_and_added_to_the_rest() {
 #[test]
 fn a_forced_run_resumes_bit_for_bit() {
     let sandbox = Sandbox::with_case(STIRRED);
-    for options in ["", "--set time.dt=auto", "--set scheme.integrator=explicit"] {
+    // Without a bound, automatic steps under a formula of t have one that depends on the end.
+    let automatic = "--set time.dt=auto --set time.dt_max=0.05";
+    for options in ["", automatic, "--set scheme.integrator=explicit"] {
         let case = format!("case.json {options}");
         let whole = sandbox.run(1, "whole", &format!("{case} --overwrite"));
         sandbox.run(1, "parts", &format!("{case} --overwrite --set time.end=0.2"));

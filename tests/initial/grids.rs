@@ -105,10 +105,10 @@ fn a_mean_field_along_x_is_refused_from_wherever_it_comes() {
 #[test]
 fn a_snapshot_goes_from_any_grid_to_any_other() {
     let sandbox = Sandbox::with_case(CHANNEL);
-    let other = "--set grid.nx=75 --set grid.ny=10";
+    let other = "--set grid.nx=111 --set grid.ny=10";
     let grids = [
-        PERIODIC.to_owned(),
-        format!("{PERIODIC} {STRETCHED}"),
+        format!("{PERIODIC} --set grid.nx=96"),
+        format!("{PERIODIC} {STRETCHED} --set grid.nx=96"),
         other.to_owned(),
         format!("{STRETCHED} {other}"),
     ];
