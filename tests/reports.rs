@@ -104,7 +104,9 @@ fn assert_spectra_balance(settings: &str, tolerance: f64) {
 #[test]
 fn the_flux_through_a_shell_is_what_the_shells_below_lose() {
     assert_spectra_balance("", 1e-6);
-    assert_spectra_balance("--set scheme.space_order=4", 1e-6);
+    assert_spectra_balance("--set scheme.space_order=4 --set physics.rho_s=0.3", 1e-6);
+    assert_spectra_balance("--set grid.x_boundary=walls", 1e-6);
+    assert_spectra_balance("--set grid.x_boundary=walls --set grid.x_spacing=3+cos(x)", 1e-6);
 }
 
 #[test]
@@ -147,4 +149,45 @@ fn turbulence_has_no_parity_no_growth_and_a_reason() {
         let sum: f64 = each.iter().skip(shell).step_by(means.len()).sum();
         assert!((sum / 3.0 - mean).abs() < 1e-12);
     }
+}
+
+#[test]
+fn the_budget_of_a_run_forced_from_rest_closes() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+          "grid": { "nx": 16, "ny": 16 },
+          "physics": { "drag": 0.5 },
+          "initial": {},
+          "forcing": { "phi": "sin(x) * sin(y)" },
+          "time": { "end": 2, "dt": 0.1 },
+          "output": { "fields": ["phi"] }
+        }"#,
+    );
+    let run = sandbox.run(1, "run", "case.json");
+    assert!(run.column("injected_energy")[20] > 1.0);
+    sandbox.expect(0, 1, "report run --times 2");
+    let errors = &diagnostics(&sandbox.folder("run/report"))["largest_errors"];
+    assert!(errors["energy"].as_f64().unwrap() < 1e-12, "{errors}");
+    assert!(
+        errors["cross_helicity"].is_null() && sandbox.path("run/report/dissipation.png").exists()
+    );
+}
+
+#[test]
+fn an_island_between_walls_has_its_width_and_another_spacing_is_no_match() {
+    let sandbox = Sandbox::new();
+    let case = "harris --set grid.nx=64 --set parameters.amplitude=1e-3 --set time.end=0.01 \
+                --set time.dt=0.01";
+    sandbox.run(1, "run", case);
+    sandbox.expect(0, 1, "report run --times 0");
+    let start = &diagnostics(&sandbox.folder("run/report"))["snapshots"][0];
+    assert_eq!(start["island_count"], 1);
+    // To first order in the amplitude, the width is four times its root.
+    assert_near(start["island_width"].as_f64().unwrap(), 4.0 * 1e-3f64.sqrt(), 3e-3);
+    assert!(sandbox.path("run/report/sheet.png").exists());
+
+    sandbox.run(2, "same", case);
+    sandbox.expect(0, 1, "diff run same --tolerance 1e-9");
+    sandbox.run(1, "other", &format!("{case} --set grid.x_spacing=sqrt(0.1+x^2)"));
+    assert!(sandbox.expect(1, 1, "diff run other").stdout.contains("different spacings"));
 }

@@ -130,7 +130,11 @@ fn missing_fields(run: &Run) -> Result<Option<String>> {
         return Ok(Some(format!("{}: there are no snapshots to show.", run.name)));
     };
     let file = Hdf5File::open(&last.path)?;
-    let needed: &[&str] = if run.is_magnetised { &["A", "Abar", "J", "omega"] } else { &["omega"] };
+    let needed: &[&str] = match (run.is_magnetised, run.case.physics.de > 0.0) {
+        (true, true) => &["A", "Abar", "J", "omega"],
+        (true, false) => &["A", "J", "omega"],
+        (false, _) => &["omega"],
+    };
     let missing: Vec<&str> =
         needed.iter().copied().filter(|name| file.shape(name).is_none()).collect();
     Ok((!missing.is_empty()).then(|| {

@@ -115,16 +115,24 @@ fn own_growth(samples: &[Sample], number: usize, coupling: f64) -> Growth {
     let amplitude = samples.iter().map(|sample| (sample.time, sample.amplitudes[number]));
     let mut growth = Growth::new(amplitude.collect(), 0.0);
     let at = |time: f64| &samples[samples.partition_point(|sample| sample.time < time)];
+    let first = samples.iter().find(|sample| !sample.is_noise(number));
     growth.keep_rates(|[start, end], rate| {
         let (before, after) = (at(start), at(end));
         if before.is_noise(number) || after.is_noise(number) {
             return false;
         }
-        let [earlier, later] = [before, after].map(|sample| sample.drive(number, after));
-        let ratio = rate / ((later / earlier).ln() / (end - start));
+        let drive = after.drive(number, after);
+        let pace_since = |earlier: &Sample| {
+            let own = after.amplitudes[number] / earlier.amplitudes[number];
+            own.ln() / (drive / earlier.drive(number, after)).ln()
+        };
+        // Its drives may cancel for a while, so the pace since it appeared counts too.
+        let (pace, overall) = (pace_since(before), pace_since(first.unwrap_or(before)));
+        let keeps_pace =
+            (0.0..DRIVEN_RATES[1]).contains(&pace) && pace.max(overall) >= DRIVEN_RATES[0];
         let is_within_reach =
-            rate.abs() * after.amplitudes[number] < DRIVE_MARGIN * coupling * later;
-        !(is_within_reach && (DRIVEN_RATES[0]..DRIVEN_RATES[1]).contains(&ratio))
+            rate.abs() * after.amplitudes[number] < DRIVE_MARGIN * coupling * drive;
+        !(is_within_reach && keeps_pace)
     });
     growth
 }
@@ -206,6 +214,15 @@ mod tests {
         for window in [None, Some([20.0, 40.0])] {
             assert_eq!(rates(cascade, window), [Some(0.2), None, None, None, None]);
         }
+    }
+
+    #[test]
+    fn a_harmonic_that_falls_behind_its_drive_is_still_no_instability() {
+        let modes = |t: f64| {
+            let a = 1e-5 * (0.2 * t).exp();
+            vec![1.0, a, a * a * (-0.15 * (t - 32.0).max(0.0)).exp()]
+        };
+        assert_eq!(rates(modes, None), [Some(0.2), None]);
     }
 
     #[test]

@@ -66,13 +66,15 @@ pub fn figures(runs: &[Run], times: &[f64], zoom: Option<[f64; 2]>) -> Result<Ve
     ])
 }
 
-/// The shortest interval of x that holds most of the cells of each stretched grid.
+/// The shortest interval of x that holds most of the cells of each stretched grid. A grid with
+/// several sheets has none that is worth magnifying.
 fn finest_part(runs: &[Run]) -> Option<[f64; 2]> {
     let of_run = |run: &Run| {
         let x = Some(&run.axes[0]).filter(|x| x.is_stretched)?;
         let cells = 2 * (0.5 * CELLS_IN_SHEET * x.cells() as f64).ceil() as i64;
         let intervals = (0..=x.cells() as i64 - cells).map(|i| (x.vertex(i), x.vertex(i + cells)));
-        intervals.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)))
+        let shortest = intervals.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
+        shortest.filter(|(start, end)| end - start < 0.5 * x.length())
     };
     runs.iter().filter_map(of_run).reduce(union).map(Into::into)
 }

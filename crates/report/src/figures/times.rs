@@ -36,14 +36,18 @@ pub fn choose_times(runs: &[Run], asked: &[f64], notes: &mut Vec<String>) -> Res
     Ok(times)
 }
 
-/// At most `count` times: those that all runs share, or else those of the run that has most.
+/// At most `count` of the times that all runs share. Runs on different time scales, as in a scan,
+/// share none but their start, and show their first and last snapshots.
 pub fn spread_times(runs: &[Run], count: usize) -> Vec<f64> {
-    let Some(fullest) = runs.iter().max_by_key(|run| run.snapshots.len()) else {
-        return Vec::new();
-    };
-    let all: Vec<f64> = fullest.snapshots.iter().map(|snapshot| snapshot.time).collect();
+    let times = |run: &Run| run.snapshots.iter().map(|snapshot| snapshot.time).collect::<Vec<_>>();
+    let mut shared = runs.iter().map(times).max_by_key(Vec::len).unwrap_or_default();
     let has = |run: &Run, time| run.nearest_snapshot(time).is_none_or(|s| same_time(s.time, time));
-    let mut shared = all.clone();
     shared.retain(|&time| runs.iter().all(|run| has(run, time)));
-    spread(if shared.len() >= 2 { &shared } else { &all }, count).into_iter().copied().collect()
+    if shared.len() >= 2 {
+        return spread(&shared, count).into_iter().copied().collect();
+    }
+    let mut all: Vec<f64> = runs.iter().flat_map(times).collect();
+    all.sort_by(f64::total_cmp);
+    all.dedup_by(|a, b| same_time(*a, *b));
+    spread(&all, 2).into_iter().copied().collect()
 }
