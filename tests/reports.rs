@@ -66,9 +66,9 @@ fn a_deleted_history_gives_a_note_and_no_false_rate() {
 }
 
 /// Over two short ideal steps, the spectra add up to the energy, and the energy up to each shell
-/// falls by the flux through it, to this part of the largest flux.
+/// falls by the flux through it.
 #[track_caller]
-fn assert_spectra_balance(settings: &str, tolerance: f64) {
+fn assert_spectra_balance(settings: &str) {
     let sandbox = Sandbox::with_case(
         r#"{
           "grid": { "nx": 40, "ny": 24, "x": [0, "2 * pi"], "y": [0, "pi"] },
@@ -98,15 +98,16 @@ fn assert_spectra_balance(settings: &str, tolerance: f64) {
     let losses: Vec<f64> = before.iter().zip(after).map(|(a, b)| (a - b) / 2e-5).collect();
     let (peak, error) =
         (flux.iter().fold(0.0, |a: f64, b| a.max(b.abs())), largest_difference(&flux, &losses));
-    assert!(peak > 0.1 && error < tolerance * peak, "{flux:?} against {losses:?}");
+    assert!(peak > 0.1 && error < 1e-6 * peak, "{flux:?} against {losses:?}");
 }
 
 #[test]
 fn the_flux_through_a_shell_is_what_the_shells_below_lose() {
-    assert_spectra_balance("", 1e-6);
-    assert_spectra_balance("--set scheme.space_order=4 --set physics.rho_s=0.3", 1e-6);
-    assert_spectra_balance("--set grid.x_boundary=walls", 1e-6);
-    assert_spectra_balance("--set grid.x_boundary=walls --set grid.x_spacing=3+cos(x)", 1e-6);
+    assert_spectra_balance("");
+    assert_spectra_balance("--set scheme.space_order=4 --set physics.rho_s=0.3");
+    assert_spectra_balance("--set grid.x_boundary=walls");
+    assert_spectra_balance("--set grid.x_boundary=walls --set grid.x_spacing=3+cos(x)");
+    assert_spectra_balance("--set scheme.form=arakawa --set physics.rho_s=0.3");
 }
 
 #[test]

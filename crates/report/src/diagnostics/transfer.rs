@@ -1,13 +1,13 @@
 //! The nonlinear terms of the equations, which move energy between scales. With Φ = φ + ρs² ω:
 //!
 //! ```text
-//! ∂t ω = −D·(v ω − b J)        ∂t Ā = vx by − vy bx − ρs² de² {ω, J}
+//! ∂t ω = {Φ, ω} − {Ā, J}        ∂t Ā = {Φ, Ā} − ρs² de² {ω, J}
 //! ```
 //!
-//! The energy changes by Σ(Φ ∂t ω + J ∂t Ā), which these differences make zero, as the solver's
-//! do. Mean fields only turn each mode's phase, and are left out.
+//! The energy changes by Σ(Φ ∂t ω + J ∂t Ā), which is zero, since each bracket has the form that
+//! the solver gives it. Mean fields only turn each mode's phase, and are left out.
 
-use imhd_case::Case;
+use imhd_case::{Case, Form};
 
 use crate::input::{Axis, Field};
 
@@ -49,29 +49,45 @@ impl Difference {
 /// The pairs (Φ, ∂t ω) and (J, ∂t Ā), from φ, ω, Ā and J.
 pub fn tendencies(case: &Case, [phi, omega, abar, current]: [Field; 4]) -> [[Field; 2]; 2] {
     let (d, rho_s) = (Difference::of_order(case.scheme.space_order), case.physics.rho_s);
+    let [advection, induction]: [Bracket; 2] = match case.scheme.form {
+        Form::Staggered => [divergence_form, product_form],
+        Form::Arakawa => [arakawa_form; 2],
+    };
     let stream = pointwise([&phi, &omega], |[phi, omega]| phi + rho_s * rho_s * omega);
-    let [stream_x, abar_x] = [&stream, &abar].map(|field| d.dx(field));
-    let [stream_y, abar_y] = [&stream, &abar].map(|field| d.dy(field));
-    let flux = |v, b| pointwise([v, &omega, b, &current], |[v, omega, b, j]| v * omega - b * j);
-    let divergence = [d.dx(&flux(&stream_y, &abar_y)), d.dy(&flux(&stream_x, &abar_x))];
-    let omega_rate = pointwise(divergence.each_ref(), |[x, y]| y - x);
-    let gradients = [&stream_x, &abar_y, &stream_y, &abar_x];
-    let mut abar_rate = pointwise(gradients, |[a, b, c, d]| a * b - c * d);
+    let omega_rate = minus(&advection(d, &stream, &omega), &advection(d, &abar, &current));
+    let mut abar_rate = induction(d, &stream, &abar);
     let inertia = (rho_s * case.physics.de).powi(2);
     if inertia > 0.0 {
-        let bracket = skew_bracket(d, &omega, &current);
+        let bracket = arakawa_form(d, &omega, &current);
         abar_rate = pointwise([&abar_rate, &bracket], |[emf, bracket]| emf - inertia * bracket);
     }
     [[stream, omega_rate], [current, abar_rate]]
 }
 
-/// {f, g} in a form for which Σ g {f, g} = 0.
-fn skew_bracket(d: Difference, f: &Field, g: &Field) -> Field {
-    let (f_x, f_y) = (d.dx(f), d.dy(f));
-    let times_g = |gradient| pointwise([gradient, g], |[a, b]| a * b);
-    let conservative = [d.dy(&times_g(&f_x)), d.dx(&times_g(&f_y))];
-    let terms = [&f_x, &d.dy(g), &f_y, &d.dx(g), &conservative[0], &conservative[1]];
-    pointwise(terms, |[fx, gy, fy, gx, first, second]| 0.5 * (fx * gy - fy * gx + first - second))
+/// A discrete form of {f, g}.
+type Bracket = fn(Difference, &Field, &Field) -> Field;
+
+/// Dx f Dy g − Dy f Dx g
+fn product_form(d: Difference, f: &Field, g: &Field) -> Field {
+    minus(&times(&d.dx(f), &d.dy(g)), &times(&d.dy(f), &d.dx(g)))
+}
+
+/// Dy(g Dx f) − Dx(g Dy f)
+fn divergence_form(d: Difference, f: &Field, g: &Field) -> Field {
+    minus(&d.dy(&times(g, &d.dx(f))), &d.dx(&times(g, &d.dy(f))))
+}
+
+fn arakawa_form(d: Difference, f: &Field, g: &Field) -> Field {
+    let forms = [product_form(d, f, g), divergence_form(d, f, g), divergence_form(d, g, f)];
+    pointwise(forms.each_ref(), |[product, forward, backward]| (product + forward - backward) / 3.0)
+}
+
+fn times(a: &Field, b: &Field) -> Field {
+    pointwise([a, b], |[a, b]| a * b)
+}
+
+fn minus(a: &Field, b: &Field) -> Field {
+    pointwise([a, b], |[a, b]| a - b)
 }
 
 fn pointwise<const N: usize>(fields: [&Field; N], formula: impl Fn([f64; N]) -> f64) -> Field {
