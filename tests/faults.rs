@@ -118,11 +118,16 @@ fn a_full_disk_exits_4_and_the_run_goes_on_elsewhere() {
 fn a_write_that_fails_on_one_rank_is_never_published() {
     let sandbox = Sandbox::with_case(SKEW);
     let job = "imhd-mpi case.json --out run --overwrite --set grid.nx=96 --set grid.ny=64";
+    // The rank ends the job alone, and MPICH's mpirun may then report that it killed the others.
+    let is_mpich = sandbox.shell(0, "mpirun --version").stdout.contains("HYDRA");
+    let any_failure = if is_mpich { "|| exit 4" } else { "" };
     // In blocks of 512 bytes: within the first field, and within the last.
     for limit in [60, 1120] {
         let limited = format!("sh -c 'ulimit -f {limit}; exec {job}'");
-        let writers = "OMPI_MCA_fcoll=individual";
-        sandbox.shell(4, &format!("{writers} {MPIRUN_WITHOUT_FILES} -n 2 {job} : -n 1 {limited}"));
+        let launcher = format!("OMPI_MCA_fcoll=individual {MPIRUN_WITHOUT_FILES}");
+        let script = format!("{launcher} -n 2 {job} : -n 1 {limited} {any_failure}");
+        let printed = sandbox.shell(4, &script);
+        assert!(printed.stderr.contains("error: cannot write"), "{printed:?}");
         assert!(sandbox.folder("run").snapshots().is_empty());
     }
 }

@@ -13,6 +13,7 @@ mod history;
 mod index;
 mod input;
 mod lock;
+mod mpi_io;
 mod raw;
 mod scales;
 mod seal;

@@ -14,8 +14,8 @@ use mpi::raw::AsRaw;
 
 use crate::disk::{Partial, hidden_name};
 use crate::error::{Context, Result, agree, from_root};
-use crate::raw;
 use crate::watchdog::agree_or_give_up;
+use crate::{mpi_io, raw};
 
 /// More than HDF5's own records take: for the file, and for each dataset.
 const OVERHEAD: [usize; 2] = [32 << 10, 2 << 10];
@@ -66,6 +66,10 @@ impl<'a> SharedFile<'a> {
         let reserved = partial.as_ref().map(|partial| partial.reserve(bytes as u64));
         agree(team, reserved.transpose().or_cannot("write", path))?;
         let shared = Self { team, path, hidden, _plain: plain, file, partial };
+        if team.size() > 1 {
+            // SAFETY: these ranks opened it through MPI-IO.
+            shared.with(|file| unsafe { mpi_io::watch(file) })?;
+        }
         shared.with(|file| set_scalar(file, "format_version", &(FORMAT_VERSION as i64)))?;
         Ok(shared)
     }

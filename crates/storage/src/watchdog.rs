@@ -1,7 +1,7 @@
-//! Ends the job when one rank has left HDF5 with an error and the others still wait inside it.
+//! Ends the job when a write has failed on one rank, and the others still wait inside HDF5.
 
-use std::sync::OnceLock;
-use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
 use imhd_domain::Team;
@@ -12,18 +12,29 @@ const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 1 } else { 10 });
 
 pub(crate) static GIVE_UP: OnceLock<fn(&str) -> !> = OnceLock::new();
 
+/// Dropping it calls the countdown off.
+static COUNTDOWN: Mutex<Option<Sender<()>>> = Mutex::new(None);
+
+/// Gives up with this message, unless `agree_or_give_up` is passed in time.
+pub(crate) fn start_countdown(message: String) {
+    let (sender, receiver) = channel();
+    *COUNTDOWN.lock().expect("no holder panics") = Some(sender);
+    std::thread::spawn(move || {
+        if receiver.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout)
+            && let Some(give_up) = GIVE_UP.get()
+        {
+            give_up(&message);
+        }
+    });
+}
+
 pub(crate) fn agree_or_give_up<T>(team: &Team, result: Result<T>) -> Result<T> {
-    let _calls_off_when_dropped =
-        result.as_ref().err().zip(GIVE_UP.get()).map(|(error, give_up)| {
-            let ((sender, receiver), message) = (channel::<()>(), error.to_string());
-            std::thread::spawn(move || {
-                if receiver.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
-                    give_up(&message);
-                }
-            });
-            sender
-        });
-    agree(team, result)
+    if let Err(error) = &result {
+        start_countdown(error.to_string());
+    }
+    let agreed = agree(team, result);
+    *COUNTDOWN.lock().expect("no holder panics") = None;
+    agreed
 }
 
 #[cfg(test)]
