@@ -44,6 +44,7 @@ validate: $(BINARY) mpirun-packages python-packages ## Check the numbers in docs
 	ci/test-install cargo
 
 bench: $(BINARY) mpirun-packages python-packages ## Repeat the measurements in docs/performance.md
+	@ci/install fftw
 	PYTHONPATH="validation$${PYTHONPATH:+:$$PYTHONPATH}" $(PYTHON) bench/run.py
 
 dist: $(BINARY) ## Pack the binary, the manual and the job scripts into dist/
