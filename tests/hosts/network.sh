@@ -3,6 +3,7 @@
 
 source "$(dirname "${BASH_SOURCE[0]}")/../checks.sh"
 
+# shellcheck disable=SC2034 # The tests use it.
 enter=$root/tests/hosts/enter
 network=192.0.2
 # HAN, the default of Open MPI 5, adds within each host first.
