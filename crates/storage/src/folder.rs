@@ -21,7 +21,7 @@ pub struct Folder {
 
 /// What a folder holds of an earlier run.
 #[derive(Debug, Deserialize, Serialize)]
-pub struct Survey {
+pub struct EarlierRun {
     /// The steps of its checkpoints, the oldest first.
     pub checkpoints: Vec<u64>,
     /// Empty if there is none.
@@ -48,7 +48,7 @@ impl Folder {
     }
 
     /// `None` if a run can start here without replacing anything.
-    pub fn survey(&self) -> Result<Option<Survey>> {
+    pub fn survey(&self) -> Result<Option<EarlierRun>> {
         let refuse = |why: String| Err(StorageError::Refused(why + "; choose another with --out"));
         if let Some(file) = self.path.ancestors().find(|path| path.exists() && !path.is_dir()) {
             return refuse(format!("{} is a file, not a folder", file.display()));
@@ -64,7 +64,11 @@ impl Folder {
             let first = first.display();
             return refuse(format!("a run would replace {first}, and that is not a run's folder"));
         }
-        Ok(Some(Survey { checkpoints: self.numbers(&CHECKPOINTS)?, case: read(CASE)?, summary }))
+        Ok(Some(EarlierRun {
+            checkpoints: self.numbers(&CHECKPOINTS)?,
+            case: read(CASE)?,
+            summary,
+        }))
     }
 
     /// The files that are there and have a run's names. In this order they can be removed without

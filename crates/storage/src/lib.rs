@@ -25,7 +25,7 @@ mod watchdog;
 pub use checkpoint::Checkpoint;
 pub use disk::check_length;
 pub use error::{StorageError, agree, from_root};
-pub use folder::{Folder, Survey};
+pub use folder::{EarlierRun, Folder};
 pub use history::History;
 pub use imhd_format::staggering;
 pub use index::Index;

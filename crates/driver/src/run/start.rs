@@ -3,7 +3,7 @@
 
 use imhd_case::{Case, Readable, Timeline};
 use imhd_domain::Domain;
-use imhd_storage::{Checkpoint, Folder, Lock, StorageError, Survey, agree, from_root};
+use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError, agree, from_root};
 
 use super::Run;
 use super::record::{Ledger, Record};
@@ -60,7 +60,7 @@ impl<'a> Place<'a> {
         Ok(Run { case, domain, folder, timeline, integrator, ledger })
     }
 
-    fn resume(&self, earlier: &Survey) -> Result<Option<Run<'a>>> {
+    fn resume(&self, earlier: &EarlierRun) -> Result<Option<Run<'a>>> {
         let &Self { case, domain, folder } = self;
         let summary = &earlier.summary;
         let stored = Case::from_json(&earlier.case).ok();
