@@ -23,7 +23,8 @@ fn one_state_comes_out_the_same_however_it_was_saved() {
     }
     let exact = "xarray.nc transposed.nc descending_y.nc descending_x.nc group.nc shifted.nc \
         centres.nc ends.nc rounded.nc axis.nc standard.nc auxiliary.nc series.nc \
-        meshgrid.mat vectors.mat julia.h5 dedalus.h5 nested.h5 long.h5 capitals.nc text.nc";
+        meshgrid.mat vectors.mat julia.h5 dedalus.h5 nested.h5 long.h5 capitals.nc text.nc \
+        numbered.nc meshes.nc";
     for (formulas, files, tolerance) in [
         (POTENTIALS, exact, 1e-13),
         (POTENTIALS, "uneven.nc", 1e-11),
@@ -88,6 +89,7 @@ fn what_cannot_be_honoured_is_named() {
     assert!(!check(0, "no_flow.h5 --set initial.phi=0").stderr.contains("warning"));
     for (file, message) in [
         ("fill.nc", "phi[2, 5] is missing: it holds -9999.0, its _FillValue"),
+        ("unwritten.nc", "phi[2, 5] is missing: it holds -32767.0, netCDF's mark"),
         ("mean.nc", "its attribute mean_B is not a number"),
         ("missing.h5", "its missing_value"),
         ("range.h5", "phi[2, 5] is missing: 99.0 is outside its valid range"),

@@ -109,6 +109,9 @@ def readable() -> None:
     declared("standard.nc", "standard_name", "projection_x_coordinate", "projection_y_coordinate")
     square = state(x=X[::3], y=Y[::2]).transpose("x", "y")
     square.swap_dims(x="i", y="j").assign_coords(i=range(8)).to_netcdf("auxiliary.nc")
+    square.rename(x="x1", y="x2").to_netcdf("numbered.nc")
+    meshes = dict(zip(("xc", "yc"), xr.broadcast(square.x, square.y), strict=True))
+    square.assign_coords(meshes).drop_vars(["x", "y"]).rename(x="i", y="j").to_netcdf("meshes.nc")
     series = xr.concat([(0 * whole).assign_coords(time=0.0), whole], "time")
     series.expand_dims("z").transpose("x", "time", "z", "y").to_netcdf("series.nc")
     uneven = np.arange(96) * np.pi / 48
@@ -166,6 +169,8 @@ def doubtful() -> None:
 
     holed = whole.where((whole.x != X[5]) | (whole.y != Y[2]))
     packed("fill.nc", holed, dtype="i2", scale_factor=1e-4, _FillValue=-9999)
+    marked = (holed * 1e4).fillna(-32767).astype("i2")
+    marked.to_netcdf("unwritten.nc")
     single = {name: it.astype("f4") for name, it in arrays(holed.fillna(1e20)).items()}
     with_attributes("missing.h5", single, missing_value=1e20)
     with_attributes("range.h5", arrays(holed.fillna(99)), valid_max=10.0)

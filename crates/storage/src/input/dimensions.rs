@@ -1,5 +1,7 @@
 //! What a dataset says of its own dimensions, by HDF5's scales and the CF conventions.
 
+use std::ops::RangeInclusive;
+
 use hdf5_metno::types::VarLenArray;
 use hdf5_metno::{Dataset, Group, ObjectReference1, ReferencedObject};
 
@@ -23,7 +25,8 @@ impl Role {
         match bare.unwrap_or(&name) {
             name if TIME_NAMES.contains(&name) || name.contains(" since ") => Some(Self::Time),
             "lon" | "longitude" => Some(Self::X),
-            "lat" | "latitude" => Some(Self::Y),
+            "lat" | "latitude" | "x2" => Some(Self::Y),
+            "x3" => Some(Self::Z),
             name => match name.trim_start_matches('n').chars().next()? {
                 'x' => Some(Self::X),
                 'y' => Some(Self::Y),
@@ -53,7 +56,7 @@ pub struct Dimension {
 /// The auxiliary coordinates that the dataset lists are looked for in `places`.
 pub fn dimensions(dataset: &Dataset, places: &[&Group]) -> Vec<Dimension> {
     let labels = attributes::texts(dataset, "DIMENSION_LABELS");
-    let auxiliaries = auxiliaries(dataset, places);
+    let auxiliaries = auxiliaries(dataset, places, 0..=1);
     let dimension = |(d, length): (usize, usize)| {
         let Some(scale) = scale(dataset, d) else {
             let role = labels.get(d).and_then(|label| Role::named(label));
@@ -75,14 +78,20 @@ pub fn dimensions(dataset: &Dataset, places: &[&Group]) -> Vec<Dimension> {
 pub fn time(dataset: &Dataset, dimensions: &[Dimension], places: &[&Group]) -> Option<Dataset> {
     let along = dimensions.iter().find(|it| it.role == Some(Role::Time));
     along.and_then(|it| it.scale.clone()).or_else(|| {
-        auxiliaries(dataset, places).into_iter().find(|it| Role::of(it, None) == Some(Role::Time))
+        let auxiliaries = auxiliaries(dataset, places, 0..=1);
+        auxiliaries.into_iter().find(|it| Role::of(it, None) == Some(Role::Time))
     })
 }
 
-fn auxiliaries(dataset: &Dataset, places: &[&Group]) -> Vec<Dataset> {
+/// The auxiliary coordinate of two dimensions that the dataset declares for x or y.
+pub fn mesh(dataset: &Dataset, places: &[&Group], role: Role) -> Option<Dataset> {
+    auxiliaries(dataset, places, 2..=2).into_iter().find(|it| Role::of(it, None) == Some(role))
+}
+
+fn auxiliaries(dataset: &Dataset, places: &[&Group], ranks: RangeInclusive<usize>) -> Vec<Dataset> {
     let listed = attributes::text(dataset, "coordinates").unwrap_or_default();
     let find = |name| places.iter().find_map(|group| group.dataset(name).ok());
-    listed.split_whitespace().filter_map(find).filter(|it| it.ndim() <= 1).collect()
+    listed.split_whitespace().filter_map(find).filter(|it| ranks.contains(&it.ndim())).collect()
 }
 
 /// The first that is attached to a dimension.

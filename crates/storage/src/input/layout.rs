@@ -2,7 +2,7 @@
 
 use hdf5_metno::{Dataset, Group};
 
-use super::dimensions::{Dimension, Role, dimensions, time};
+use super::dimensions::{Dimension, Role, dimensions, mesh, time};
 use super::loose::Loose;
 use super::vectors::values;
 use super::{Result, attributes};
@@ -57,7 +57,12 @@ impl Layout {
             return Err(format!("{name} is empty: its shape is {shape:?}"));
         }
 
-        let loose = [0, 1].map(|axis| Loose::find(places, ["x", "y"][axis], staggered[axis]));
+        let loose = [(Role::X, "x", staggered[0]), (Role::Y, "y", staggered[1])].map(
+            |(role, letter, is_staggered)| match mesh(dataset, places, role) {
+                Some(mesh) => Loose::of(mesh, letter),
+                None => Loose::find(places, letter, is_staggered),
+            },
+        );
         let loose = loose.into_iter().collect::<Result<Vec<_>>>()?;
         let mut is_told = !(x.is_empty() && y.is_empty());
         if !is_told {

@@ -17,7 +17,10 @@ impl Loose {
         let names = [format!("{letter}_half"), letter.to_uppercase(), letter.to_owned()];
         let names = names.iter().skip(usize::from(!is_staggered));
         let mut found = names.flat_map(|name| places.iter().flat_map(|group| group.dataset(name)));
-        let Some(dataset) = found.next().filter(|it| !is_bare(it)) else { return Ok(None) };
+        found.next().filter(|it| !is_bare(it)).map_or(Ok(None), |it| Self::of(it, letter))
+    }
+
+    pub fn of(dataset: Dataset, letter: &str) -> Result<Option<Self>> {
         let &[rows @ 2..=MOST_POINTS, columns @ 2..=MOST_POINTS] = &dataset.shape()[..] else {
             return Ok(values(&dataset)?.map(|points| Self { dataset, points, varies_last: None }));
         };

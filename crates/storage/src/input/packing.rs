@@ -7,6 +7,9 @@ use super::{Result, attributes};
 
 /// What netCDF leaves in floating-point entries that were never written.
 const NEVER_WRITTEN: f64 = 9.969_209_968_386_869e36;
+/// The same for integers of two and four bytes. Elsewhere these are values, so they count only where
+/// HDF5 was told to fill with them.
+const NEVER_WRITTEN_INTEGERS: [f64; 4] = [-32_767.0, 65_535.0, -2_147_483_647.0, 4_294_967_295.0];
 
 pub struct Packing {
     scale: f64,
@@ -69,7 +72,12 @@ impl Packing {
         let one = |key: &str| numbers(key, Some(1)).map(|numbers| numbers.first().copied());
         let (kind, scale, offset) = (Kind::of(dataset), one("scale_factor")?, one("add_offset")?);
 
-        let mut missing = vec![(NEVER_WRITTEN, "netCDF's mark for what was never written")];
+        let fill = dataset.dcpl().ok().and_then(|it| it.fill_value_as::<f64>());
+        let is_default = |fill: &f64| {
+            NEVER_WRITTEN_INTEGERS.contains(fill) && dataset.attr("_FillValue").is_err()
+        };
+        let mark = fill.filter(is_default).map_or(NEVER_WRITTEN, |fill| kind.meant(fill));
+        let mut missing = vec![(mark, "netCDF's mark for what was never written")];
         for (key, meaning) in
             [("_FillValue", "its _FillValue"), ("missing_value", "its missing_value")]
         {
