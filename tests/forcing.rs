@@ -204,6 +204,19 @@ fn a_band_that_the_grid_cuts_gets_a_warning() {
 }
 
 #[test]
+fn steps_too_long_for_a_random_force_inject_too_much_with_a_warning() {
+    let sandbox = Sandbox::with_case(EMPTY);
+    let force = "--set forcing.random_V={rms:1e-3,k:[2,8],correlation_time:0.01} --set time.end=1";
+    for (dt, is_too_long) in [(0.01, false), (0.05, true)] {
+        let arguments = format!("case.json {force} --set time.dt={dt} --out run --overwrite");
+        let printed = sandbox.expect(0, 1, &arguments);
+        assert_eq!(printed.stderr.contains("correlation_time, 0.01, is short"), is_too_long);
+        let injected = *sandbox.folder("run").column("injected_energy").last().unwrap();
+        assert_eq!(injected / (1e-6 * 0.01 * TAU * TAU) > 1.5, is_too_long, "{injected}");
+    }
+}
+
+#[test]
 fn a_force_that_stops_being_finite_ends_the_run_by_name() {
     let sandbox = Sandbox::with_case(EMPTY);
     // Only the last rank's rows turn.

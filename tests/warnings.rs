@@ -190,6 +190,14 @@ fn a_jump_rings_between_walls_on_a_stretched_grid() {
 }
 
 #[test]
+fn a_later_stage_of_a_schedule_is_watched_at_once() {
+    let case = r#"{"grid": {"nx": 64, "ny": 4}, "physics": {"resistivity": 10},
+                   "initial": {"By": "sign(sin(x))"},
+                   "time": {"end": 1, "dt": [{"until": 1e-3, "dt": 2e-4}, {"until": 1, "dt": 0.1}]}}"#;
+    Sandbox::with_case(case).expect(0, 1, "case.json").says("midpoint rule ring");
+}
+
+#[test]
 fn stiff_modes_that_follow_slow_ones_do_not_ring() {
     let case = "tearing_resistive --set grid.nx=256 --set grid.ny=16 --set physics.viscosity=1 \
                 --set parameters.amplitude=1e-3 --set time.dt=0.5 --set time.end=70";

@@ -38,6 +38,8 @@ pub(crate) fn excerpt(text: &str) -> String {
 
 /// The valid name that `word` most likely stands for.
 pub(crate) fn nearest<'a>(word: &str, names: &[&'a str]) -> Option<&'a str> {
+    /// Of the two likenesses together, which are 1 each for the same word.
+    const ALIKE: f64 = 1.1;
     let word = excerpt(word).to_lowercase();
     let likeness = |name: &str| {
         let name = name.to_lowercase();
@@ -45,7 +47,7 @@ pub(crate) fn nearest<'a>(word: &str, names: &[&'a str]) -> Option<&'a str> {
         strsim::normalized_damerau_levenshtein(&word, &name) + strsim::jaro_winkler(&word, &name)
     };
     let scored = names.iter().rev().map(|&name| (likeness(name), name));
-    scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 >= 1.1).map(|best| best.1)
+    scored.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|best| best.0 >= ALIKE).map(|best| best.1)
 }
 
 /// Ends a message about an unknown `word`: the nearest name, or else all of them.

@@ -14,6 +14,8 @@ const NEGLIGIBLE_ON_WALL: f64 = 1e-3;
 const SLOPE_STEP: f64 = 1e-6;
 /// They narrow an interval to 1.5e-5 of the box: below any real sheet, and above [`SLOPE_STEP`].
 const BISECTIONS: usize = 10;
+/// What an interval with a jump must show of it: a sample may lie on the jump, and take half.
+const SHARE_OF_JUMP: f64 = 0.4;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {
@@ -135,9 +137,8 @@ fn jumps_inside(value: impl Fn(f64, f64) -> f64, seam: f64) -> bool {
             Some(halves[usize::from(change(halves[1]) > change(halves[0]))])
         };
         let ends = [i, i + 1].map(|it| it as f64 / SAMPLES as f64);
-        // A sample may lie on the jump, and take half of it.
         (std::iter::successors(Some(ends), |&ends| steeper_half(ends)).take(BISECTIONS + 1))
-            .all(|ends| change(ends) > 0.4 * seam)
+            .all(|ends| change(ends) > SHARE_OF_JUMP * seam)
     })
 }
 

@@ -2,7 +2,7 @@
 
 mod boundaries;
 
-use crate::{Case, Grid, Integrator, Readable, Solver};
+use crate::{Case, Grid, Integrator, RandomField, Readable, Solver, StepSize};
 
 /// Per side, to look for a term that is lost in round-off, and to make sure of it.
 const FEW_POINTS: usize = 64;
@@ -12,12 +12,15 @@ const LARGEST_RATIO: f64 = 1.4;
 /// How far a ratio may stand out from the two beside it. A jump of a fifth always does, and the
 /// Harris sheet on 64 cells has 0.006.
 const LARGEST_SUDDEN_RATIO: f64 = 1.05;
+/// In correlation times. Steps of 2 inject 5% too much energy, and steps of 4 twice too much.
+const COARSEST_SAMPLING: f64 = 2.0;
 
 impl Case {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = boundaries::warnings(self);
         warnings.extend(self.lost_perturbations());
         warnings.extend(uneven_cells(&self.grid));
+        warnings.extend(self.undersampled_forces());
         warnings.extend(self.unused_solver_keys());
         if self.output.probes.iter().any(|probe| probe.name == "squared") {
             warnings.push(
@@ -45,6 +48,28 @@ impl Case {
             ))
         };
         self.initial.formulas().into_iter().filter_map(warning).collect()
+    }
+
+    /// A step holds the force still, which then acts as if it were correlated for half of that step.
+    fn undersampled_forces(&self) -> Vec<String> {
+        let (name, longest) = match &self.time.dt {
+            StepSize::Fixed(dt) => ("time.dt", *dt),
+            StepSize::Schedule(stages) => {
+                ("time.dt", stages.iter().map(|it| it.dt).fold(0.0, f64::max))
+            }
+            StepSize::Auto => ("time.dt_min", self.time.dt_min.unwrap_or(0.0)),
+        };
+        let warning = |(key, field): (&str, Option<&RandomField>)| {
+            let time =
+                field?.correlation_time.filter(|&time| longest > COARSEST_SAMPLING * time)?;
+            Some(format!(
+                "{key}.correlation_time, {}, is short beside {name}, {}: the force will inject too \
+                 much energy. Take steps below the correlation time",
+                Readable(time),
+                Readable(longest)
+            ))
+        };
+        self.random_fields().into_iter().filter_map(warning).collect()
     }
 
     fn unused_solver_keys(&self) -> Vec<String> {

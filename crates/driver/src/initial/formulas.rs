@@ -13,6 +13,9 @@ use crate::setup;
 
 pub const EQUILIBRIUM: &str = "physics.equilibrium";
 
+/// Rises along the two walls that differ by less than this part are mostly a uniform field's.
+const SAME_RISE: f64 = 0.5;
+
 /// Whether the case has a formula for this field.
 pub fn gives(case: &Case, vector: Vector) -> bool {
     let names = names(vector);
@@ -124,7 +127,8 @@ fn require_no_flux_through_walls(grid: &Grid, key: &str, formula: &Formula) -> R
     let size = x.points().iter().flat_map(|&x| [0, grid.ny / 3].map(|j| (x, y.points()[j])));
     let size = size.map(|(x, y)| formula.eval(x, y).abs()).fold(0.0, f64::max);
     let [lower, upper] = walls.map(rise);
-    if lower.abs() > constraints::NEGLIGIBLE * size && (lower - upper).abs() < 0.5 * lower.abs() {
+    let is_common = (lower - upper).abs() < SAME_RISE * lower.abs();
+    if is_common && lower.abs() > constraints::NEGLIGIBLE * size {
         return Err(Error::input(format!(
             "{key}: it rises along the walls, which is a mean field of {:.3} through them; with \
              grid.x_boundary = walls it must be periodic in y",

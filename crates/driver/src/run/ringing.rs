@@ -5,7 +5,7 @@
 //! watched: a second difference in time is large if they ring, and its wavenumbers tell whether
 //! diffusion is the cause.
 
-use imhd_case::{Integrator, Physics, Readable, StepSize};
+use imhd_case::{Integrator, Readable, StepSize};
 use imhd_discretisation::Scheme;
 use imhd_domain::{Field, Phase};
 
@@ -14,6 +14,10 @@ use crate::console;
 
 /// Two steps in this many are watched, which costs less than a hundredth of the time.
 const PERIOD: u64 = 128;
+/// A step this many times the last begins a stage of a schedule, and is watched at once.
+const LONGER: f64 = 2.0;
+/// The second difference of a pure alternation, in its amplitude.
+const OF_ALTERNATION: f64 = 4.0;
 /// The amplitude that matters, relative to the field's scale: between an error that a run must
 /// mention, 10%, and one that it must not, 0.1%.
 const AMPLITUDE: f64 = 0.01;
@@ -32,13 +36,16 @@ impl Ringing {
     pub fn new(Run { case, integrator, .. }: &Run) -> Self {
         let can_ring =
             case.time.dt != StepSize::Auto && case.scheme.integrator == Integrator::Variational;
-        let k2 = integrator.scheme().largest_wavenumber_squared();
-        let [of_flow, of_field] = decay_rates(&case.physics, k2, k2 * k2);
+        let (scheme, k2) = (integrator.scheme(), integrator.scheme().largest_wavenumber_squared());
+        let [of_flow, of_field] = scheme.model.damping().map(|it| it.decay_rate(k2));
         let fastest = if can_ring { of_flow.max(of_field) } else { 0.0 };
         Self { fastest, steps: 0, differences: None }
     }
 
     pub fn before_step(&mut self, run: &Run, dt: f64) {
+        if dt > LONGER * run.ledger.dt {
+            (self.steps, self.differences) = (0, None);
+        }
         if self.steps.is_multiple_of(PERIOD) && self.fastest * dt > 2.0 {
             self.differences = Some(curls(run).map(Field::clone));
         }
@@ -67,25 +74,20 @@ impl Ringing {
         }
     }
 
-    fn judge(
-        &mut self,
-        Run { case, domain, integrator, ledger, .. }: &Run,
-        differences: &[Field; 2],
-    ) {
+    fn judge(&mut self, Run { domain, integrator, ledger, .. }: &Run, differences: &[Field; 2]) {
         let scheme = integrator.scheme();
         let scales = scheme.curl_scales(integrator.state(), integrator.diagnostics());
         let causes = [("omega", "viscosity or drag"), ("J", "resistivity")];
         for (which, (name, cause)) in causes.into_iter().enumerate() {
             let size = domain.largest(&differences[which]);
-            // A pure alternation has a second difference of four times its amplitude.
-            if size < 4.0 * AMPLITUDE * scales[which] {
+            if size < OF_ALTERNATION * AMPLITUDE * scales[which] {
                 continue;
             }
-            let [k2, k4] = mean_wavenumbers(scheme, &differences[which], size);
-            let rate = decay_rates(&case.physics, k2, k4)[which];
+            let damping = scheme.model.damping()[which];
+            let rate =
+                damping.decay_rate(typical_wavenumber_squared(scheme, &differences[which], size));
             if rate * ledger.dt > 2.0 {
-                let k2 = domain.grid.lowest_wavenumber().powi(2);
-                let slowest = decay_rates(&case.physics, k2, k2 * k2)[which];
+                let slowest = damping.decay_rate(domain.grid.lowest_wavenumber().powi(2));
                 console::warn(format!(
                     "at t = {:.6} the step of {:.6} makes the midpoint rule ring: parts of {name} \
                      that {cause} should remove change their sign at each step instead. A time.dt \
@@ -111,25 +113,13 @@ fn curls<'a>(run: &'a Run) -> [&'a Field; 2] {
     [&run.integrator.state().omega, &run.integrator.state().current]
 }
 
-/// Of ω and J, given k² and k⁴.
-fn decay_rates(physics: &Physics, k2: f64, k4: f64) -> [f64; 2] {
-    let inertia = 1.0 + physics.de * physics.de * k2;
-    [
-        physics.drag + physics.viscosity * k2 + physics.hyperviscosity * k4,
-        (physics.resistivity * k2 + physics.hyperresistivity * k4) / inertia,
-    ]
-}
-
-/// The means of k² and k⁴ over the spectrum of a field whose largest magnitude is `size`.
-fn mean_wavenumbers(scheme: &Scheme, field: &Field, size: f64) -> [f64; 2] {
-    let mean_product = |a: &Field, b: &Field| {
-        let mut product = a.clone();
-        product.combine(b, |a, b| (a / size) * (b / size));
-        scheme.domain.mean(&product)
+/// The rms of k² over the spectrum of a field whose largest magnitude is `size`.
+fn typical_wavenumber_squared(scheme: &Scheme, field: &Field, size: f64) -> f64 {
+    let mean_square = |mut field: Field| {
+        field.apply(|value| (value / size).powi(2));
+        scheme.domain.mean(&field)
     };
-    let curl = scheme.minus_laplacian(field);
-    let square = mean_product(field, field);
-    [mean_product(field, &curl) / square, mean_product(&curl, &curl) / square]
+    (mean_square(scheme.minus_laplacian(field)) / mean_square(field.clone())).sqrt()
 }
 
 /// To one digit.

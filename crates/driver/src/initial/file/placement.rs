@@ -16,6 +16,9 @@ pub const SAME_LENGTH: f64 = 1e-4;
 /// the cells of a stretched grid may still grow there.
 const FARTHEST_FROM_END: f64 = 1.5;
 
+/// A last point within this part of a cell of the period's end repeats the first.
+const SAME_POINT: f64 = 0.1;
+
 const LETTERS: [&str; 2] = ["x", "y"];
 
 pub fn is_same_length(a: f64, b: f64) -> bool {
@@ -183,7 +186,7 @@ impl Side<'_> {
         let ([from, to], n) = (span(self.grid, self.axis), points.len());
         let (extent, [first_cell, last_cell]) = (points[n - 1] - points[0], end_cells(points));
         let gap = (to - from) - extent;
-        if gap.abs() < 0.1 * last_cell {
+        if gap.abs() < SAME_POINT * last_cell {
             Ok((&points[..n - 1], to - from))
         } else if is_even(points) {
             Ok((points, extent * n as f64 / (n - 1) as f64))

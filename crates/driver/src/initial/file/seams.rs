@@ -7,6 +7,9 @@ use crate::initial::constraints::NEGLIGIBLE;
 /// How many lines are looked at along each axis.
 const LINES: usize = 7;
 
+/// A shorter line has too little inside to compare its seam with.
+const FEWEST_POINTS: usize = 8;
+
 /// A second difference across the seam that is this many times the largest inside is a jump or a
 /// kink. A smooth field has about the same next to the seam as on it.
 const STANDS_OUT: f64 = 4.0;
@@ -40,8 +43,7 @@ struct Bends {
 fn bends(field: &Placed, axis: usize) -> Verdict<Bends> {
     let [n, across] = [axis, 1 - axis].map(|axis| field.lines[axis].points().len());
     let mut bends = Bends::default();
-    // On a shorter line, little is inside.
-    for at in (0..across).step_by(across.div_ceil(LINES)).filter(|_| n >= 8) {
+    for at in (0..across).step_by(across.div_ceil(LINES)).filter(|_| n >= FEWEST_POINTS) {
         let mut part = [0..n, at..at + 1];
         part.rotate_left(axis);
         let values = field.variable.read(part)?;
