@@ -112,6 +112,20 @@ fn a_run_too_short_for_a_second_measure_is_judged_at_its_end() {
 }
 
 #[test]
+fn with_the_sound_radius_the_warning_names_the_form_that_stays_smooth() {
+    let sandbox = Sandbox::new();
+    let case = "reconnection_rho_s --set grid.nx=64 --set grid.ny=64 --set time.end=16 \
+                --set parameters.amplitude=2e-2";
+    let [staggered, arakawa] = ["staggered", "arakawa"].map(|form| {
+        let printed =
+            sandbox.expect(0, 1, &format!("{case} --set scheme.form={form} --out {form}"));
+        assert_eq!(printed.stderr.contains("scheme.form = arakawa"), form == "staggered");
+        *sandbox.folder(form).column("grid_scale_y").last().unwrap()
+    });
+    assert!(arakawa < 0.1 * staggered, "{arakawa}, {staggered}");
+}
+
+#[test]
 fn round_off_is_not_taken_for_structure() {
     let sandbox =
         Sandbox::with_case(r#"{"grid": {"nx": 35, "ny": 35}, "time": {"end": 40, "dt": 0.1}}"#);

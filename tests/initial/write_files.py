@@ -194,7 +194,7 @@ def snapshots() -> None:
 
 
 def walls() -> None:
-    """A sheet with a net flux, on points that reach the walls at ±4, end before them, or fall short."""
+    """A sheet with a net flux, on points that reach the walls at ±4, near them, or fall short."""
     gauss = -4 * np.cos(np.pi * (np.arange(128) + 0.5) / 128)
     for name, x in (("lobatto", np.linspace(-4, 4, 129)), ("gauss", gauss), ("inner", gauss / 2)):
         flux = 0.5 * x - np.log(np.cosh(x)) + 0.1 * np.exp(-2 * x**2) * np.cos(Y[:, None])

@@ -1,6 +1,6 @@
 //! Exact conservation can hide a wrong answer, so a run says when it has cause for doubt.
 
-use imhd_case::Readable;
+use imhd_case::{Case, Form, Readable};
 use imhd_format::UNRESOLVED;
 
 use super::Run;
@@ -12,25 +12,37 @@ use crate::console;
 const MUCH_PROJECTED: f64 = 1e-4;
 
 /// Returns the measure along x and y, and warns of it once in a run. Collective.
-pub fn measure_resolution(Run { ledger, integrator, .. }: &mut Run) -> [f64; 2] {
+pub fn measure_resolution(Run { case, ledger, integrator, .. }: &mut Run) -> [f64; 2] {
     let grid_scale = integrator.scheme().grid_scale(integrator.state(), integrator.diagnostics());
     if ledger.unresolved_from.is_none() {
-        check_resolution(ledger, grid_scale);
+        check_resolution(case, ledger, grid_scale);
     }
     grid_scale
 }
 
-fn check_resolution(ledger: &mut Ledger, grid_scale: [f64; 2]) {
+fn check_resolution(
+    Case { physics, scheme, .. }: &Case,
+    ledger: &mut Ledger,
+    grid_scale: [f64; 2],
+) {
     let (direction, keys) = match grid_scale.map(|measure| measure > UNRESOLVED) {
         [false, false] => return,
         [true, false] => ("x", "grid.nx"),
         [false, true] => ("y", "grid.ny"),
         [true, true] => ("x and y", "grid.nx and grid.ny"),
     };
+    // That instability is faster on a finer grid.
+    let may_be_unstable = scheme.form == Form::Staggered && physics.rho_s * physics.de > 0.0;
+    let other_cure = if may_be_unstable {
+        ", or use scheme.form = arakawa: with rho_s, the staggered form is unstable in thin layers"
+    } else {
+        ""
+    };
     ledger.unresolved_from = Some(ledger.position.time);
     console::warn(format!(
         "the flow is no longer resolved along {direction} from t = {:.6}{}: J or omega varies \
-         within a few cells, and may be wrong however well the energy holds. Raise {keys}",
+         within a few cells, and may be wrong however well the energy holds. Raise {keys}\
+         {other_cure}",
         Readable(ledger.position.time),
         if ledger.position.step == 0 { ", its start" } else { "" },
     ));
