@@ -212,6 +212,19 @@ fn a_later_stage_of_a_schedule_is_watched_at_once() {
 }
 
 #[test]
+fn a_force_rings_if_it_sets_in_at_once_but_not_if_it_rises_slowly() {
+    let case = r#"{"grid": {"nx": 32, "ny": 32}, "physics": {"viscosity": 100}, "initial": {},
+                   "time": {"end": 4, "dt": 0.1}}"#;
+    let sandbox = Sandbox::with_case(case);
+    let run = |onset: &str| {
+        let force = format!("--set forcing.phi={onset}*sin(x)*sin(y) --set initial.A=0.01*cos(x)");
+        sandbox.expect(0, 1, &format!("case.json --overwrite {force}"))
+    };
+    run("step(t-0.6)").says("midpoint rule ring");
+    is_quiet(&run("sin(t/4)^2"));
+}
+
+#[test]
 fn stiff_modes_that_follow_slow_ones_do_not_ring() {
     let case = "tearing_resistive --set grid.nx=256 --set grid.ny=16 --set physics.viscosity=1 \
                 --set parameters.amplitude=1e-3 --set time.dt=0.5 --set time.end=70";

@@ -14,6 +14,8 @@ use crate::console;
 
 /// Two steps in this many are watched, which costs less than a hundredth of the time.
 const PERIOD: u64 = 128;
+/// The same under a force that changes, which can start the ringing at any time.
+const FORCED_PERIOD: u64 = 4;
 /// A step this many times the last begins a stage of a schedule, and is watched at once.
 const LONGER: f64 = 2.0;
 /// The second difference of a pure alternation, in its amplitude.
@@ -27,6 +29,7 @@ const ACCURATE: f64 = 0.2;
 pub struct Ringing {
     /// The rate of the stiffest mode on the grid, or 0 if there is nothing more to say.
     fastest: f64,
+    period: u64,
     steps: u64,
     /// The second differences of ω and J, while they are being added up.
     differences: Option<[Field; 2]>,
@@ -39,14 +42,15 @@ impl Ringing {
         let (scheme, k2) = (integrator.scheme(), integrator.scheme().largest_wavenumber_squared());
         let [of_flow, of_field] = scheme.model.damping().map(|it| it.decay_rate(k2));
         let fastest = if can_ring { of_flow.max(of_field) } else { 0.0 };
-        Self { fastest, steps: 0, differences: None }
+        let period = if integrator.has_steady_forces() { PERIOD } else { FORCED_PERIOD };
+        Self { fastest, period, steps: 0, differences: None }
     }
 
     pub fn before_step(&mut self, run: &Run, dt: f64) {
         if dt > LONGER * run.ledger.dt {
             (self.steps, self.differences) = (0, None);
         }
-        if self.steps.is_multiple_of(PERIOD) && self.fastest * dt > 2.0 {
+        if self.steps.is_multiple_of(self.period) && self.fastest * dt > 2.0 {
             self.differences = Some(curls(run).map(Field::clone));
         }
     }
@@ -61,7 +65,7 @@ impl Ringing {
                 difference.combine(curl, |sum, value| sum + weight * value);
             }
         };
-        let is_midway = self.steps % PERIOD == 1;
+        let is_midway = self.steps % self.period == 1;
         add(&mut differences, if is_midway { -1.0 } else { 1.0 });
         // The first step may be the only one. Nothing changed before it, so its change is a second
         // difference already.
