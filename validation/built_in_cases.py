@@ -1,4 +1,4 @@
-"""Checks of the answers that the smaller built-in cases promise."""
+"""Checks of the answers that the built-in cases promise, growth rates aside."""
 
 import math
 
@@ -7,29 +7,18 @@ from measures import (
     Results,
     above,
     below,
+    budget,
     conservation,
     drift,
     field,
-    growth_rate,
     largest,
     near,
+    resolved,
 )
 from paper import Studies
-from runs import Settings, report
+from runs import report
 
-
-def tearing(studies: Studies) -> Results:
-    """The rates are eigenvalues of the linearised equations."""
-    modes: list[tuple[str, str, Settings, float]] = [
-        ("tearing", "tearing", {}, 0.2041),
-        ("tearing_thin", "tearing", {"physics.de": 0.1, "time.end": 200}, 0.0641),
-        ("tearing_resistive", "tearing_resistive", {}, 0.078),
-    ]
-    for name, case, settings, expected in modes:
-        run = studies.run(name, case, settings)
-        end = run.summary()["time"]
-        rate = growth_rate(run, end - 20, end)
-        yield near(f"the growth rate of {name}", rate, expected, 0.01)
+BOX_AREA = (2 * math.pi) ** 2
 
 
 def alfven_wave(studies: Studies) -> Results:
@@ -81,4 +70,38 @@ def coalescence(studies: Studies) -> Results:
         yield above(f"the merged flux with {key}", -run.flux(2), 0.01)
 
 
-CHECKS = (alfven_wave, orszag_tang, loop_advection, sharp_sheets, coalescence, tearing)
+def decaying_turbulence(studies: Studies) -> Results:
+    run = studies.run("decaying_turbulence", "decaying_turbulence", {})
+    yield from budget(run)
+    history = run.history()
+    energy, squares = history["energy"], history["A_squared"]
+    yield near("the first energy", energy[0], BOX_AREA, 1e-6)
+    yield near("the share of it that is left", energy[-1] / energy[0], 0.41, 0.05)
+    yield near("the magnetic part of that", history["magnetic_energy"][-1] / energy[-1], 0.75, 0.05)
+    yield below("the change of A_squared", drift(squares) / squares[0], 0.01)
+    yield resolved(run)
+
+
+def forced_turbulence(studies: Studies) -> Results:
+    run = studies.run("forced_turbulence", "forced_turbulence", {})
+    yield from budget(run)
+    history = run.history()
+    time, injected = history["time"], history["injected_energy"]
+    # Each force injects rms² τ per unit of area and time.
+    power = (1**2 + 0.5**2) * 0.05 * BOX_AREA
+    yield near("the mean power of the forces", injected[-1] / time[-1], power, 0.15)
+    late = np.searchsorted(time, 10)
+    gained, lost = (each[-1] - each[late] for each in (injected, history["dissipated_energy"]))
+    yield near("the dissipation over the injection after t = 10", lost / gained, 1, 0.25)
+    yield resolved(run)
+
+
+CHECKS = (
+    alfven_wave,
+    orszag_tang,
+    loop_advection,
+    sharp_sheets,
+    coalescence,
+    decaying_turbulence,
+    forced_turbulence,
+)

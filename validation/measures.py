@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from decimal import Decimal
 from pathlib import Path
 
 import h5py
@@ -41,6 +42,13 @@ def six_digits(what: str, value: float, expected: float) -> Result:
     return Result(f"{what} is {value:.6e}, {expected:.6e} to six digits", met)
 
 
+def rounds_to(what: str, value: float, stated: str) -> Result:
+    """The value has all the digits of a number as it is written."""
+    number = Decimal(stated)
+    met = math.isfinite(value) and Decimal(value).quantize(number) == number
+    return Result(f"{what} is {value:.7g}, stated as {stated}", met)
+
+
 def largest(values: Array) -> float:
     return float(np.abs(values).max())
 
@@ -76,3 +84,16 @@ def conservation(run: Run, end: float) -> Results:
     for name in ("max_div_V", "max_div_B"):
         # Two differences magnify a potential's round-off by 1 / (hx hy).
         yield below(name, largest(history[name]), 1e-11)
+
+
+def budget(run: Run) -> Results:
+    """The energy has changed by just what was injected and dissipated."""
+    history = run.history()
+    energy, injected = history["energy"], history["injected_energy"]
+    error = drift(energy + history["dissipated_energy"] - injected)
+    yield below("the error of the budget", error / (energy[0] + largest(injected)), CONSERVED)
+
+
+def resolved(run: Run) -> Result:
+    since = run.summary()["unresolved_from"]
+    return Result(f"the flow is resolved to {'the end' if since is None else since}", since is None)

@@ -58,6 +58,9 @@ class Run:
 
     folder: Path
 
+    def case(self) -> Any:
+        return json.loads((self.folder / "case.json").read_text())
+
     def summary(self) -> Any:
         return json.loads((self.folder / "summary.json").read_text())
 

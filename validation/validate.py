@@ -7,11 +7,15 @@ The runs are shared with paper.py. Finished ones are reused: after a change to t
 import sys
 
 import built_in_cases
+import instabilities
 import paper_claims
 from paper import Studies, arguments
 from runs import ROOT, RunError
 
-CHECKS = {check.__name__: check for check in (*built_in_cases.CHECKS, *paper_claims.CHECKS)}
+CHECKS = {
+    check.__name__: check
+    for check in (*built_in_cases.CHECKS, *instabilities.CHECKS, *paper_claims.CHECKS)
+}
 
 
 def misses(name: str, studies: Studies) -> int:
