@@ -70,25 +70,13 @@ impl Map<'_> {
         let room = if bar.is_some() { 190 } else { 36 };
         let (mut canvas, frame) = Frame::around(&plot, &self.title, [&x, &y], room);
         for &([a, b], marker, colour) in &self.markers {
-            for (a, b) in
-                images(x.fraction(a)).flat_map(|a| images(y.fraction(b)).map(move |b| (a, b)))
-            {
-                canvas.marker(frame.point(a, b), marker, colour);
-            }
+            canvas.marker(frame.point(x.fraction(a), y.fraction(b)), marker, colour);
         }
         if let Some(bar) = bar {
             bar.draw(&mut canvas, frame, range(self.raster.values()));
         }
         canvas
     }
-}
-
-/// A point on the edge of the periodic box shows on both sides.
-fn images(fraction: f64) -> impl Iterator<Item = f64> {
-    [-1.0, 0.0, 1.0]
-        .map(|shift| fraction + shift)
-        .into_iter()
-        .filter(|f| (-0.002..=1.002).contains(f))
 }
 
 struct ColourBar {

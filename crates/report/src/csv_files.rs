@@ -37,7 +37,6 @@ fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
 fn results(d: &Diagnostics) -> Vec<(String, String)> {
     let (summary, shape) = (d.run.summary.as_ref(), d.snapshots.last());
     let last = |column| d.run.history.column(column).last().copied();
-    let rates = d.snapshots.iter().filter_map(|shape| shape.reconnection_rate);
     let results = [
         ("status", summary.map(|summary| summary.status.to_string()).unwrap_or_default()),
         ("time", number(last("time"))),
@@ -47,7 +46,7 @@ fn results(d: &Diagnostics) -> Vec<(String, String)> {
         ("growth_k", number(d.fit.and_then(|fit| fit.k))),
         ("fit_from", number(d.fit.map(|fit| fit.window[0]))),
         ("fit_to", number(d.fit.map(|fit| fit.window[1]))),
-        ("peak_reconnection_rate", number(rates.reduce(f64::max))),
+        ("peak_reconnection_rate", number(d.peak_reconnection_rate())),
         ("island_width", number(shape.map(|shape| shape.island_width))),
         ("island_count", shape.map(|shape| shape.island_count.to_string()).unwrap_or_default()),
         ("kinetic_energy", number(last("kinetic_energy"))),

@@ -2,6 +2,9 @@
 
 use imhd_plot::significant;
 
+/// The relative round-off that a sum of a million steps may gather.
+const SAME_TIME: f64 = 1e-10;
+
 /// The largest magnitude. Unlike `f64::max`, this never hides a NaN.
 pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
     values.into_iter().map(f64::abs).max_by(f64::total_cmp).unwrap_or(0.0)
@@ -31,7 +34,7 @@ pub fn thinned(curve: &[(f64, f64)], intervals: f64) -> Vec<(f64, f64)> {
 
 /// Whether two times differ by no more than sums of different steps do.
 pub fn same_time(a: f64, b: f64) -> bool {
-    (a - b).abs() <= 1e-10 * a.abs().max(b.abs())
+    (a - b).abs() <= SAME_TIME * a.abs().max(b.abs())
 }
 
 pub fn is_within(time: f64, [start, end]: [f64; 2]) -> bool {

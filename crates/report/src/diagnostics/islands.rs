@@ -13,6 +13,8 @@ const ROUND_OFF: f64 = 1e-11;
 const RIPPLE: f64 = 0.01;
 /// Where A varies by less than this fraction of the main island's flux, space is free of field.
 const FIELD_FREE: f64 = 0.05;
+/// A plateau is a level at which more than this fraction of the box lies.
+const PLATEAU: f64 = 0.5;
 /// Values of A that differ by less than this fraction of their island's flux are equal.
 const EQUAL: f64 = 1e-6;
 /// The quadratic through a vertex's neighbours says nothing further than this many cells away.
@@ -88,7 +90,8 @@ fn is_plateau(a: &Field, level: f64, tolerance: f64) -> bool {
         let level_with = (0..).zip(row).filter(|(_, value)| (*value - level).abs() < tolerance);
         level_with.map(|(i, _)| x.width(i)).sum()
     };
-    a.slope == [0.0; 2] && a.values.chunks(nx).map(row).sum::<f64>() > 0.5 * x.length() * ny as f64
+    let covered = a.values.chunks(nx).map(row).sum::<f64>() / (x.length() * ny as f64);
+    a.slope == [0.0; 2] && covered > PLATEAU
 }
 
 /// A point at which the gradient of A vanishes.

@@ -98,6 +98,12 @@ impl<'a> Diagnostics<'a> {
         self.modes.fastest().filter(|_| is_modal).map_or(&self.flux, |mode| &mode.growth)
     }
 
+    /// There is none in ideal MHD, where A changes at an X-point by truncation errors alone.
+    pub fn peak_reconnection_rate(&self) -> Option<f64> {
+        let rates = self.snapshots.iter().filter_map(|shape| shape.reconnection_rate);
+        rates.reduce(f64::max).filter(|_| self.run.can_reconnect())
+    }
+
     /// Whether the run is a study of an instability.
     pub fn expects_growth(&self) -> bool {
         self.modes.is_perturbation

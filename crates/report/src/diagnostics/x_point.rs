@@ -7,6 +7,8 @@ use crate::input::Field;
 
 /// An island may be the earlier self of one whose share of the main island's flux is this much larger.
 const MOST_GAIN: f64 = 2.0;
+/// An X-point that is further away than this part of its island's width may be another one.
+const MOST_DRIFT: f64 = 0.5;
 
 /// The island with the largest product of its flux and the current at its X-point. On a tearing
 /// sheet that is the main island, and among merging islands one whose X-point is between them.
@@ -27,7 +29,7 @@ pub fn flux_passed(a: &Field, before: &[Island], now: &[Island]) -> Option<f64> 
     let least_flux = before.first()?.flux * island.flux / now[0].flux / MOST_GAIN;
     let comparable = before.iter().filter(is_alike).filter(|earlier| earlier.flux >= least_flux);
     let nearest = comparable.min_by(|a, b| distance(a).total_cmp(&distance(b)));
-    let earlier = match nearest.filter(|earlier| distance(earlier) < 0.5 * island.width) {
+    let earlier = match nearest.filter(|earlier| distance(earlier) < MOST_DRIFT * island.width) {
         Some(earlier) => earlier,
         // The strongest island's separatrix encloses the others, so A on it never jumps, even
         // where another X-point takes over.

@@ -9,8 +9,10 @@ use crate::numbers::{largest, thinned};
 
 /// A kinetic energy that starts below this part of its peak grows from nothing.
 const NOTHING: f64 = 1e-2;
-/// Rates are means over this many intervals at most, which smooths those of a random force.
+/// Rates are means over this many intervals at most,
 const MOST_INTERVALS: f64 = 200.0;
+/// and that of a random force over so few that its noise does not hide the dissipation.
+const MOST_RANDOM_INTERVALS: f64 = 20.0;
 
 pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
     vec![
@@ -48,8 +50,13 @@ fn kinetic(measured: &[Diagnostics]) -> Option<Figure> {
 }
 
 fn rates(measured: &[Diagnostics]) -> Option<Figure> {
-    let dissipation = |d: &Diagnostics| derivative(&column("dissipated_energy")(d));
-    let injection = |d: &Diagnostics| derivative(&column("injected_energy")(d));
+    let dissipation = |d: &Diagnostics| derivative(&column("dissipated_energy")(d), MOST_INTERVALS);
+    let injection = |d: &Diagnostics| {
+        let forcing = &d.run.case.forcing;
+        let is_random = forcing.random_v.is_some() || forcing.random_b.is_some();
+        let intervals = if is_random { MOST_RANDOM_INTERVALS } else { MOST_INTERVALS };
+        derivative(&column("injected_energy")(d), intervals)
+    };
     let quantities: [Quantity; 2] = [("dissipation", &dissipation), ("injection", &injection)];
     let chart = against_time(measured, ("energy per unit time", Scale::Linear), &quantities);
     let caption =
@@ -57,12 +64,12 @@ fn rates(measured: &[Diagnostics]) -> Option<Figure> {
     figure("dissipation.png", "Dissipation and injection", caption, &chart)
 }
 
-fn derivative(curve: &[(f64, f64)]) -> Curve {
+fn derivative(curve: &[(f64, f64)], intervals: f64) -> Curve {
     let slope = |pair: &[(f64, f64)]| {
         let ((t0, before), (t1, after)) = (pair[0], pair[1]);
         (0.5 * (t0 + t1), (after - before) / (t1 - t0))
     };
-    thinned(curve, MOST_INTERVALS).windows(2).map(slope).collect()
+    thinned(curve, intervals).windows(2).map(slope).collect()
 }
 
 fn squares(measured: &[Diagnostics]) -> Option<Figure> {

@@ -7,7 +7,7 @@ use super::panels::{Panel, View, arranged, levels, load, rasters, tile};
 use super::times::spread_times;
 use crate::diagnostics::{Island, find_islands};
 use crate::error::Result;
-use crate::input::Run;
+use crate::input::{Axis, Run};
 
 const STILL: View = View::Whole(620);
 const MOVING: View = View::Whole(480);
@@ -16,8 +16,12 @@ const MOST_FRAMES: usize = 60;
 const MOST_FILM_PANELS: usize = 160;
 /// The marks of more islands than this would hide the field lines.
 const MOST_MARKED: usize = 48;
+/// A point within this part of the box from its edge is a pixel or so from it.
+const ON_EDGE: f64 = 0.002;
 /// The part of a stretched grid's cells that its sheet is taken to hold.
 const CELLS_IN_SHEET: f64 = 0.75;
+/// A sheet that fills more of the box than this gains little from being magnified.
+const WIDEST_SHEET: f64 = 0.5;
 
 pub fn figures(runs: &[Run], times: &[f64], zoom: Option<[f64; 2]>) -> Result<Vec<Option<Figure>>> {
     let named = |file, title, caption, picture: Option<Vec<u8>>| {
@@ -74,27 +78,40 @@ fn finest_part(runs: &[Run]) -> Option<[f64; 2]> {
         let cells = 2 * (0.5 * CELLS_IN_SHEET * x.cells() as f64).ceil() as i64;
         let intervals = (0..=x.cells() as i64 - cells).map(|i| (x.vertex(i), x.vertex(i + cells)));
         let shortest = intervals.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
-        shortest.filter(|(start, end)| end - start < 0.5 * x.length())
+        shortest.filter(|(start, end)| end - start < WIDEST_SHEET * x.length())
     };
     runs.iter().filter_map(of_run).reduce(union).map(Into::into)
 }
 
 fn field_lines(runs: &[Run], time: f64) -> Result<Vec<Canvas>> {
-    let panels = load(runs, "A", time, STILL, find_islands)?;
+    let panels = load(runs, "A", time, STILL, |a| (find_islands(a), a.axes.clone()))?;
     let levels = levels(&panels);
-    let draw = |panel: &Panel<Vec<Island>>| {
+    let draw = |panel: &Panel<(Vec<Island>, [Axis; 2])>| {
+        let (islands, axes) = &panel.extra;
         let mut map = panel.map(None);
         map.lines.push((panel.raster.contours(&levels), Pen::solid(INK, 1.8)));
-        if let Some(main) = panel.extra.first() {
+        if let Some(main) = islands.first() {
             map.lines.push((panel.raster.contours(&main.levels[..1]), Pen::solid(RED, 3.0)));
         }
-        for island in panel.extra.iter().take(MOST_MARKED) {
-            map.markers.push((island.x_point, Marker::Cross, RED));
-            map.markers.extend(island.o_points.iter().map(|&o| (o, Marker::Ring, BLUE)));
+        for island in islands.iter().take(MOST_MARKED) {
+            let o_points = island.o_points.iter().flat_map(|&point| images(axes, point));
+            map.markers.extend(images(axes, island.x_point).map(|at| (at, Marker::Cross, RED)));
+            map.markers.extend(o_points.map(|at| (at, Marker::Ring, BLUE)));
         }
         map.draw()
     };
     Ok(panels.iter().map(draw).collect())
+}
+
+/// A point on a periodic edge of the box shows on both sides. One on a wall does not.
+fn images(axes: &[Axis; 2], [x, y]: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
+    let along = |axis: &Axis, position: f64| {
+        let periods: &[f64] = if axis.walls { &[0.0] } else { &[-1.0, 0.0, 1.0] };
+        let (length, centre) = (axis.length(), axis.centre());
+        let images = periods.iter().map(move |periods| position + periods * length);
+        images.filter(move |image| (image - centre).abs() <= (0.5 + ON_EDGE) * length)
+    };
+    along(&axes[0], x).flat_map(move |x| along(&axes[1], y).map(move |y| [x, y]))
 }
 
 fn coloured(runs: &[Run], time: f64, name: &str, symbol: &'static str) -> Result<Vec<Canvas>> {
@@ -116,7 +133,8 @@ fn overlaid(runs: &[Run], time: f64, view: View) -> Result<(Vec<Canvas>, Colours
     let (colours, levels) = (Colours::diverging(rasters(&curls)), levels(&potentials));
     let mut maps: Vec<Map> = curls.iter().map(|curl| curl.map(Some((symbol, colours)))).collect();
     for panel in &potentials {
-        let lines = (panel.raster.contours(&levels), Pen::solid(INK, 1.1));
+        // Smoothing rounds a slightly wider pen now up and now down, which mottles straight lines.
+        let lines = (panel.raster.contours(&levels), Pen::solid(INK, 1.0));
         match maps.iter_mut().find(|map| map.title == panel.title) {
             Some(map) => map.lines.push(lines),
             None => maps.push(Map { lines: vec![lines], ..panel.map(None) }),
@@ -141,4 +159,20 @@ fn animation(runs: &[Run], view: View) -> Result<Option<Vec<u8>>> {
         }
     }
     Ok(film.map(Animation::finish))
+}
+
+#[cfg(test)]
+mod tests {
+    use std::f64::consts::PI;
+
+    use super::images;
+    use crate::input::square;
+
+    #[test]
+    fn a_point_on_a_wall_has_no_image_on_the_other() {
+        let mut axes = square(8, 8);
+        assert_eq!(images(&axes, [-PI, -PI]).count(), 4);
+        axes[0].walls = true;
+        assert_eq!(images(&axes, [-PI, -PI]).collect::<Vec<_>>(), [[-PI, -PI], [-PI, PI]]);
+    }
 }

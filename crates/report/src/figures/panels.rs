@@ -11,6 +11,8 @@ const MOST_OBLONG: f64 = 4.0;
 /// The pixels along and across a sheet.
 const STRIP: [usize; 2] = [1400, 260];
 const FIELD_LINES: f64 = 18.0;
+/// A potential that varies by less than this part of its size has only round-off to draw.
+const FLAT: f64 = 1e-12;
 
 #[derive(Clone, Copy)]
 pub enum View {
@@ -111,7 +113,7 @@ pub fn arranged(panels: &[Canvas], per_row: usize) -> Canvas {
 pub fn levels<T>(panels: &[Panel<T>]) -> Vec<f64> {
     let ranges = rasters(panels).map(|raster| range(raster.values()));
     let (low, high) = ranges.reduce(union).unwrap_or_default();
-    if high - low <= 1e-12 * low.abs().max(high.abs()) {
+    if high - low <= FLAT * low.abs().max(high.abs()) {
         return Vec::new();
     }
     // A rounded spacing stays the same from frame to frame, so that lines move with the flux.

@@ -6,6 +6,9 @@ use super::curves::{against_time, per_snapshot};
 use super::{Figure, figure};
 use crate::diagnostics::Diagnostics;
 
+/// An axis that ended below this count would have ticks between the whole numbers.
+const FEW_ISLANDS: usize = 5;
+
 pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
     if measured.iter().flat_map(|d| &d.snapshots).all(|shape| shape.island_count == 0) {
         return Vec::new();
@@ -36,7 +39,10 @@ fn width(measured: &[Diagnostics]) -> Option<Figure> {
 
 fn count(measured: &[Diagnostics]) -> Option<Figure> {
     let count = |d: &Diagnostics| per_snapshot(d, |shape| shape.island_count as f64);
-    let chart = against_time(measured, ("islands", Scale::Linear), &[("", &count)]);
+    let mut chart = against_time(measured, ("islands", Scale::Linear), &[("", &count)]);
+    if measured.iter().flat_map(|d| &d.snapshots).all(|shape| shape.island_count < FEW_ISLANDS) {
+        chart.y_limits = Some((-0.25, FEW_ISLANDS as f64));
+    }
     let caption = "Those with at least a hundredth of the main island's flux.";
     figure("island_count.png", "Number of islands", caption, &chart)
 }

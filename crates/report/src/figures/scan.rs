@@ -22,8 +22,10 @@ fn growth_rates(scan: &Scan) -> Option<Figure> {
         if let Some((power, coefficient)) = runs.power.zip(runs.coefficient).filter(|_| is_positive)
         {
             let on_fit = |&(value, _): &(f64, f64)| (value, coefficient * value.powf(power));
+            // The legend merges equal labels, and series may well have the same power.
+            let owner = if runs.label.is_empty() { "fit" } else { &runs.label };
             series.push(Series {
-                label: format!("fit: power {}", significant(power, 3)),
+                label: format!("{owner}: power {}", significant(power, 3)),
                 points: runs.points.iter().map(on_fit).collect(),
                 pen: Pen::dashed(if scan.series.len() == 1 { INK } else { pen.colour }, 2.5),
             });

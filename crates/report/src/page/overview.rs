@@ -63,7 +63,7 @@ fn results(measured @ Diagnostics { run, fit, snapshots, .. }: &Diagnostics) -> 
     let last = |column| run.history.column(column).last().copied();
     let seconds = run.summary.as_ref().map(|summary| summary.wall_seconds);
     let islands = snapshots.last().filter(|shape| shape.island_count > 0);
-    let rate = snapshots.iter().filter_map(|shape| shape.reconnection_rate).reduce(f64::max);
+    let rate = measured.peak_reconnection_rate();
     let facts = [
         ("Time reached", last("time").map(time)),
         ("No longer resolved from", run.unresolved_from().map(time)),
@@ -72,10 +72,7 @@ fn results(measured @ Diagnostics { run, fit, snapshots, .. }: &Diagnostics) -> 
         ("Growth rate", fit.map(|fit| significant(fit.rate, 4))),
         ("Of the mode with k", fit.and_then(|fit| fit.k).map(|k| significant(k, 4))),
         ("Fitted over", fit.map(|fit| window(fit.window))),
-        (
-            "Peak reconnection rate",
-            rate.filter(|_| run.can_reconnect()).map(|rate| significant(rate, 3)),
-        ),
+        ("Peak reconnection rate", rate.map(|rate| significant(rate, 3))),
         ("Islands at the end", islands.map(|shape| shape.island_count.to_string())),
         ("Last island width", islands.map(|shape| significant(shape.island_width, 3))),
     ];
