@@ -3,7 +3,7 @@
 use crate::support::Sandbox;
 
 /// The code blocks in one language, as one script.
-fn examples(page: &str, language: &str) -> String {
+pub fn examples(page: &str, language: &str) -> String {
     let blocks = page.split("```").skip(1).step_by(2);
     let script: String = blocks.filter_map(|block| block.strip_prefix(language)).collect();
     assert!(!script.is_empty());
