@@ -84,7 +84,7 @@ def orders() -> Iterator[Row]:
     axes.grid(alpha=0.3)
     axes.legend()
     figure.savefig(path("orders.png"), dpi=110)
-    yield "Error against time to solution", "runs/bench/orders.png", ""
+    yield "Error against time to solution", "runs/bench/orders.png"
 
 
 def time_to_accuracy() -> Iterator[Row]:
@@ -103,4 +103,4 @@ def time_to_accuracy() -> Iterator[Row]:
             min(side, key=lambda point: point.seconds) for side in zip(*pairs, strict=True)
         )
         name = f"Flux to 1e-3: Dedalus ({theirs.label}) / ours ({mine.label}, {tolerance=})"
-        yield name, ratio(theirs.seconds, mine.seconds), "20×"
+        yield name, ratio(theirs.seconds, mine.seconds)

@@ -1,18 +1,22 @@
 """Timing imhd-mpi."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from statistics import median
 from typing import Any
 
-from runs import ROOT, Run, Settings, imhd_mpi, overrides, run
+from runs import ROOT, Run, Settings, grid, imhd_mpi, overrides, run
 
 OUT = ROOT / "runs/bench"
 ITERATION_PHASES = ["residual", "correction", "communication"]
 
-# What is measured, the result, and the target if there is one.
-Row = tuple[str, str, str]
+VORTEX = str(ROOT / "bench/vortex.json")
+EXPLICIT: Settings = {"scheme.integrator": "explicit"}
+
+# What is measured, and the result.
+Row = tuple[str, str]
 
 
 def bench(case: str, steps: int, settings: Settings, ranks: int = 1) -> Any:
@@ -39,6 +43,32 @@ def side_by_side(
 
 def ratio(numerator: float, denominator: float, unit: str = "s") -> str:
     return f"{numerator / denominator:.3g}× ({numerator:.3g} / {denominator:.3g} {unit})"
+
+
+def two_rank_gain(name: str, case: str, steps: int, settings: Settings) -> Iterator[Row]:
+    """Beside what the machine itself gains from its second core."""
+
+    def seconds(ranks: int) -> float:
+        return float(bench(case, steps, settings, ranks)["step_seconds"])
+
+    def unrelated_pair() -> float:
+        with ThreadPoolExecutor() as pool:
+            return max(pool.map(seconds, [1, 1])) / 2
+
+    rounds = [(seconds(1), seconds(2), unrelated_pair()) for _ in range(7)]
+    one, two, unrelated = map(median, zip(*rounds, strict=True))
+    yield f"{name}: one rank / two", ratio(one, two)
+    yield "The same gain from two unrelated runs at once", ratio(one, unrelated)
+
+
+def memory_and_diagnostics(name: str, case: str, nx: int, ny: int, settings: Settings) -> Iterator[Row]:
+    """Memory beyond that of a run with next to no cells, and the share of each phase."""
+    tiny = fresh(case, "tiny", {**settings, **grid(8, 8)}).summary()
+    full = fresh(case, "overheads", {**settings, **grid(nx, ny)}).summary()
+    memory = (full["peak_memory_bytes"] - tiny["peak_memory_bytes"]) / (nx * ny)
+    yield f"Memory with snapshots and checkpoints, {name}", f"{memory:.0f} bytes a cell"
+    shares = {phase: time / full["step_seconds"] for phase, time in full["phase_seconds"].items()}
+    yield "Its phases", ", ".join(f"{phase} {share:.1%}" for phase, share in shares.items())
 
 
 def path(name: str) -> Path:

@@ -1,7 +1,6 @@
-"""The programs that we race against: a plain C and FFTW baseline, and a Dedalus script.
+"""The programs that we race against: two in C with FFTW, and a Dedalus script.
 
-They are not part of this project. PEERS names the folder that holds baseline.c and
-dedalus_sheet.py, and DEDALUS_PYTHON a Python that has Dedalus.
+DEDALUS_PYTHON names a Python that has Dedalus.
 """
 
 import json
@@ -12,9 +11,11 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from runs import ROOT
+import numpy as np
+from ours import path
+from runs import ROOT, Array
 
-FOLDER = Path(os.environ.get("PEERS") or ROOT.parent / "shared/bench")
+FOLDER = ROOT / "bench"
 DEDALUS_PYTHON = os.environ.get("DEDALUS_PYTHON") or "python3"
 
 
@@ -28,42 +29,49 @@ def output(*command: object) -> str:
     return subprocess.run(words, capture_output=True, text=True, check=True, env=environment).stdout
 
 
-@dataclass(frozen=True)
-class Baseline:
-    # Processor seconds up to each even time, and up to the end of each part of the schedule.
-    seconds_at: dict[float, float]
-    # A transform along y and back, of two fields, in nanoseconds a cell.
-    fft_floor: float
-
-
 @cache
-def baseline_binary() -> Path:
-    binary = ROOT / "target/baseline"
-    flags = ["-O3", "-march=native", "-ffast-math"]
+def compiled(name: str) -> Path:
+    source, binary = FOLDER / f"{name}.c", path(name)
     try:
-        output("cc", *flags, FOLDER / "baseline.c", "-lfftw3", "-lm", "-o", binary)
+        output("cc", "-O3", "-march=native", "-ffast-math", source, "-lfftw3", "-lm", "-o", binary)
     except (OSError, subprocess.CalledProcessError) as error:
-        raise Absent(f"cannot compile {FOLDER / 'baseline.c'} with FFTW") from error
+        raise Absent(f"cannot compile {source} with FFTW") from error
     return binary
 
 
-def baseline(nx: int, ny: int, de: float, *schedule: float) -> Baseline:
-    """Run the current sheet. The schedule is a step size and its end, then the next, and so on."""
-    text = output(baseline_binary(), nx, ny, de, 1e-13, *schedule)
+def baseline(nx: int, ny: int, de: float, *schedule: float) -> dict[float, float]:
+    """Run the current sheet. The schedule is a step size and its end, then the next, and so on.
+
+    Gives the processor seconds up to each even time, and up to the end.
+    """
+    text = output(compiled("baseline"), nx, ny, de, 1e-13, *schedule)
     lines = re.findall(r"^t +(\S+) .* cpu (\S+) s$", text, re.MULTILINE)
     seconds_at = {float(time): float(seconds) for time, seconds in lines}
-    total = text.splitlines()[-1].split()
-    return Baseline({**seconds_at, schedule[-1]: float(total[1])}, float(total[-1]))
+    return {**seconds_at, schedule[-1]: float(text.splitlines()[-1].split()[1])}
+
+
+@dataclass(frozen=True)
+class Vortex:
+    seconds: float
+    evaluations: int
+    # At the end, indexed [y, x].
+    current: Array
+
+
+def spectral(size: int) -> Vortex:
+    """Run the case of vortex.json."""
+    file = path("current.bin")
+    words = output(compiled("spectral"), size, 2e-3, 2, 2.8, file).splitlines()[-1].split()
+    return Vortex(float(words[1]), 4 * int(words[3]), np.fromfile(file).reshape(size, size))
 
 
 @cache
 def dedalus_script() -> Path:
     script = FOLDER / "dedalus_sheet.py"
     try:
-        script.stat()
         output(DEDALUS_PYTHON, "-c", "import dedalus")
     except (OSError, subprocess.CalledProcessError) as error:
-        raise Absent(f"needs {script} and Dedalus in {DEDALUS_PYTHON}") from error
+        raise Absent(f"needs Dedalus in {DEDALUS_PYTHON}") from error
     return script
 
 

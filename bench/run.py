@@ -6,16 +6,22 @@ import sys
 import accuracy
 import peers
 import scaling
+import sheets
 import speed
+import turbulence
 from runs import RunError
 
 SECTIONS = {
     section.__name__: section
     for section in [
+        turbulence.race,
+        turbulence.options,
+        turbulence.forcing,
+        turbulence.explicit_steps,
+        sheets.harris,
         speed.reconnection,
         speed.ideal_sheet,
-        speed.iteration,
-        speed.two_ranks,
+        speed.large_grid,
         speed.overheads,
         speed.automatic_steps,
         speed.petsc,
@@ -34,13 +40,13 @@ def main() -> None:
     if unknown := set(names) - set(SECTIONS):
         parser.error(f"no such section: {', '.join(sorted(unknown))}")
 
-    print("| Measure | Result | Target |\n| --- | --- | --- |")
+    print("| Measure | Result |\n| --- | --- |")
     for name in names:
         try:
             for row in SECTIONS[name]():
                 print(f"| {' | '.join(row)} |", flush=True)
         except peers.Absent as reason:
-            print(f"| {name} | skipped: {reason} | |", flush=True)
+            print(f"| {name} | skipped: {reason} |", flush=True)
         except RunError as error:
             sys.exit(str(error))
 

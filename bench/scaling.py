@@ -1,83 +1,78 @@
 """What ranks send, counted, and the parallel efficiency projected from it."""
 
 from collections.abc import Iterator
-from math import acosh, ceil, exp, pi, sin
+from functools import partial
 
-from ours import ITERATION_PHASES, Row, bench, side_by_side
-from runs import grid
+from ours import EXPLICIT, VORTEX, Row, bench, side_by_side
+from runs import Settings, grid
 
 LATENCY = 1.5e-6
 BANDWIDTH = 12.5e9
-# To t = 22 the paper's case takes this many iterations a step. Later there are more, which
-# spreads the reductions of a step more thinly.
-ITERATIONS_PER_STEP = 3
-# The predictor's fit, the probes, and the sums and maxima of the new state, which travel together.
-REDUCTIONS_PER_STEP = 3
-# A carry that has decayed to this is not sent.
-NEGLIGIBLE = 2.0**-27
+COUNTED_RANKS = 64
+STEPS = 30
+
+# The paper's physics and scheme, and the vortex's.
+PAPER: Settings = {
+    "physics.de": 0.2,
+    "physics.viscosity": 0,
+    "physics.resistivity": 0,
+    "scheme.space_order": 2,
+}
+SCHEMES = {"variational, order 2": PAPER, "explicit, order 6": EXPLICIT}
 
 
 def rounds(ranks: int) -> int:
     return (ranks - 1).bit_length()
 
 
-def halo_bytes(ny: int) -> int:
-    """Two rows of two fields each way."""
-    return 2 * 2 * 2 * ny * 8
+def part_of(nx: int, ny: int, parts: int) -> Settings:
+    """One of some equal parts of a grid along x, with the same cells and about the same speeds."""
+    return {
+        **grid(nx // parts, ny),
+        "grid.x": f'[0, "2 * pi / {parts}"]',
+        "initial.A": f"cos({parts} * x) / {parts} + cos(2 * y) / 2",
+        "initial.phi": f"cos({parts} * x) / {parts} + cos(y)",
+        "time.dt": 0.01 / max(nx, ny) / parts,
+    }
 
 
-def scan_bytes(nx: int, ny: int, ranks: int) -> int:
-    """Each way and round, six moments and the modes that outlast the slabs already heard of."""
-    decay_rates = [acosh(1 + 2 * (ny / nx * sin(pi * k / ny)) ** 2) for k in range(ny // 2 + 1)]
-
-    def message(rows: int) -> int:
-        modes = sum(exp(-rate * rows) > NEGLIGIBLE for rate in decay_rates)
-        return 4 * (6 + 4 * 8 * ceil(modes / 8))
-
-    return sum(2 * message((2**k - 1) * nx // ranks) for k in range(rounds(ranks)))
+def iteration_seconds(settings: Settings, steps: int) -> float:
+    """With its share of what is done once a step."""
+    result = bench(VORTEX, steps, settings)
+    return float(result["step_seconds"] / result["iterations"])
 
 
-def step_seconds(nx: int, ny: int, steps: int) -> float:
-    """The computing in one step on one rank."""
-    result = bench("reconnection", steps, {**grid(nx, ny), "time.dt": 0.01})
-    iterating = sum(result["phase_seconds"][phase] for phase in ITERATION_PHASES)
-    the_rest = result["step_seconds"] - iterating
-    return float(ITERATIONS_PER_STEP * iterating / result["iterations"] + the_rest / steps)
-
-
-def projection(nx: int, ny: int, ranks: int, part: int) -> Iterator[Row]:
-    """One rank is timed on a `part` of the rows, which must be too large for the cache as well."""
+def projection(name: str, nx: int, ny: int, ranks: int, parts: int) -> Row:
+    """One rank is timed on one of `parts`, which must be too large for the cache as well."""
+    scheme = SCHEMES[name]
     whole, slab = side_by_side(
-        lambda: part * step_seconds(nx // part, ny, 30),
-        lambda: step_seconds(nx // ranks, ny, 600),
+        partial(iteration_seconds, {**scheme, **part_of(nx, ny, parts)}, STEPS),
+        partial(iteration_seconds, {**scheme, **part_of(nx, ny, ranks)}, 10 * STEPS),
         repeats=5,
     )
-    reduction = rounds(ranks) * LATENCY
-    scan = reduction + scan_bytes(nx, ny, ranks) / BANDWIDTH
-    halo = LATENCY + halo_bytes(ny) / BANDWIDTH
+    # Slabs of the same size are counted on fewer ranks. Each further round of the scan adds two
+    # messages, which are no larger than the average so far.
+    sent = bench(VORTEX, STEPS, {**scheme, **part_of(nx, ny, ranks // COUNTED_RANKS)}, COUNTED_RANKS)
+    growth = rounds(ranks) / rounds(COUNTED_RANKS)
+    waits = growth * sent["messages_per_iteration"] + rounds(ranks) * sent["collectives_per_iteration"]
+    communicating = waits * LATENCY + growth * sent["bytes_per_iteration"] / BANDWIDTH
     # No gain from the cache is credited.
-    ideal, computing = whole / ranks, max(whole / ranks, slab)
-    overlapped = (
-        ITERATIONS_PER_STEP * (scan + max(halo, reduction)) + REDUCTIONS_PER_STEP * reduction
-    )
-    in_turn = overlapped + ITERATIONS_PER_STEP * min(halo, reduction) + reduction
-    split = f"{1e6 * computing:.0f} µs computing and {1e6 * overlapped:.0f} µs communicating"
-    efficiency = f"{ideal / (computing + overlapped):.0%} ({split} a step)"
-    yield f"Projected: {ranks} ranks at {nx}×{ny}", efficiency, "70%"
-    yield "The same if no messages overlap", f"{ideal / (computing + in_turn):.0%}", ""
+    ideal = parts * whole / ranks
+    computing = max(ideal, slab)
+    split = f"{1e6 * computing:.0f} µs computing and {1e6 * communicating:.0f} µs communicating"
+    efficiency = f"{ideal / (computing + communicating):.0%} ({split} an evaluation)"
+    return f"Projected, {name}: {ranks} ranks at {nx}×{ny}", efficiency
 
 
 def traffic() -> Iterator[Row]:
-    for ranks in (2, 4, 8, 16, 32, 64):
-        result = bench("reconnection", 12, {}, ranks)
-        sent = result["bytes_per_iteration"]
-        assumed = halo_bytes(512) + scan_bytes(1024, 512, ranks)
-        if sent != assumed:
-            raise ValueError(f"{ranks} ranks send {sent} bytes; the projection assumes {assumed}")
-        counts = (
-            f"{result['messages_per_iteration']:.0f} messages, {sent / 1e3:.1f} kB, "
-            f"{result['collectives_per_iteration']:.2f} collectives"
-        )
-        yield f"A rank's share of an iteration on {ranks} ranks", counts, ""
-    yield from projection(1024, 512, 64, part=1)
-    yield from projection(8192, 4096, 1024, part=4)
+    for name, scheme in SCHEMES.items():
+        for ranks in (2, 8, COUNTED_RANKS):
+            sent = bench(VORTEX, STEPS, {**scheme, **part_of(1024, 512, 1)}, ranks)
+            counts = (
+                f"{sent['messages_per_iteration']:.0f} messages, "
+                f"{sent['bytes_per_iteration'] / 1e3:.0f} kB, "
+                f"{sent['collectives_per_iteration']:.2f} collectives"
+            )
+            yield f"A rank's share of an evaluation on {ranks} ranks, {name}", counts
+        yield projection(name, 1024, 512, 64, parts=1)
+        yield projection(name, 8192, 4096, 256, parts=8)
