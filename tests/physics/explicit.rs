@@ -38,7 +38,7 @@ fn a_pure_alfven_wave_of_any_size_is_projected() {
 #[test]
 fn it_converges_at_fourth_order_to_the_variational_solution() {
     let forced = format!("{EVERY_TERM} forcing.A=sin(3*t)*cos(y) forcing.phi=cos(2*t+x)");
-    for settings in ["physics.de=0", &forced] {
+    for settings in ["physics.de=0", "physics.de=0 scheme.space_order=6", &forced] {
         let sandbox = Sandbox::with_case(SKEW);
         let current = |out: &str, more: &str| {
             sandbox.run(1, out, &with("case.json", &format!("{settings} {more}"))).last("J")

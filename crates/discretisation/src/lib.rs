@@ -44,7 +44,6 @@ pub use operators::{Axis, Half};
 pub use projection::Projection;
 pub use reduce::{dot, total};
 pub use resampling::{Ends, Line, Samples};
-use ring::Ring;
 pub use state::{Increment, State};
 use stencil::Stencils;
 pub use transport::Transport;
@@ -125,11 +124,6 @@ impl Scheme {
     /// Whether this rank's first row is the walls'.
     fn has_wall_row(&self) -> bool {
         self.domain.grid.walls && self.domain.team.is_root()
-    }
-
-    /// A ring that holds all rows within reach of one.
-    fn ring(&self) -> Ring {
-        Ring::new(self.reach(), self.domain.grid.ny)
     }
 
     fn de2(&self) -> f64 {

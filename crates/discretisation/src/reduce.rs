@@ -13,12 +13,18 @@ fn sum_in_lanes(a: &[f64], b: &[f64], term: impl Fn(f64, f64) -> f64) -> f64 {
     for (a, b) in a.iter().zip(b) {
         (0..LANES).for_each(|l| lanes[l] += term(a[l], b[l]));
     }
-    // Without this the compiler narrows the loop above to suit the sums below.
+    add_lanes(lanes) + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
+}
+
+/// Pairwise. Their number is a power of two.
+#[inline(always)]
+pub(crate) fn add_lanes<const LANES: usize>(lanes: [f64; LANES]) -> f64 {
+    // Without this the compiler narrows the loop that filled them to suit the sums below.
     let mut lanes = std::hint::black_box(lanes);
-    for half in [8, 4, 2, 1] {
+    for half in [8, 4, 2, 1].into_iter().filter(|&half| half < LANES) {
         (0..half).for_each(|l| lanes[l] += lanes[l + half]);
     }
-    lanes[0] + a_rest.iter().zip(b_rest).map(|(&a, &b)| term(a, b)).sum::<f64>()
+    lanes[0]
 }
 
 #[kernel]
@@ -39,7 +45,11 @@ pub(crate) fn larger(most: i64, value: f64) -> i64 {
 
 #[kernel]
 pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
-    f64::from_bits(values.iter().copied().fold(0, larger) as u64)
+    let mut most = 0;
+    for &value in values {
+        most = larger(most, value);
+    }
+    f64::from_bits(most as u64)
 }
 
 #[kernel]

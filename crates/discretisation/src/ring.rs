@@ -1,39 +1,40 @@
 //! Fields that are made row by row, and kept only as long as a stencil needs them.
 
-use std::ops::RangeInclusive;
-
 use imhd_domain::{Field, Value};
 
 use crate::stencil::Rows;
 
-/// The most recent rows of a field. They never leave the cache.
+/// More than any ring's depth, and a power of two.
+const MOST_ROWS: usize = 32;
+
+/// The most recent rows of a field, and no more, so that they never leave the cache.
 pub(crate) struct Ring<T = f64> {
     field: Field<T>,
-    depth: isize,
+    newest: isize,
+    /// Where in the field's storage each row starts, by the last digits of its index.
+    starts: [usize; MOST_ROWS],
 }
 
 impl<T: Value> Ring<T> {
     /// For stencils that reach this many rows to each side.
     pub fn new(reach: usize, ny: usize) -> Self {
-        let depth = (2 * reach + 1).next_power_of_two();
-        Self { field: Field::zeros(depth, ny, 0), depth: depth as isize }
+        assert!(2 * reach < MOST_ROWS);
+        Self { field: Field::zeros(2 * reach + 1, ny, 0), newest: 0, starts: [0; MOST_ROWS] }
     }
 
+    /// It takes the place of the oldest row.
     #[inline(always)]
     pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [T])) {
-        self.field.write_row(self.slot(i), write);
-    }
-
-    #[inline(always)]
-    fn slot(&self, i: isize) -> isize {
-        i & (self.depth - 1)
+        self.newest = if self.newest == 0 { self.field.own_rows().end } else { self.newest } - 1;
+        self.starts[i as usize % MOST_ROWS] = self.field.index(self.newest, 0);
+        self.field.write_row(self.newest, write);
     }
 }
 
 impl<T: Value> Rows<T> for Ring<T> {
     #[inline(always)]
     fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
-        self.field.line(self.slot(i), shift, n)
+        &self.field.storage()[self.starts[i as usize % MOST_ROWS].wrapping_add_signed(shift)..][..n]
     }
 }
 
@@ -45,10 +46,10 @@ pub(crate) struct Cursor {
 }
 
 impl Cursor {
-    /// The rows that have come within `reach` since the row before.
+    /// The rows that have come within `reach` since the row before, from the last down.
     #[inline(always)]
-    pub fn entering(self, reach: usize) -> RangeInclusive<isize> {
+    pub fn entering(self, reach: usize) -> impl Iterator<Item = isize> {
         let (lowest, highest) = (self.i - reach as isize, self.i + reach as isize);
-        lowest..=if self.is_first { highest } else { lowest }
+        (lowest..1 + if self.is_first { highest } else { lowest }).rev()
     }
 }

@@ -78,7 +78,7 @@ pub(crate) trait Rows<T = f64> {
 impl<T: Value> Rows<T> for Field<T> {
     #[inline(always)]
     fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
-        &self.shifted_row(i, shift)[..n]
+        &self.storage()[self.index(i, shift)..][..n]
     }
 }
 
@@ -140,10 +140,17 @@ impl<'a, const N: usize> Arms<'a, N> {
         weighted(self.weights, |k| self.ahead[k][j] - self.behind[k][j])
     }
 
-    /// Differences from the centre come first: they are exact for a smooth field.
+    /// For the two nearest pairs, differences from the centre come first: they are exact for a
+    /// smooth field. The rest weigh too little for that to matter, and so spare an addition.
     #[inline(always)]
     fn second(&self, centre: f64, j: usize) -> f64 {
-        weighted(self.weights, |k| (centre - self.ahead[k][j]) + (centre - self.behind[k][j]))
+        weighted(from_fn::<_, N, _>(|k| self.weights[k] * if k < 2 { 1.0 } else { 2.0 }), |k| {
+            let (ahead, behind) = (self.ahead[k][j], self.behind[k][j]);
+            match k {
+                0 | 1 => (centre - ahead) + (centre - behind),
+                _ => (ahead + behind).mul_add(-0.5, centre),
+            }
+        })
     }
 }
 

@@ -58,7 +58,13 @@ impl<T: Value> Field<T> {
     /// The row whose entry j is the field at (i, j + shift).
     #[inline(always)]
     pub fn shifted_row(&self, i: isize, shift: isize) -> &[T] {
-        &self.values[(self.offset(i) + Self::GHOSTS).wrapping_add_signed(shift)..][..self.ny]
+        &self.values[self.index(i, shift)..][..self.ny]
+    }
+
+    /// Where the value at (i, j) lies in `storage`.
+    #[inline(always)]
+    pub fn index(&self, i: isize, j: isize) -> usize {
+        (self.offset(i) + Self::GHOSTS).wrapping_add_signed(j)
     }
 
     /// A row with `GHOSTS` more values at each end.

@@ -7,6 +7,9 @@ use imhd_domain::{Buffer, buffer, kernel};
 use crate::Real;
 use crate::modes::{Block, LANES, Lanes};
 
+/// A sweep is fastest with at least this many rows at once.
+pub(crate) const SWEPT_ROWS: usize = 8;
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Direction {
     Down,
@@ -88,46 +91,63 @@ impl<T: Real> Recursion<T> {
         }
     }
 
-    #[inline(always)]
     pub fn factors(&self, i: usize, block: usize) -> &[Lanes<T>] {
+        let (table, row_stride) = self.column(block);
+        &table[i * row_stride..][..=self.band]
+    }
+
+    /// A block's factors from its first row on, and the distance to those of the next row.
+    #[inline(always)]
+    fn column(&self, block: usize) -> (&[Lanes<T>], usize) {
         let terms = self.band + 1;
         match block < self.varying_blocks {
-            true => &self.varying[(i * self.varying_blocks + block) * terms..][..terms],
-            false => &self.constant[block * terms..][..terms],
+            true => (&self.varying[block * terms..], self.varying_blocks * terms),
+            false => (&self.constant[block * terms..], 0),
         }
     }
 
     /// Runs over these rows in place. The spectrum holds the blocks from `first_block` on.
     pub fn sweep(&self, spectrum: &mut Spectrum<T>, rows: Range<usize>, first_block: usize) {
-        sweep(self, spectrum, rows, first_block);
+        match self.band {
+            1 => sweep::<T, 1>(self, spectrum, rows, first_block),
+            2 => sweep::<T, 2>(self, spectrum, rows, first_block),
+            3 => sweep::<T, 3>(self, spectrum, rows, first_block),
+            5 => sweep::<T, 5>(self, spectrum, rows, first_block),
+            6 => sweep::<T, 6>(self, spectrum, rows, first_block),
+            10 => sweep::<T, 10>(self, spectrum, rows, first_block),
+            band => unreachable!("no order and degree give a band of {band}"),
+        }
     }
 }
 
+/// Block by block through a few rows, so that what is read again is in the nearest cache.
 #[kernel]
-fn sweep<T: Real>(
+fn sweep<T: Real, const BAND: usize>(
     recursion: &Recursion<T>,
     spectrum: &mut Spectrum<T>,
     rows: Range<usize>,
     first_block: usize,
 ) {
     let (width, is_up) = (spectrum.width, recursion.direction == Direction::Up);
-    let back = if is_up { width.wrapping_neg() } else { width };
-    for count in 0..rows.len() {
-        let i = if is_up { rows.start + count } else { rows.end - 1 - count };
-        let start = spectrum.index(i as isize, 0);
-        let blocks = &mut spectrum.blocks[..];
+    let (first, step) = if is_up { (rows.start as isize, 1) } else { (rows.end as isize - 1, -1) };
+    let (start, stride) = (spectrum.index(first, 0), step * width as isize);
+    let blocks = &mut spectrum.blocks[..];
+    for done in (0..rows.len()).step_by(SWEPT_ROWS) {
         for block in 0..width {
-            let (factors, here) = (recursion.factors(i, first_block + block), start + block);
-            let mut sum = blocks[here];
-            for half in &mut sum {
-                (0..LANES).for_each(|l| half[l] *= factors[0][l]);
+            let (table, row_stride) = recursion.column(first_block + block);
+            for count in done as isize..rows.len().min(done + SWEPT_ROWS) as isize {
+                let factors = &table[(first + count * step) as usize * row_stride..][..=BAND];
+                let at = |back: isize| (start + block).wrapping_add_signed((count - back) * stride);
+                let mut sum = blocks[at(0)];
+                for half in &mut sum {
+                    (0..LANES).for_each(|l| half[l] *= factors[0][l]);
+                }
+                // The nearest row comes last: it has only just been found.
+                for k in (1..BAND + 1).rev() {
+                    add_product(&mut sum, &factors[k], &blocks[at(k as isize)]);
+                }
+                blocks[at(0)] = sum;
             }
-            // The nearest row comes last: it has only just been found.
-            for k in (1..factors.len()).rev() {
-                let earlier = &blocks[here.wrapping_add(k.wrapping_mul(back))];
-                add_product(&mut sum, &factors[k], earlier);
-            }
-            blocks[here] = sum;
         }
     }
 }

@@ -7,7 +7,7 @@ use imhd_domain::{Buffer, Domain, Field, Order, buffer, prefetch};
 use crate::inverse::Inverse;
 use crate::meter::Meter;
 use crate::modes::{Block, block_count};
-use crate::recursion::{Direction, Spectrum};
+use crate::recursion::{Direction, SWEPT_ROWS, Spectrum};
 use crate::scan::Scan;
 use crate::transform::Transform;
 use crate::{Norm, Operator, Points, Real};
@@ -24,8 +24,8 @@ pub struct Solver<T, const N: usize> {
     order: Order,
     has_wall_row: bool,
     batch: usize,
-    /// Whether the spectra hold the solutions, so that a second `unload` only reads them.
-    has_ascended: bool,
+    /// The rows in which the spectra hold the solutions, so that a second `unload` only reads them.
+    ascended: usize,
     transform: Transform<T>,
     channels: [Channel<T>; N],
 }
@@ -66,7 +66,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
             order,
             has_wall_row: domain.grid.walls && domain.team.is_root() && points == Points::Vertices,
             batch,
-            has_ascended: false,
+            ascended: 0,
             transform: Transform::new(batch, ny),
             channels: operators.map(channel),
         }
@@ -82,9 +82,13 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     /// The first pass. `source` fills each row, from the last down. Collective.
     pub fn load(&mut self, mut source: impl FnMut(isize, [&mut [T]; N])) {
+        let mut descended = self.domain.rows().len();
         for rows in self.batches().rev() {
             self.transform_batch(rows.clone(), &mut source);
-            self.descend(rows);
+            if rows.start == 0 || descended - rows.start >= SWEPT_ROWS {
+                self.descend(rows.start..descended);
+                descended = rows.start;
+            }
         }
         self.connect();
     }
@@ -110,17 +114,16 @@ impl<T: Real, const N: usize> Solver<T, N> {
         mut sink: impl FnMut(isize, [&[T]; N]),
     ) -> [[f64; 2]; N] {
         let (ny, width) = (self.domain.grid.ny, block_count(self.domain.grid.ny));
-        let slab = self.domain.rows().len() as isize;
-        let has_ascended = std::mem::replace(&mut self.has_ascended, true);
+        let slab = self.domain.rows().len();
         for rows in self.batches() {
             let (start, end) = (rows.start as isize, rows.end as isize);
-            for Channel { inverses, spectrum, filtered, meter, .. } in &mut self.channels {
-                // One row ahead, for the meter.
-                let ahead = if start == 0 { 0 } else { rows.start + 1 }..rows.end + 1;
-                if !has_ascended {
-                    inverses[inverses.len() - 1].ascend(spectrum, ahead);
-                }
-                prefetch(spectrum.rows(end..slab.min(2 * end - start + 1)));
+            // At least one row ahead, for the meter.
+            if self.ascended <= rows.end {
+                self.ascend(self.ascended..slab.min(rows.end.max(rows.start + SWEPT_ROWS)) + 1);
+            }
+            let ahead = |i: usize| slab.min(i + self.batch.max(SWEPT_ROWS) + 1) as isize;
+            for Channel { spectrum, filtered, meter, .. } in &mut self.channels {
+                prefetch(spectrum.rows(ahead(rows.start)..ahead(rows.end)));
                 if let Some(meter) = meter {
                     meter.add(spectrum.rows(start - 1..end + 1), rows.clone());
                 }
@@ -176,9 +179,16 @@ impl<T: Real, const N: usize> Solver<T, N> {
         }
     }
 
+    fn ascend(&mut self, rows: Range<usize>) {
+        self.ascended = rows.end;
+        for Channel { inverses, spectrum, .. } in &mut self.channels {
+            inverses[inverses.len() - 1].ascend(spectrum, rows.clone());
+        }
+    }
+
     /// All that lies between the first descent and the last ascent.
     fn connect(&mut self) {
-        self.has_ascended = false;
+        self.ascended = 0;
         let rows = self.domain.rows().len();
         for stage in
             0..self.channels.iter().map(|channel| channel.inverses.len()).max().unwrap_or(0)

@@ -8,17 +8,15 @@ use rustfft::Fft;
 use rustfft::FftDirection::{Forward, Inverse};
 
 use crate::Real;
-use crate::modes::{Block, LANES, block_count};
+use crate::modes::{Block, LANES, block_count, mode_count};
 
 pub(crate) struct Transform<T> {
     ny: usize,
     forward: Arc<dyn Fft<T>>,
     backward: Arc<dyn Fft<T>>,
     points: Buffer<Complex<T>>,
-    /// Padded, so that the last block of modes can be read and written whole.
+    /// With one more at the end, for the last pair's mode −0.
     modes: Buffer<Complex<T>>,
-    /// The modes 0, −1, −2, ... of one pair of rows.
-    mirrored: Buffer<Complex<T>>,
     scratch: Buffer<Complex<T>>,
     /// The partner of an odd row out.
     spare: Buffer<Block<T>>,
@@ -35,8 +33,7 @@ impl<T: Real> Transform<T> {
             forward,
             backward,
             points: buffer(rows / 2 * ny),
-            modes: buffer(rows / 2 * ny + LANES),
-            mirrored: buffer(block_count(ny) * LANES),
+            modes: buffer(rows / 2 * ny + 1),
             scratch: buffer(scratch),
             spare: buffer(block_count(ny)),
         }
@@ -51,7 +48,7 @@ impl<T: Real> Transform<T> {
         interleave(values, points, ny);
         let modes = &mut self.modes[..points.len()];
         self.forward.process_outofplace_with_scratch(points, modes, &mut self.scratch);
-        split(&self.modes, &mut self.mirrored, spectrum, &mut self.spare, ny);
+        split(&self.modes, spectrum, &mut self.spare, ny);
     }
 
     pub fn backward(&mut self, spectrum: &[Block<T>], values: &mut [T]) {
@@ -59,7 +56,7 @@ impl<T: Real> Transform<T> {
         if rows % 2 == 1 {
             self.spare.fill(Block::default());
         }
-        join(spectrum, &self.spare, &mut self.modes, &mut self.mirrored, ny);
+        join(spectrum, &self.spare, &mut self.modes, ny);
         let points = &mut self.points[..rows.div_ceil(2) * ny];
         let modes = &mut self.modes[..points.len()];
         self.backward.process_outofplace_with_scratch(modes, points, &mut self.scratch);
@@ -86,55 +83,61 @@ fn deinterleave<T: Real>(points: &[Complex<T>], values: &mut [T], ny: usize) {
     }
 }
 
+/// The blocks that end before the highest mode. Their opposite modes lie apart from them.
+fn whole_blocks(ny: usize) -> usize {
+    ny.div_ceil(2) / LANES
+}
+
 /// Parts the two rows: modes k and −k give the cosine and sine coefficients of each.
 #[kernel]
 fn split<T: Real>(
     modes: &[Complex<T>],
-    mirrored: &mut [Complex<T>],
     spectrum: &mut [Block<T>],
     spare: &mut [Block<T>],
     ny: usize,
 ) {
-    let width = spare.len();
+    let (width, whole) = (spare.len(), whole_blocks(ny) * LANES);
+    let part = |a: &mut Block<T>, b: &mut Block<T>, l, plus: Complex<T>, minus: Complex<T>| {
+        (a[0][l], a[1][l]) = (plus.re + minus.re, minus.im - plus.im);
+        (b[0][l], b[1][l]) = (plus.im + minus.im, plus.re - minus.re);
+    };
     for (index, pair) in spectrum.chunks_mut(2 * width).enumerate() {
-        let (modes, (first, second)) = (&modes[index * ny..], pair.split_at_mut(width));
+        let (modes, (first, second)) = (&modes[index * ny..][..=ny], pair.split_at_mut(width));
         let second = if second.is_empty() { &mut *spare } else { second };
-        mirrored[0] = modes[0];
-        for (image, mode) in mirrored[1..].iter_mut().zip(modes[..ny].iter().rev()) {
-            *image = *mode;
+        let plus = modes[..whole].as_chunks::<LANES>().0;
+        let sources = plus.iter().zip(modes.as_rchunks::<LANES>().1.iter().rev());
+        for ((a, b), (&plus, &minus)) in first.iter_mut().zip(&mut *second).zip(sources) {
+            let [mut new_a, mut new_b] = [Block::default(); 2];
+            (0..LANES).for_each(|l| part(&mut new_a, &mut new_b, l, plus[l], minus[LANES - 1 - l]));
+            (*a, *b) = (new_a, new_b);
         }
-        let sources = modes.as_chunks::<LANES>().0.iter().zip(mirrored.as_chunks::<LANES>().0);
-        for ((first, second), (&plus, &minus)) in first.iter_mut().zip(second).zip(sources) {
-            for l in 0..LANES {
-                (first[0][l], first[1][l]) = (plus[l].re + minus[l].re, minus[l].im - plus[l].im);
-                (second[0][l], second[1][l]) = (plus[l].im + minus[l].im, plus[l].re - minus[l].re);
-            }
+        part(&mut first[0], &mut second[0], 0, modes[0], modes[0]);
+        for k in whole.max(1)..mode_count(ny) {
+            part(&mut first[k / LANES], &mut second[k / LANES], k % LANES, modes[k], modes[ny - k]);
         }
     }
 }
 
-/// The inverse of `split`.
+/// The inverse of `split`. Mode −0 spills into the next pair's place, before that is written.
 #[kernel]
-fn join<T: Real>(
-    spectrum: &[Block<T>],
-    spare: &[Block<T>],
-    modes: &mut [Complex<T>],
-    mirrored: &mut [Complex<T>],
-    ny: usize,
-) {
+fn join<T: Real>(spectrum: &[Block<T>], spare: &[Block<T>], modes: &mut [Complex<T>], ny: usize) {
+    let whole = whole_blocks(ny) * LANES;
+    let plus_of = |a: &Block<T>, b: &Block<T>, l: usize| Complex::new(a[0][l] + b[1][l], b[0][l] - a[1][l]);
+    let minus_of = |a: &Block<T>, b: &Block<T>, l: usize| Complex::new(a[0][l] - b[1][l], b[0][l] + a[1][l]);
     for (index, pair) in spectrum.chunks(2 * spare.len()).enumerate() {
-        let (modes, (first, second)) = (&mut modes[index * ny..], pair.split_at(spare.len()));
+        let (modes, (first, second)) = (&mut modes[index * ny..][..=ny], pair.split_at(spare.len()));
         let second = if second.is_empty() { spare } else { second };
-        let minus = mirrored.as_chunks_mut::<LANES>().0;
-        let targets = modes.as_chunks_mut::<LANES>().0.iter_mut().zip(minus);
-        for ((&first, &second), (plus, minus)) in first.iter().zip(second).zip(targets) {
-            for l in 0..LANES {
-                plus[l] = Complex::new(first[0][l] + second[1][l], second[0][l] - first[1][l]);
-                minus[l] = Complex::new(first[0][l] - second[1][l], second[0][l] + first[1][l]);
-            }
+        let (plus, minus) = modes.split_at_mut(whole);
+        let minus = minus.as_rchunks_mut::<LANES>().1.iter_mut().rev();
+        let targets = plus.as_chunks_mut::<LANES>().0.iter_mut().zip(minus);
+        for ((&a, &b), (plus, minus)) in first.iter().zip(second).zip(targets) {
+            (0..LANES).for_each(|l| plus[l] = plus_of(&a, &b, l));
+            (0..LANES).for_each(|l| minus[l] = minus_of(&a, &b, LANES - 1 - l));
         }
-        for (mode, image) in modes[ny / 2 + 1..ny].iter_mut().rev().zip(&mirrored[1..]) {
-            *mode = *image;
+        for k in whole..mode_count(ny) {
+            let (a, b) = (&first[k / LANES], &second[k / LANES]);
+            modes[ny - k] = minus_of(a, b, k % LANES);
+            modes[k] = plus_of(a, b, k % LANES);
         }
     }
 }

@@ -1,16 +1,17 @@
 //! What damping and forces do to the invariants.
 
-use crate::reduce::{dot, total};
-use crate::stencil::Rows;
+use imhd_domain::kernel;
 
 use super::window::Window;
+use crate::reduce::add_lanes;
+use crate::stencil::Rows;
 
 /// Rates, as one rank's share of their sums over the grid.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Budget {
     pub dissipation: f64,
     pub injection: f64,
-    /// Of Σ ω Ā and of Σ ω. Only explicit steps need them.
+    /// Of Σ ω Ā and of Σ ω.
     pub cross_helicity: f64,
     pub circulation: f64,
 }
@@ -23,22 +24,44 @@ impl Budget {
     pub fn from_array([dissipation, injection, cross_helicity, circulation]: [f64; 4]) -> Self {
         Self { dissipation, injection, cross_helicity, circulation }
     }
+
+    /// Adds a term to row i of the rate of ω (0) or of Ā (1), and counts what it does there.
+    /// Returns its power, Σ Φ Δt ω or Σ J Δt Ā.
+    pub(super) fn add_term(
+        &mut self,
+        term: Term,
+        (field, rate): (usize, &mut [f64]),
+        (fields, i): (&Window, isize),
+        area: f64,
+    ) -> f64 {
+        let weights = [[&fields.phi, &fields.abar], [&fields.current, &fields.omega]][field];
+        let [power, cross_helicity, total] =
+            add_and_weigh(term, weights.map(|it| it.line(i, 0, rate.len())), rate);
+        self.cross_helicity += area * cross_helicity;
+        self.circulation += if field == 0 { area * total } else { 0.0 };
+        area * power
+    }
 }
 
-/// Terms of the rates of ω and of Ā in one row, where there are any.
-pub(super) type Terms<'a> = [Option<&'a [f64]>; 2];
+/// A multiple of a row.
+pub(super) type Term<'a> = (f64, &'a [f64]);
 
-/// Σ (Φ Δt ω + J Δt Ā) along row i: the rate of the energy.
-pub(super) fn power(fields: &Window, i: isize, terms: Terms) -> f64 {
-    weigh([&fields.phi, &fields.current], i, terms)
-}
-
-/// The rates of Σ ω Ā and Σ ω along row i.
-pub(super) fn cross_rates(fields: &Window, i: isize, terms: Terms) -> [f64; 2] {
-    [weigh([&fields.abar, &fields.omega], i, terms), terms[0].map_or(0.0, total)]
-}
-
-fn weigh(weights: [&impl Rows; 2], i: isize, terms: Terms) -> f64 {
-    let sum = |k: usize| terms[k].map_or(0.0, |it| dot(weights[k].line(i, 0, it.len()), it));
-    sum(0) + sum(1)
+/// Returns the term's sums with each of the weights, and its own.
+#[kernel]
+fn add_and_weigh((factor, term): Term, weights: [&[f64]; 2], rate: &mut [f64]) -> [f64; 3] {
+    const LANES: usize = 8;
+    let [term, first, second] = [term, weights[0], weights[1]].map(|it| it.as_chunks::<LANES>());
+    let (rate, mut sums) = (rate.as_chunks_mut::<LANES>(), [[0.0; LANES]; 3]);
+    for (((rate, &term), &first), &second) in rate.0.iter_mut().zip(term.0).zip(first.0).zip(second.0) {
+        (0..LANES).for_each(|l| rate[l] = factor.mul_add(term[l], rate[l]));
+        (0..LANES).for_each(|l| sums[0][l] = first[l].mul_add(term[l], sums[0][l]));
+        (0..LANES).for_each(|l| sums[1][l] = second[l].mul_add(term[l], sums[1][l]));
+        (0..LANES).for_each(|l| sums[2][l] += term[l]);
+    }
+    let mut sums = [add_lanes(sums[0]), add_lanes(sums[1]), add_lanes(sums[2])];
+    for (((rate, &term), first), second) in rate.1.iter_mut().zip(term.1).zip(first.1).zip(second.1) {
+        *rate = factor.mul_add(term, *rate);
+        sums = [sums[0] + first * term, sums[1] + second * term, sums[2] + term];
+    }
+    [factor * sums[0], factor * sums[1], factor * sums[2]]
 }

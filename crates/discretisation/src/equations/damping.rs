@@ -1,8 +1,9 @@
 //! The terms that damp: drag, diffusion and hyperdiffusion.
 
+use imhd_domain::{Buffer, buffer};
 use imhd_elliptic::Operator;
 
-use crate::reduce::multiply;
+use super::budget::Term;
 use crate::ring::{Cursor, Ring};
 use crate::stencil::{Rows, add_curl, with_stencil};
 use crate::{Model, Scheme};
@@ -52,25 +53,29 @@ pub(super) struct Damper {
     damping: Damping,
     /// c₁ q + c₂ K q.
     inner: Ring,
+    outer: Buffer<f64>,
 }
 
 impl Damper {
     pub fn new(scheme: &Scheme, damping: Damping) -> Option<Self> {
-        let inner = Ring::new(scheme.laplacian_reach(), scheme.domain.grid.ny);
-        (!damping.is_none()).then_some(Self { damping, inner })
+        let ny = scheme.domain.grid.ny;
+        let (inner, outer) = (Ring::new(scheme.laplacian_reach(), ny), buffer(ny));
+        (!damping.is_none()).then_some(Self { damping, inner, outer })
     }
 
-    pub fn write(&mut self, scheme: &Scheme, q: &Ring, at: Cursor, rate: &mut [f64]) {
-        let [c0, c1, c2] = self.damping.coefficients.0;
-        with_stencil!(scheme, |s| match self.damping.depth() {
-            0 => multiply(-c0, q.line(at.i, 0, rate.len()), rate),
-            1 => add_curl(s, (-c0, q), (-c1, q), at.i, rate),
+    pub fn term<'a>(&'a mut self, scheme: &Scheme, q: &'a Ring, at: Cursor) -> Term<'a> {
+        let (Self { damping, inner, outer }, i) = (self, at.i);
+        let [c0, c1, c2] = damping.coefficients.0;
+        with_stencil!(scheme, |s| match damping.depth() {
+            0 => return (-c0, q.line(i, 0, outer.len())),
+            1 => add_curl(s, (c0, q), (c1, q), i, outer),
             _ => {
                 for i in at.entering(scheme.laplacian_reach()) {
-                    self.inner.write_row(i, |row| add_curl(s, (c1, q), (c2, q), i, row));
+                    inner.write_row(i, |row| add_curl(s, (c1, q), (c2, q), i, row));
                 }
-                add_curl(s, (-c0, q), (-1.0, &self.inner), at.i, rate);
+                add_curl(s, (c0, q), (1.0, inner), i, outer);
             }
-        })
+        });
+        (-1.0, outer)
     }
 }

@@ -61,10 +61,9 @@ impl Forcing {
         }
     }
 
-    /// Row i of what they add to the rates of ω and Ā.
-    pub(super) fn rows(&self, i: isize) -> [Option<&[f64]>; 2] {
-        let forces = self.forces.each_ref().map(Option::as_ref);
-        forces.map(|force| force.map(|it| it.curl.as_ref().unwrap_or(&it.potential).row(i)))
+    /// Row i of what they add to the rate of ω (0) or of Ā (1).
+    pub(super) fn row(&self, field: usize, i: isize) -> Option<&[f64]> {
+        self.forces[field].as_ref().map(|it| it.curl.as_ref().unwrap_or(&it.potential).row(i))
     }
 }
 

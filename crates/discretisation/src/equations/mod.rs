@@ -46,14 +46,10 @@ pub struct Equations {
     staggered: Option<Staggered>,
     brackets: [Brackets; 2],
     dampers: [Option<Damper>; 2],
-    /// One row of the terms of ω and Ā.
-    ideal: [Buffer<f64>; 2],
-    damping: [Buffer<f64>; 2],
-    zeros: Buffer<f64>,
+    /// One row of the rates of ω and Ā.
+    rows: [Buffer<f64>; 2],
     /// Of the rows evaluated so far.
     pub budget: Budget,
-    /// Whether the budget is to have more than energy.
-    pub tracks_cross_helicity: bool,
 }
 
 impl Equations {
@@ -72,56 +68,39 @@ impl Equations {
             staggered: (model.form == Form::Staggered).then(|| Staggered::new(scheme)),
             brackets: [of_omega, of_abar].map(|terms| Brackets::new(scheme, terms)),
             dampers: model.damping().map(|damping| Damper::new(scheme, damping)),
-            ideal: [row(), row()],
-            damping: [row(), row()],
-            zeros: row(),
+            rows: [row(), row()],
             budget: Budget::default(),
-            tracks_cross_helicity: false,
         }
     }
 
-    /// The rates in row i. Call it for each own row in turn, from the last down.
-    pub fn rates<'a>(&'a mut self, trial: Trial<'a>, i: isize) -> Rates<'a> {
-        let Self { scheme, fields, ideal, damping, .. } = self;
+    /// The rates in row i. Call it for each own row in turn, from the last down. Row i of
+    /// the increment is then free to change.
+    pub fn rates<'t>(&mut self, trial: Trial<'t>, i: isize) -> Rates<'_, 't> {
+        let Self { scheme, fields, rows, budget, .. } = self;
         let at = Cursor { i, is_first: i + 1 == trial.state.phi.own_rows().end };
+        if at.is_first {
+            *budget = Budget::default();
+        }
         fields.load(scheme, trial.state, trial.increment, at);
         match &mut self.staggered {
-            Some(form) => form.write(scheme, fields, at, ideal.each_mut().map(|row| &mut row[..])),
-            None => ideal.iter_mut().for_each(|row| row.fill(0.0)),
+            Some(form) => form.write(scheme, fields, at, rows.each_mut().map(|row| &mut row[..])),
+            None => rows.iter_mut().for_each(|row| row.fill(0.0)),
         }
-        for k in 0..2 {
-            self.brackets[k].add(scheme, fields, at, &mut ideal[k]);
+        let area = scheme.vertex_area(i);
+        for (k, row) in rows.iter_mut().enumerate() {
+            self.brackets[k].add(scheme, fields, at, row);
             if let Some(damper) = &mut self.dampers[k] {
-                damper.write(scheme, fields.damped()[k], at, &mut damping[k]);
+                let damping = damper.term(scheme, fields.damped()[k], at);
+                budget.dissipation -= budget.add_term(damping, (k, row), (fields, i), area);
+            }
+            if let Some(force) = trial.forcing.row(k, i) {
+                budget.injection += budget.add_term((1.0, force), (k, row), (fields, i), area);
+            }
+            if i == 0 && scheme.has_wall_row() {
+                row.fill(0.0);
             }
         }
-        self.add_to_budget(trial.forcing, at);
-
-        let is_wall = i == 0 && self.scheme.has_wall_row();
-        let [damping, force] = [self.damping_rows(), trial.forcing.rows(i)];
-        let terms = [0, 1].map(|k| {
-            let terms = [Some(&self.ideal[k][..]), damping[k], force[k]];
-            terms.map(|term| term.filter(|_| !is_wall).unwrap_or(&self.zeros))
-        });
-        Rates { terms, fields: &self.fields, trial, i, de2: self.scheme.de2() }
-    }
-
-    fn damping_rows(&self) -> budget::Terms<'_> {
-        [0, 1].map(|k| self.dampers[k].as_ref().map(|_| &self.damping[k][..]))
-    }
-
-    fn add_to_budget(&mut self, forcing: &Forcing, Cursor { i, is_first }: Cursor) {
-        let mut sum = if is_first { Budget::default() } else { self.budget };
-        let [damping, force] = [self.damping_rows(), forcing.rows(i)];
-        let area = self.scheme.vertex_area(i);
-        sum.dissipation -= area * budget::power(&self.fields, i, damping);
-        sum.injection += area * budget::power(&self.fields, i, force);
-        for terms in [damping, force].into_iter().filter(|_| self.tracks_cross_helicity) {
-            let [cross_helicity, circulation] = budget::cross_rates(&self.fields, i, terms);
-            sum.cross_helicity += area * cross_helicity;
-            sum.circulation += area * circulation;
-        }
-        self.budget = sum;
+        Rates { rows: [&rows[0], &rows[1]], fields, trial, i, de2: scheme.de2() }
     }
 
     /// The staggered form's flux of vorticity at the vertices, without halos.

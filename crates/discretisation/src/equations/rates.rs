@@ -7,33 +7,28 @@ use super::Trial;
 use super::window::Window;
 use crate::stencil::Rows;
 
-pub struct Rates<'a> {
-    /// For ω and for Ā: the ideal terms, the damping and the force.
-    pub(super) terms: [[&'a [f64]; 3]; 2],
+pub struct Rates<'a, 't> {
+    /// Of ω and of Ā.
+    pub rows: [&'a [f64]; 2],
     pub(super) fields: &'a Window,
-    pub(super) trial: Trial<'a>,
+    pub(super) trial: Trial<'t>,
     pub(super) i: isize,
     pub(super) de2: f64,
 }
 
-impl Rates<'_> {
-    /// Writes the rate of ω (0) or of Ā (1).
-    pub fn write(&self, field: usize, row: &mut [f64]) {
-        write_sum(self.terms[field], row);
-    }
-
+impl Rates<'_, '_> {
     /// Writes what is left of the midpoint equation, (dt/2) F(m) − (m − u), times `scales`.
     pub fn write_residual<T: Real>(&self, dt: f64, scales: [f64; 2], [omega, abar]: [&mut [T]; 2]) {
         let (Trial { state, increment, .. }, i, n) = (self.trial, self.i, omega.len());
         let curls = [state.omega.row(i), self.fields.omega.line(i, 0, n)];
         let change = Change { potential: (0.0, curls[0]), curl: (1.0, curls) };
-        subtract_change(self.terms[0], dt / 2.0, change, scales[0], omega);
+        subtract_change(self.rows[0], dt / 2.0, change, scales[0], omega);
 
         // The rounded Ā is left out: without inertia, the energy norm magnifies its error by 1/h.
         let curls = [state.current.row(i), self.fields.current.line(i, 0, n)];
         let potential = increment.map_or((0.0, curls[0]), |change| (1.0, change.a.row(i)));
         let change = Change { potential, curl: (self.de2, curls) };
-        subtract_change(self.terms[1], dt / 2.0, change, scales[1], abar);
+        subtract_change(self.rows[1], dt / 2.0, change, scales[1], abar);
     }
 }
 
@@ -44,27 +39,17 @@ struct Change<'a> {
 }
 
 #[kernel]
-fn write_sum([ideal, damping, force]: [&[f64]; 3], row: &mut [f64]) {
-    let n = row.len();
-    let (ideal, damping, force) = (&ideal[..n], &damping[..n], &force[..n]);
-    for j in 0..n {
-        row[j] = ideal[j] + (damping[j] + force[j]);
-    }
-}
-
-#[kernel]
 fn subtract_change<T: Real>(
-    [ideal, damping, force]: [&[f64]; 3],
+    rate: &[f64],
     duration: f64,
     Change { potential: (own_share, potential), curl: (curl_share, [start, end]) }: Change,
     scale: f64,
     row: &mut [T],
 ) {
     let n = row.len();
-    let (ideal, damping, force) = (&ideal[..n], &damping[..n], &force[..n]);
-    let (potential, start, end) = (&potential[..n], &start[..n], &end[..n]);
+    let (rate, potential, start, end) = (&rate[..n], &potential[..n], &start[..n], &end[..n]);
     for j in 0..n {
         let change = curl_share.mul_add(end[j] - start[j], own_share * potential[j]);
-        row[j] = T::narrow(scale * duration.mul_add(ideal[j] + (damping[j] + force[j]), -change));
+        row[j] = T::narrow(scale * duration.mul_add(rate[j], -change));
     }
 }

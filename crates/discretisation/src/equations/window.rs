@@ -7,6 +7,9 @@ use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
 
 pub(super) struct Window {
+    /// How far ahead of the cursor rows are made. It is at least the reach of their curls, so that
+    /// no row of the increment is read once the cursor has come to it.
+    lead: usize,
     /// Φ = φ + ρs² ω.
     pub phi: Ring,
     pub omega: Ring,
@@ -20,8 +23,10 @@ pub(super) struct Window {
 
 impl Window {
     pub fn new(scheme: &Scheme) -> Self {
-        let [phi, omega, abar, current] = [(); 4].map(|()| scheme.ring());
-        Self { phi, omega, abar, current, unheld_current: None, mean_v: [0.0; 2], mean_b: [0.0; 2] }
+        let lead = scheme.reach().max(scheme.laplacian_reach());
+        let [phi, omega, abar, current] = [(); 4].map(|()| Ring::new(lead, scheme.domain.grid.ny));
+        let [mean_v, mean_b] = [[0.0; 2]; 2];
+        Self { lead, phi, omega, abar, current, unheld_current: None, mean_v, mean_b }
     }
 
     /// What the damping of ω and that of Ā act on.
@@ -32,15 +37,15 @@ impl Window {
     /// Makes the rows that the rates at the cursor need.
     pub fn load(&mut self, scheme: &Scheme, state: &State, change: Option<&Increment>, at: Cursor) {
         (self.mean_v, self.mean_b) = (state.mean_v, state.mean_b);
-        let (rho2, de2) = (scheme.model.rho_s.powi(2), scheme.de2());
-        for i in at.entering(scheme.reach()) {
+        let (rho2, de2, ny) = (scheme.model.rho_s.powi(2), scheme.de2(), scheme.domain.grid.ny);
+        for i in at.entering(self.lead).filter(|i| state.phi.all_rows().contains(i)) {
             let flow = Pair { start: [&state.phi, &state.omega], curl_shares: [rho2, rho2] };
             let field = Pair { start: [&state.abar, &state.current], curl_shares: [0.0, de2] };
             flow.load(scheme, change.map(|it| &it.phi), i, &mut self.phi, &mut self.omega);
             field.load(scheme, change.map(|it| &it.a), i, &mut self.abar, &mut self.current);
             if let Some(held) = &state.held_current {
-                let ring = self.unheld_current.get_or_insert_with(|| scheme.ring());
-                let current = self.current.line(i, 0, scheme.domain.grid.ny);
+                let ring = self.unheld_current.get_or_insert_with(|| Ring::new(self.lead, ny));
+                let current = self.current.line(i, 0, ny);
                 ring.write_row(i, |row| add_multiple(current, -1.0, held.row(i), row));
             }
         }

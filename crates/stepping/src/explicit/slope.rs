@@ -1,7 +1,7 @@
 //! The rates of φ and A at a stage, and the increments that they add to.
 
 use imhd_discretisation::{Budget, Equations, Increment, Scheme, Trial};
-use imhd_domain::{Buffer, Field, Phase, buffer, kernel};
+use imhd_domain::{Field, Phase, kernel};
 use imhd_elliptic::{Operator, Points, Solver};
 
 /// What a stage's rates are multiplied by.
@@ -19,8 +19,8 @@ pub(super) struct Slope {
 }
 
 enum Inverse {
-    /// Without inertia, A is what evolves. One row of its rate passes through the buffer.
-    Flow(Solver<f64, 1>, Buffer<f64>),
+    /// Without inertia, A is what evolves.
+    Flow(Solver<f64, 1>),
     Both(Solver<f64, 2>),
 }
 
@@ -29,15 +29,12 @@ impl Slope {
     pub fn new(scheme: &Scheme) -> Self {
         let (domain, model, flow) = (&scheme.domain, scheme.model, &[Operator::POISSON]);
         let inverse = if model.de == 0.0 {
-            let solver = Solver::new(domain, model.order, Points::Vertices, [flow]);
-            Inverse::Flow(solver, buffer(domain.grid.ny))
+            Inverse::Flow(Solver::new(domain, model.order, Points::Vertices, [flow]))
         } else {
             let field = &[Operator::helmholtz(model.de * model.de)];
             Inverse::Both(Solver::new(domain, model.order, Points::Vertices, [flow, field]))
         };
-        let mut equations = Equations::new(scheme);
-        equations.tracks_cross_helicity = true;
-        Self { equations, inverse }
+        Self { equations: Equations::new(scheme), inverse }
     }
 
     /// Evaluates the rates at `start` + `trial`, adds them to `sum`, and makes the next `trial` of
@@ -53,14 +50,13 @@ impl Slope {
         let (equations, timers) = (&mut self.equations, &scheme.domain.timers);
         let _timer = timers.start(Phase::Residual);
         match &mut self.inverse {
-            Inverse::Flow(solver, rate) => {
+            Inverse::Flow(solver) => {
                 solver.load(|i, [omega]| {
                     let increment = (!shares.is_first).then_some(&*trial);
-                    let rates = equations.rates(Trial { increment, ..start }, i);
-                    rates.write(0, omega);
-                    rates.write(1, rate);
+                    let rates = equations.rates(Trial { increment, ..start }, i).rows;
+                    omega.copy_from_slice(rates[0]);
                     // The equations have read this row of the trial for the last time.
-                    shares.add(rate, i, &mut trial.a, &mut sum.a);
+                    shares.add(rates[1], i, &mut trial.a, &mut sum.a);
                 });
                 let _timer = timers.start(Phase::Correction);
                 solver.unload(None, |i, [phi]| shares.add(phi, i, &mut trial.phi, &mut sum.phi));
@@ -68,8 +64,8 @@ impl Slope {
             Inverse::Both(solver) => {
                 let increment = (!shares.is_first).then_some(&*trial);
                 solver.load(|i, rows| {
-                    let rates = equations.rates(Trial { increment, ..start }, i);
-                    (0..).zip(rows).for_each(|(field, row)| rates.write(field, row));
+                    let rates = equations.rates(Trial { increment, ..start }, i).rows;
+                    rows.into_iter().zip(rates).for_each(|(row, rate)| row.copy_from_slice(rate));
                 });
                 let _timer = timers.start(Phase::Correction);
                 solver.unload(None, |i, [phi, a]| {
