@@ -18,16 +18,26 @@ pub(crate) struct Ring<T = f64> {
 impl<T: Value> Ring<T> {
     /// For stencils that reach this many rows to each side.
     pub fn new(reach: usize, ny: usize) -> Self {
-        assert!(2 * reach < MOST_ROWS);
-        Self { field: Field::zeros(2 * reach + 1, ny, 0), newest: 0, starts: [0; MOST_ROWS] }
+        Self::of_depth(2 * reach + 1, ny)
     }
 
-    /// It takes the place of the oldest row.
+    pub fn of_depth(rows: usize, ny: usize) -> Self {
+        assert!(rows <= MOST_ROWS);
+        Self { field: Field::zeros(rows, ny, 0), newest: 0, starts: [0; MOST_ROWS] }
+    }
+
+    /// Row i, in the place of the oldest. Its ghosts are left stale.
     #[inline(always)]
-    pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [T])) {
+    pub fn next_row(&mut self, i: isize) -> &mut [T] {
         self.newest = if self.newest == 0 { self.field.own_rows().end } else { self.newest } - 1;
         self.starts[i as usize % MOST_ROWS] = self.field.index(self.newest, 0);
-        self.field.write_row(self.newest, write);
+        self.field.row_mut(self.newest)
+    }
+
+    #[inline(always)]
+    pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [T])) {
+        write(self.next_row(i));
+        self.field.renew_ghosts(self.newest);
     }
 }
 

@@ -122,10 +122,13 @@ fn split<T: Real>(
 #[kernel]
 fn join<T: Real>(spectrum: &[Block<T>], spare: &[Block<T>], modes: &mut [Complex<T>], ny: usize) {
     let whole = whole_blocks(ny) * LANES;
-    let plus_of = |a: &Block<T>, b: &Block<T>, l: usize| Complex::new(a[0][l] + b[1][l], b[0][l] - a[1][l]);
-    let minus_of = |a: &Block<T>, b: &Block<T>, l: usize| Complex::new(a[0][l] - b[1][l], b[0][l] + a[1][l]);
+    let plus_of =
+        |a: &Block<T>, b: &Block<T>, l: usize| Complex::new(a[0][l] + b[1][l], b[0][l] - a[1][l]);
+    let minus_of =
+        |a: &Block<T>, b: &Block<T>, l: usize| Complex::new(a[0][l] - b[1][l], b[0][l] + a[1][l]);
     for (index, pair) in spectrum.chunks(2 * spare.len()).enumerate() {
-        let (modes, (first, second)) = (&mut modes[index * ny..][..=ny], pair.split_at(spare.len()));
+        let (modes, (first, second)) =
+            (&mut modes[index * ny..][..=ny], pair.split_at(spare.len()));
         let second = if second.is_empty() { spare } else { second };
         let (plus, minus) = modes.split_at_mut(whole);
         let minus = minus.as_rchunks_mut::<LANES>().1.iter_mut().rev();

@@ -52,14 +52,17 @@ fn add_and_weigh((factor, term): Term, weights: [&[f64]; 2], rate: &mut [f64]) -
     const LANES: usize = 8;
     let [term, first, second] = [term, weights[0], weights[1]].map(|it| it.as_chunks::<LANES>());
     let (rate, mut sums) = (rate.as_chunks_mut::<LANES>(), [[0.0; LANES]; 3]);
-    for (((rate, &term), &first), &second) in rate.0.iter_mut().zip(term.0).zip(first.0).zip(second.0) {
+    for (((rate, &term), &first), &second) in
+        rate.0.iter_mut().zip(term.0).zip(first.0).zip(second.0)
+    {
         (0..LANES).for_each(|l| rate[l] = factor.mul_add(term[l], rate[l]));
         (0..LANES).for_each(|l| sums[0][l] = first[l].mul_add(term[l], sums[0][l]));
         (0..LANES).for_each(|l| sums[1][l] = second[l].mul_add(term[l], sums[1][l]));
         (0..LANES).for_each(|l| sums[2][l] += term[l]);
     }
     let mut sums = [add_lanes(sums[0]), add_lanes(sums[1]), add_lanes(sums[2])];
-    for (((rate, &term), first), second) in rate.1.iter_mut().zip(term.1).zip(first.1).zip(second.1) {
+    for (((rate, &term), first), second) in rate.1.iter_mut().zip(term.1).zip(first.1).zip(second.1)
+    {
         *rate = factor.mul_add(term, *rate);
         sums = [sums[0] + first * term, sums[1] + second * term, sums[2] + term];
     }

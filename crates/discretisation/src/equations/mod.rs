@@ -109,7 +109,8 @@ impl Equations {
         let mut fluxes = [(); 2].map(|()| self.scheme.zeros());
         for i in state.phi.own_rows().rev() {
             self.rates(trial, i);
-            let Staggered { flux_x, flux_y } = self.staggered.as_ref().expect("the staggered form");
+            let Staggered { flux_x, flux_y, .. } =
+                self.staggered.as_ref().expect("the staggered form");
             for (field, ring) in fluxes.iter_mut().zip([flux_x, flux_y]) {
                 field.write_row(i, |row| row.copy_from_slice(ring.line(i, 0, row.len())));
             }

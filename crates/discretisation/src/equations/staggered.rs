@@ -26,12 +26,15 @@ fn emf(v: Vector, b: Vector) -> f64 {
 pub(super) struct Staggered {
     pub flux_x: Ring,
     pub flux_y: Ring,
+    /// vx and bx, from `flux_x` for `flux_y_and_emf`.
+    across: [Ring; 2],
 }
 
 impl Staggered {
     pub fn new(scheme: &Scheme) -> Self {
-        let ny = scheme.domain.grid.ny;
-        Self { flux_x: Ring::new(scheme.difference_reach(), ny), flux_y: Ring::new(0, ny) }
+        let (reach, ny) = (scheme.difference_reach(), scheme.domain.grid.ny);
+        let across = [(); 2].map(|()| Ring::of_depth(reach + 1, ny));
+        Self { flux_x: Ring::new(reach, ny), flux_y: Ring::new(0, ny), across }
     }
 
     /// Writes the rates of ω and Ā.
@@ -39,9 +42,11 @@ impl Staggered {
         let [omega, abar] = rates;
         with_stencil!(scheme, |s| {
             for i in at.entering(scheme.difference_reach()) {
-                self.flux_x.write_row(i, |row| flux_x(s, fields, i, row));
+                let [vx, bx] = &mut self.across;
+                flux_x(s, fields, i, vx.next_row(i), bx.next_row(i), self.flux_x.next_row(i));
             }
-            self.flux_y.write_row(at.i, |row| flux_y_and_emf(s, fields, at.i, row, abar));
+            self.flux_y
+                .write_row(at.i, |row| flux_y_and_emf(s, fields, &self.across, at.i, row, abar));
             omega_rate(s, [&self.flux_x, &self.flux_y], at.i, omega);
         })
     }
@@ -53,14 +58,17 @@ fn flux_x<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     fields: &Window,
     i: isize,
+    vx: &mut [f64],
+    bx: &mut [f64],
     flux_x: &mut [f64],
 ) {
     let n = flux_x.len();
     let (dy_phi, dy_abar) = (stencil.dy(&fields.phi, i, n), stencil.dy(&fields.abar, i, n));
     let (omega, current) = (fields.omega.line(i, 0, n), fields.current.line(i, 0, n));
+    let (vx, bx) = (&mut vx[..n], &mut bx[..n]);
     for j in 0..n {
-        let (vx, bx) = (fields.mean_v[0] + dy_phi.at(j), fields.mean_b[0] + dy_abar.at(j));
-        flux_x[j] = flux(vx, omega[j], bx, current[j]);
+        (vx[j], bx[j]) = (fields.mean_v[0] + dy_phi.at(j), fields.mean_b[0] + dy_abar.at(j));
+        flux_x[j] = flux(vx[j], omega[j], bx[j], current[j]);
     }
 }
 
@@ -68,17 +76,18 @@ fn flux_x<const R: usize, const Q: usize>(
 fn flux_y_and_emf<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     fields: &Window,
+    [vx, bx]: &[Ring; 2],
     i: isize,
     flux_y: &mut [f64],
     abar_rate: &mut [f64],
 ) {
     let n = flux_y.len();
-    let v = stencil.field(&fields.phi, fields.mean_v, i, n);
-    let b = stencil.field(&fields.abar, fields.mean_b, i, n);
+    let (dx_phi, dx_abar) = (stencil.dx(&fields.phi, i, n), stencil.dx(&fields.abar, i, n));
     let (omega, current) = (fields.omega.line(i, 0, n), fields.current.line(i, 0, n));
-    let abar_rate = &mut abar_rate[..n];
+    let (vx, bx, abar_rate) = (vx.line(i, 0, n), bx.line(i, 0, n), &mut abar_rate[..n]);
     for j in 0..n {
-        let (v, b) = (v.at(j), b.at(j));
+        let v = Vector { x: vx[j], y: fields.mean_v[1] - dx_phi.at(j) };
+        let b = Vector { x: bx[j], y: fields.mean_b[1] - dx_abar.at(j) };
         flux_y[j] = flux(v.y, omega[j], b.y, current[j]);
         abar_rate[j] = emf(v, b);
     }

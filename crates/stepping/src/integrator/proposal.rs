@@ -5,7 +5,7 @@ use crate::explicit::stable_dt;
 use crate::step_control::{Cost, Frequency, StepControl};
 
 /// The part of the stability limit that an explicit step takes. The flow speeds up during a step.
-const OF_STABILITY_LIMIT: f64 = 0.96;
+const OF_STABILITY_LIMIT: f64 = 0.99;
 
 impl Integrator {
     /// For a step from `time`. A variational one keeps its bits from call to call unless a change
