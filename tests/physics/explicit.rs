@@ -56,6 +56,17 @@ fn it_converges_at_fourth_order_to_the_variational_solution() {
     }
 }
 
+/// The fastest wave here is a zigzag along x, which the staggered fluxes speed up.
+#[test]
+fn the_shortest_waves_of_the_sound_radius_do_not_grow_under_automatic_steps() {
+    let settings = "scheme.form=staggered grid.nx=128 grid.ny=16 grid.y=[0,0.7853981633974483] \
+        initial.phi=0*amplitude initial.A=cos(x)+1e-12*cos(64*x)*cos(40*y) \
+        time.end=5 time.accuracy=0.5 output.probes=null";
+    let sandbox = Sandbox::new();
+    let run = sandbox.run(1, "run", &explicit("reconnection_rho_s", settings));
+    assert_below(*run.column("grid_scale_y").last().unwrap(), 1e-7, "the zigzag");
+}
+
 #[test]
 fn a_step_beyond_stability_is_refused_and_the_limit_that_it_names_works() {
     for settings in ["time.dt=0.5", "time.dt=0.05 physics.viscosity=3"] {

@@ -4,13 +4,29 @@ use std::ops::{Add, Range, Sub};
 
 use mpi::traits::Equivalence;
 
-use crate::{Buffer, Mirror, buffer};
+use crate::{Buffer, buffer};
 
 /// What a field holds: single or double precision.
 pub trait Value: Copy + Default + Equivalence + Add<Output = Self> + Sub<Output = Self> {}
 
 impl Value for f32 {}
 impl Value for f64 {}
+
+/// Where along x a field lives, and how it continues beyond a wall.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mirror {
+    /// On i + ½.
+    pub half: bool,
+    /// Odd about its value on the wall, or about zero if it is `half`.
+    pub odd: bool,
+}
+
+impl Mirror {
+    /// φ, A and their curls, and the components along x.
+    pub const POTENTIAL: Self = Self { half: false, odd: true };
+    /// The components along y, and the pressure.
+    pub const TANGENTIAL: Self = Self { half: true, odd: false };
+}
 
 /// Rows `0..rows` are this rank's own, and the halo rows on both sides copy its neighbours'.
 /// The ghosts along y are always current; the halo is current after an exchange.

@@ -23,7 +23,7 @@ use std::rc::Rc;
 use mpi::topology::{Color, Communicator};
 
 pub use buffer::{Buffer, buffer, buffer_of};
-pub use field::{Field, Value};
+pub use field::{Field, Mirror, Value};
 pub use grid::Grid;
 pub use imhd_kernel::kernel;
 pub use order::Order;
@@ -32,7 +32,6 @@ pub use phase::{Phase, Timers};
 pub use prefetch::prefetch;
 pub use sum::Sum;
 pub use team::{Team, Traffic};
-pub use walls::Mirror;
 
 /// One rank's slab of the grid, and its way to the other slabs. Clones share everything.
 #[derive(Clone)]

@@ -1,22 +1,6 @@
 //! Filling the halo beyond a wall with the mirror image of the rows before it.
 
-use crate::{Domain, Field};
-
-/// Where along x a field lives, and how it continues beyond a wall.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Mirror {
-    /// On i + ½.
-    pub half: bool,
-    /// Odd about its value on the wall, or about zero if it is `half`.
-    pub odd: bool,
-}
-
-impl Mirror {
-    /// φ, A and their curls, and the components along x.
-    pub const POTENTIAL: Self = Self { half: false, odd: true };
-    /// The components along y, and the pressure.
-    pub const TANGENTIAL: Self = Self { half: true, odd: false };
-}
+use crate::{Domain, Field, Mirror};
 
 impl Domain {
     /// Renews the part of the halo that lies beyond a wall, if any, from the rest of the field.

@@ -6,7 +6,7 @@ use imhd_domain::{Field, kernel};
 
 use crate::reduce::{larger, total};
 use crate::stencil::{Stencil, with_stencil};
-use crate::{Scheme, State};
+use crate::{Form, Scheme, State};
 
 #[derive(Clone)]
 pub struct Waves {
@@ -46,8 +46,22 @@ impl WaveTally {
         let mut found =
             with_stencil!(scheme, |s| fastest_in_row(s, state, wavenumbers, profile, i));
         if scheme.model.rho_s > 0.0 {
-            let rate = with_stencil!(scheme, |s| fastest_drift(s, &state.omega, wavenumbers[0], i));
-            found[..2].iter_mut().for_each(|sum| *sum += scheme.model.rho_s.powi(2) * rate);
+            let drift = |curl, k| with_stencil!(scheme, |s| fastest_drift(s, curl, k, i));
+            let mut rate = scheme.model.rho_s.powi(2) * drift(&state.omega, wavenumbers[0]);
+            if scheme.model.form == Form::Staggered && scheme.model.de > 0.0 {
+                // On a zigzag its fluxes miss Leibniz's rule by this factor: 1, 5/3 or 11/5. The
+                // waves then feel the field √(b (b + miss de² ∇J)).
+                let miss = scheme
+                    .model
+                    .order
+                    .central()
+                    .iter()
+                    .zip(1..)
+                    .map(|(w, k)| 2.0 * f64::from(k) * w.abs());
+                rate +=
+                    miss.sum::<f64>() / 2.0 * scheme.de2() * drift(&state.current, wavenumbers[1]);
+            }
+            found[..2].iter_mut().for_each(|sum| *sum += rate);
         }
         self.largest.iter_mut().zip(found).for_each(|(most, value)| *most = most.max(value));
         self.along = self.along.max(profile[0].abs() + profile[1].abs());

@@ -58,7 +58,8 @@ impl Linearised {
                 [phi.arakawa(mean_v), by_omega.clone(), abar.arakawa(mean_b), by_current.clone()]
             }
         };
-        let ideal: [[[&[(f64, &Band)]; 2]; 2]; 2] = [
+        type Sum<'a> = &'a [(f64, &'a Band)];
+        let ideal: [[[Sum; 2]; 2]; 2] = [
             [
                 [&[(-1.0, &omega)], &[(1.0, &phi), (-rho2, &omega)]],
                 [&[(1.0, &current)], &[(-1.0, &abar), (de2, &current)]],

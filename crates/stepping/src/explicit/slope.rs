@@ -20,8 +20,8 @@ pub(super) struct Slope {
 
 enum Inverse {
     /// Without inertia, A is what evolves.
-    Flow(Solver<f64, 1>),
-    Both(Solver<f64, 2>),
+    Flow(Box<Solver<f64, 1>>),
+    Both(Box<Solver<f64, 2>>),
 }
 
 impl Slope {
@@ -29,10 +29,10 @@ impl Slope {
     pub fn new(scheme: &Scheme) -> Self {
         let (domain, model, flow) = (&scheme.domain, scheme.model, &[Operator::POISSON]);
         let inverse = if model.de == 0.0 {
-            Inverse::Flow(Solver::new(domain, model.order, Points::Vertices, [flow]))
+            Inverse::Flow(Solver::new(domain, model.order, Points::Vertices, [flow]).into())
         } else {
             let field = &[Operator::helmholtz(model.de * model.de)];
-            Inverse::Both(Solver::new(domain, model.order, Points::Vertices, [flow, field]))
+            Inverse::Both(Solver::new(domain, model.order, Points::Vertices, [flow, field]).into())
         };
         Self { equations: Equations::new(scheme), inverse }
     }

@@ -10,7 +10,7 @@ pub use self::restart::Memory;
 use crate::explicit::Explicit;
 use crate::predictor::Predictor;
 use crate::solution::{Outcome, Solution};
-use crate::step_control::SheetWatch;
+use crate::step_control::TearingWatch;
 use crate::variational::Variational;
 use crate::{Failure, Method, Settings};
 
@@ -27,7 +27,7 @@ pub struct Integrator {
     proposed_dt: Option<f64>,
     /// Whether the step is of a size that was proposed here.
     is_automatic: bool,
-    sheet: SheetWatch,
+    sheet: TearingWatch,
 }
 
 enum Rule {
@@ -53,7 +53,7 @@ impl Integrator {
             whole_increment: None,
             proposed_dt: None,
             is_automatic: false,
-            sheet: SheetWatch::default(),
+            sheet: TearingWatch::default(),
         })
     }
 

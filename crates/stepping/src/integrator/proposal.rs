@@ -2,7 +2,7 @@
 
 use super::{Integrator, Rule};
 use crate::explicit::stable_dt;
-use crate::step_control::{Cost, Frequency, StepControl};
+use crate::step_control::{Cost, Frequency, MOST_GROWTH, StepControl};
 
 /// The part of the stability limit that an explicit step takes. The flow speeds up during a step.
 const OF_STABILITY_LIMIT: f64 = 0.99;
@@ -18,7 +18,9 @@ impl Integrator {
             (Some(proposed), Rule::Explicit(rule)) => {
                 rule.frequency.map_or(proposed, |(frequency, taken)| {
                     let stiffness = taken / 2.0 * solution.survey.waves.fastest;
-                    control.explicit(settings, frequency, stiffness, taken).min(2.0 * proposed)
+                    control
+                        .explicit(settings, frequency, stiffness, taken)
+                        .min(MOST_GROWTH * proposed)
                 })
             }
             (Some(proposed), Rule::Variational(rule)) => {
@@ -30,7 +32,8 @@ impl Integrator {
                     stiffness: history.dt / 2.0 * waves.fastest,
                     is_settled: history.steps == predictor.increments.len(),
                     is_linearised: linearisation.is_in_use(),
-                    may_linearise: linearisation.suits(settings.may_linearise, mean_x, waves.tilt),
+                    may_linearise: rule.solvers.fallback.is_none()
+                        && linearisation.suits(settings.may_linearise, mean_x, waves.tilt),
                 };
                 // Output times may have shortened the steps that were measured.
                 let taken = history.dt / settings.stages()[0];

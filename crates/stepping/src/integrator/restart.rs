@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use super::{Integrator, Rule};
 use crate::preconditioners::LinearisationMemory;
 use crate::predictor::History;
-use crate::solvers::Detour;
-use crate::step_control::{Frequency, SheetWatch};
+use crate::solvers::Fallback;
+use crate::step_control::{Frequency, TearingWatch};
 
 /// With `Integrator::history`, all that a bitwise restart needs beside the state. It is stored in
 /// checkpoints: keep old ones readable.
@@ -18,7 +18,7 @@ pub struct Memory {
     #[serde(rename = "streaks")]
     histories: Vec<History>,
     #[serde(rename = "foothold")]
-    detour: Detour,
+    detour: Fallback,
     /// For each midpoint of the last step.
     iterations: f64,
     proposed_dt: Option<f64>,
@@ -27,7 +27,7 @@ pub struct Memory {
     #[serde(default)]
     linearisation: LinearisationMemory,
     #[serde(default)]
-    sheet: SheetWatch,
+    sheet: TearingWatch,
     #[serde(default)]
     explicit_frequency: Option<(Frequency, f64)>,
 }
@@ -44,7 +44,7 @@ impl Integrator {
             Rule::Explicit(rule) => Memory { explicit_frequency: rule.frequency, ..common },
             Rule::Variational(rule) => Memory {
                 histories: rule.predictors.iter().map(|predictor| predictor.history).collect(),
-                detour: rule.solvers.detour,
+                detour: rule.solvers.fallback,
                 iterations: rule.iterations,
                 linearisation: rule.solvers.linearisation.memory.clone(),
                 ..common
@@ -103,7 +103,7 @@ impl Integrator {
                         fill(&format!("{stage}_{age}"), increment)?;
                     }
                 }
-                rule.solvers.detour = memory.detour.filter(|&(kind, _)| rule.solvers.has(kind));
+                rule.solvers.fallback = memory.detour.filter(|&(kind, _)| rule.solvers.has(kind));
                 rule.solvers.linearisation.memory = memory.linearisation.clone();
                 rule.iterations = memory.iterations;
             }

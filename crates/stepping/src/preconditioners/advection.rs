@@ -24,6 +24,9 @@ const WEAK_DAMPING: f64 = 0.3;
 /// bound follows B̄, and they follow the far weaker B.
 const STRONG_INERTIA: f64 = 16.0;
 
+/// With more of σ in Alfvén waves, the polynomial removes too little of it.
+const LARGEST_ALFVEN_SHARE: f64 = 0.7;
+
 /// A step that the predictor leaves fewer iterations has nothing to gain.
 const FEWEST_ITERATIONS: f64 = 3.0;
 
@@ -74,7 +77,7 @@ fn is_mostly_advection(problem: &Problem) -> bool {
         && (grid.is_uniform() && !grid.walls)
         && problem.damping_number() < WEAK_DAMPING
         && has_slow_waves
-        && alfven < 0.7 * sigma
+        && alfven < LARGEST_ALFVEN_SHARE * sigma
         && problem.last_iterations >= FEWEST_ITERATIONS
 }
 

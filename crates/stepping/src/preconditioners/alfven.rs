@@ -18,6 +18,9 @@ const NEARLY_IDEAL: f64 = 0.3;
 /// The largest σ that the waves beside the mean, and the terms of lower order, may each have.
 const CONTRACTION: f64 = 0.7;
 
+/// The part of σ that the waves beside the mean may have, if it is to save iterations.
+const LARGEST_REMAINDER: f64 = 1.0 / 3.0;
+
 pub(crate) struct AlfvenFilter<T> {
     /// What Dy does to each mode, times dt/2.
     symbols: Vec<[T; LANES]>,
@@ -37,7 +40,7 @@ impl<T: Real> AlfvenFilter<T> {
         let remainder = half_dt.abs() * waves.fastest_beside_profile;
         let lowest_mode = TAU / grid.ny as f64;
         let helpful = dispersion + problem.damping_number() < NEARLY_IDEAL
-            && remainder < (problem.stiffness() / 3.0).min(CONTRACTION)
+            && remainder < (LARGEST_REMAINDER * problem.stiffness()).min(CONTRACTION)
             && problem.stiffness() * lowest_mode < 2.0 * CONTRACTION;
         let symbol = |mode: usize| model.order.central_symbol(lowest_mode * mode as f64) / grid.hy;
         let lanes = |first: usize| std::array::from_fn(|l| T::narrow(half_dt * symbol(first + l)));

@@ -27,8 +27,11 @@ pub(crate) trait Preconditioner<T: Real> {
         Price { iterations: 1.0, transient: 1.0 }
     }
 
-    /// Hears how many iterations the step took, or that Chebyshev's had to take over.
-    fn learn(&mut self, _iterations: Option<usize>) {}
+    /// Hears how many iterations the step took, or that it did not converge. Returns whether it
+    /// would do better at a second try.
+    fn learn(&mut self, _iterations: Option<usize>) -> bool {
+        false
+    }
 }
 
 /// What a preconditioner must make up for, if it is to be kept.

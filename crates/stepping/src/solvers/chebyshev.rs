@@ -23,6 +23,9 @@ const PLAIN_IS_BETTER: f64 = 0.7;
 /// A preconditioner is given up if this many iterations do not halve the residual.
 const PRECONDITIONED_PATIENCE: usize = 4;
 
+/// An update with more weight than this leaves too little of a smooth residual to matter.
+const NEARLY_PLAIN: f64 = 0.9;
+
 #[derive(Default)]
 pub(super) struct Chebyshev {
     /// Whether to forgo the shortcuts that usually pay: the preconditioners, plain iterations at
@@ -69,20 +72,25 @@ impl<T: Real> Workspace<T> {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        linearisation: Option<&mut Linearisation>,
+        mut linearisation: Option<&mut Linearisation>,
         work: &mut Work,
     ) -> Result<(), Failure> {
         let (cautious, corrector) =
             (linearisation.is_none(), Corrector::reuse(&mut self.corrector, problem));
-        let chosen = linearisation.and_then(|it| self.chooser.choose(problem, increment, it));
         let mut iteration =
             Iteration { problem, corrector, increment, direction: &mut self.direction, work };
-        if let Some(mut preconditioner) = chosen {
+        while let Some(linearisation) = &mut linearisation
+            && let Some(mut chosen) =
+                self.chooser.choose(problem, iteration.increment, linearisation)
+        {
             let before = iteration.work.iterations;
-            let has_converged = iteration.preconditioned(&mut *preconditioner)?;
-            preconditioner.learn(has_converged.then_some(iteration.work.iterations - before));
+            let has_converged = iteration.preconditioned(&mut *chosen)?;
+            let may_retry =
+                chosen.learn(has_converged.then_some(iteration.work.iterations - before));
             if has_converged {
                 return Ok(());
+            } else if !may_retry {
+                break;
             }
         }
         iteration.accelerated(problem.stiffness() * if cautious { CAUTION } else { 1.0 }, !cautious)
@@ -119,6 +127,7 @@ impl<T: Real> Iteration<'_, T> {
     }
 
     fn accelerated(&mut self, sigma: f64, try_plain: bool) -> Result<(), Failure> {
+        // A long step halves its residual in σ ln 2 iterations: this allows six times as many.
         let mut monitor = Monitor::new("Chebyshev", 6 + (4.0 * sigma) as usize);
         let mut weights = Weights::new(sigma, try_plain);
         loop {
@@ -131,7 +140,7 @@ impl<T: Real> Iteration<'_, T> {
         }
         // Only a residual as smooth as the state changes the invariants, and a plain update leaves
         // none. So replace the last update by a plain one, whose error is within the tolerance too.
-        if weights.weight < 0.9 {
+        if weights.weight < NEARLY_PLAIN {
             self.update(&mut Unpreconditioned, Some([1.0, -1.0]));
         }
         Ok(())

@@ -13,13 +13,19 @@ use crate::preconditioners::{Preconditioner, Sink, energy_solver};
 use crate::problem::{Problem, Work};
 use crate::sample::{Squares, mean_squares};
 
-/// Whether the noise of a single-precision correction stays well below the correction itself.
-/// That noise is 6e-8 times the range of wavenumbers, or times the norm's gain.
+/// The noise of a single-precision correction is 6e-8 times the range of wavenumbers, or times
+/// the norm's gain. These keep the first below 2e-3 of the correction, and the second below 0.2.
+const WIDEST_RANGE: f64 = 3e4;
+const HIGHEST_GAIN: f64 = 3e6;
+
+/// The largest de k of the longest wave.
+const MOST_INERTIA: f64 = 10.0;
+
 pub(super) fn suits_single_precision(problem: &Problem) -> bool {
     let (grid, de) = (&problem.scheme.domain.grid, problem.scheme.model.de);
     let (lowest, highest) = (grid.lowest_wavenumber(), grid.highest_wavenumber());
     let range = highest / lowest * (1.0 + problem.damping_number()).sqrt();
-    range < 3e4 && problem.noise_gain() < 3e6 && de * lowest < 10.0
+    range < WIDEST_RANGE && problem.noise_gain() < HIGHEST_GAIN && de * lowest < MOST_INERTIA
 }
 
 pub(super) struct Corrector<T> {

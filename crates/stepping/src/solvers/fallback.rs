@@ -27,13 +27,13 @@ pub(crate) enum Kind {
 }
 
 /// After a failure: the solver that the next steps start with, and how many of them.
-pub(crate) type Detour = Option<(Kind, usize)>;
+pub(crate) type Fallback = Option<(Kind, usize)>;
 
 pub(crate) struct Solvers {
     method: Method,
     /// Each is made when it is first needed: most runs never pay for the stronger ones.
     kinds: Vec<(Kind, Option<Box<dyn Stepper>>)>,
-    pub detour: Detour,
+    pub fallback: Fallback,
     pub linearisation: Linearisation,
 }
 
@@ -49,7 +49,7 @@ impl Solvers {
         };
         let mut kinds: Vec<_> = kinds.iter().map(|&kind| (kind, None)).collect();
         kinds[0].1 = Some(make(scheme, method, kinds[0].0)?);
-        Ok(Self { method, kinds, detour: None, linearisation: Linearisation::default() })
+        Ok(Self { method, kinds, fallback: None, linearisation: Linearisation::default() })
     }
 
     pub fn has(&self, kind: Kind) -> bool {
@@ -76,20 +76,20 @@ impl Solvers {
             };
             if failure.is_some() {
                 increment.clear();
-                self.detour = Some((*kind, STEPS_BEFORE_RETRY));
+                self.fallback = Some((*kind, STEPS_BEFORE_RETRY));
             }
             match stepper.solve(problem, increment, &mut self.linearisation, work) {
                 Ok(()) => return Ok(failure.filter(|_| *kind == Kind::Newton)),
                 Err(error) => failure = Some(error),
             }
         }
-        self.detour = None;
+        self.fallback = None;
         Err(failure.unwrap_or(Failure::Unavailable))
     }
 
     fn first_kind(&mut self, problem: &Problem) -> Kind {
-        if let Some((kind, steps)) = self.detour {
-            self.detour = (steps > 1).then_some((kind, steps - 1));
+        if let Some((kind, steps)) = self.fallback {
+            self.fallback = (steps > 1).then_some((kind, steps - 1));
             return kind;
         }
         let too_stiff = self.has(Kind::Newton)

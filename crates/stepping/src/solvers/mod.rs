@@ -7,5 +7,5 @@ mod fallback;
 mod stepper;
 mod with_petsc;
 
-pub(crate) use fallback::{Detour, Solvers};
+pub(crate) use fallback::{Fallback, Solvers};
 pub use with_petsc::Petsc;

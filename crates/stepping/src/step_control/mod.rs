@@ -4,7 +4,7 @@ mod frequency;
 mod sheet;
 
 pub(crate) use self::frequency::{Frequency, Sampled};
-pub(crate) use self::sheet::SheetWatch;
+pub(crate) use self::sheet::TearingWatch;
 use crate::solution::Solution;
 use crate::{Method, Settings};
 
@@ -16,6 +16,18 @@ pub struct StepControl {
     pub dt_min: f64,
     pub dt_max: f64,
 }
+
+/// The customary margin of a step controller, and its bounds on one change.
+const SAFETY: f64 = 0.9;
+const MOST_SHRINKAGE: f64 = 0.25;
+pub(crate) const MOST_GROWTH: f64 = 2.0;
+
+/// The errors of a tearing mode add up over its e-foldings, and no cost keeps its steps short.
+/// With this the paper's reconnection ends within the accuracy asked for.
+const STRICTER_ON_SHEETS: f64 = 3.0;
+
+/// A predictor with all its history cuts the iterations by less than this.
+const GAIN_OF_PREDICTOR: f64 = 10.0;
 
 /// A new step size costs the predictor its history, so small changes are not made.
 const WORTHWHILE: std::ops::Range<f64> = 0.9..1.3;
@@ -38,6 +50,20 @@ pub(crate) struct Cost {
     /// Whether the linearised step was the preconditioner, and whether it is for a longer step.
     pub is_linearised: bool,
     pub may_linearise: bool,
+}
+
+impl Cost {
+    /// Beyond this many iterations, they grow faster than the step does.
+    fn worth_spending(&self, method: Method) -> f64 {
+        match method {
+            Method::Newton => 60.0,
+            Method::Picard { .. } => 5.0,
+            _ if self.is_linearised => 15.0,
+            // Enough for Chebyshev to reach the step from which the linearised one takes over.
+            _ if self.may_linearise => 200.0,
+            _ => 5.0,
+        }
+    }
 }
 
 impl StepControl {
@@ -83,7 +109,7 @@ impl StepControl {
         stiffness: f64,
         taken: f64,
     ) -> f64 {
-        taken * (0.9 * self.for_accuracy(settings, frequency, stiffness)).max(0.25)
+        taken * (SAFETY * self.for_accuracy(settings, frequency, stiffness)).max(MOST_SHRINKAGE)
     }
 
     /// The factor by which to change a variational step, if a change pays.
@@ -93,19 +119,17 @@ impl StepControl {
         frequency: Frequency,
         cost: &Cost,
     ) -> Option<f64> {
-        // Beyond this many iterations, they grow faster than the step does.
-        let worth_spending = match settings.method {
-            Method::Newton => 60.0,
-            Method::Picard { .. } => 5.0,
-            _ if cost.is_linearised => 15.0,
-            _ if cost.may_linearise => f64::INFINITY,
-            _ => 5.0,
-        };
+        let worth_spending = cost.worth_spending(settings.method);
         let for_cost =
             (worth_spending / cost.iterations).sqrt().max(MILD_STIFFNESS / cost.stiffness);
-        let for_cost = if cost.is_settled { for_cost } else { for_cost.max(1.0) };
+        let is_known = cost.is_settled || cost.iterations > GAIN_OF_PREDICTOR * worth_spending;
+        let for_cost = if is_known { for_cost } else { for_cost.max(1.0) };
 
-        let factor = self.for_accuracy(settings, frequency, cost.stiffness).min(for_cost);
-        (!WORTHWHILE.contains(&factor)).then(|| (0.9 * factor).clamp(0.25, 2.0))
+        let accuracy = self.accuracy / if cost.may_linearise { STRICTER_ON_SHEETS } else { 1.0 };
+        let for_accuracy =
+            Self { accuracy, ..*self }.for_accuracy(settings, frequency, cost.stiffness);
+        let factor = for_accuracy.min(for_cost);
+        (!WORTHWHILE.contains(&factor))
+            .then(|| (SAFETY * factor).clamp(MOST_SHRINKAGE, MOST_GROWTH))
     }
 }

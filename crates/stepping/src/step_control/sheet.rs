@@ -16,14 +16,14 @@ const LINEAR: f64 = 1e-3;
 
 /// It is stored in checkpoints.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct SheetWatch {
+pub(crate) struct TearingWatch {
     /// The largest difference in phase that the longest wave has gained between two rows.
     mixing: f64,
     /// The size of the flux's perturbation where the mean field reverses, after the last step.
     flux: f64,
 }
 
-impl SheetWatch {
+impl TearingWatch {
     /// After a step of `dt`: the flux's γ dt, if it grows and nothing else needs following.
     /// Collective.
     pub fn update(&mut self, solution: &Solution, dt: f64) -> Option<f64> {

@@ -142,12 +142,16 @@ impl<T: Real> Preconditioner<T> for LinearisedStep<'_, T> {
         Price { iterations: COST, transient: 3.0 }
     }
 
-    fn learn(&mut self, iterations: Option<usize>) {
-        let Some(iterations) = iterations else { return self.linearisation.give_up() };
+    fn learn(&mut self, iterations: Option<usize>) -> bool {
+        let Some(iterations) = iterations else {
+            self.linearisation.give_up();
+            return self.linearisation.memory.rest == 0;
+        };
         let memory = &mut self.linearisation.memory;
         let fewest = *memory.fewest.insert(memory.fewest.unwrap_or(iterations).min(iterations));
         // One more or less is chance.
         memory.lost += iterations.saturating_sub(fewest + 1);
         memory.last_rest -= memory.last_rest.min(1);
+        false
     }
 }
