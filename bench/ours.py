@@ -61,7 +61,9 @@ def two_rank_gain(name: str, case: str, steps: int, settings: Settings) -> Itera
     yield "The same gain from two unrelated runs at once", ratio(one, unrelated)
 
 
-def memory_and_diagnostics(name: str, case: str, nx: int, ny: int, settings: Settings) -> Iterator[Row]:
+def memory_and_diagnostics(
+    name: str, case: str, nx: int, ny: int, settings: Settings
+) -> Iterator[Row]:
     """Memory beyond that of a run with next to no cells, and the share of each phase."""
     tiny = fresh(case, "tiny", {**settings, **grid(8, 8)}).summary()
     full = fresh(case, "overheads", {**settings, **grid(nx, ny)}).summary()

@@ -52,9 +52,13 @@ def projection(name: str, nx: int, ny: int, ranks: int, parts: int) -> Row:
     )
     # Slabs of the same size are counted on fewer ranks. Each further round of the scan adds two
     # messages, which are no larger than the average so far.
-    sent = bench(VORTEX, STEPS, {**scheme, **part_of(nx, ny, ranks // COUNTED_RANKS)}, COUNTED_RANKS)
+    sent = bench(
+        VORTEX, STEPS, {**scheme, **part_of(nx, ny, ranks // COUNTED_RANKS)}, COUNTED_RANKS
+    )
     growth = rounds(ranks) / rounds(COUNTED_RANKS)
-    waits = growth * sent["messages_per_iteration"] + rounds(ranks) * sent["collectives_per_iteration"]
+    waits = (
+        growth * sent["messages_per_iteration"] + rounds(ranks) * sent["collectives_per_iteration"]
+    )
     communicating = waits * LATENCY + growth * sent["bytes_per_iteration"] / BANDWIDTH
     # No gain from the cache is credited.
     ideal = parts * whole / ranks

@@ -3,7 +3,17 @@
 from collections.abc import Iterator
 
 import peers
-from ours import OUT, Row, bench, fresh, iteration_nanoseconds, memory_and_diagnostics, ratio, side_by_side, two_rank_gain
+from ours import (
+    OUT,
+    Row,
+    bench,
+    fresh,
+    iteration_nanoseconds,
+    memory_and_diagnostics,
+    ratio,
+    side_by_side,
+    two_rank_gain,
+)
 from runs import grid, run
 
 
