@@ -95,8 +95,10 @@ fn a_stretched_grid_converges_at_each_order() {
     ] {
         let sandbox = Sandbox::with_case(ODD);
         let settings = format!("scheme.space_order={order} scheme.form={form} {walls} {STRETCHED}");
+        // The walled box is half as wide, so the cells are the same.
+        let nx = if walls.is_empty() { 256 } else { 128 };
         let [coarse, middle, fine] = [1, 2, 4].map(|factor| {
-            let arguments = with("case.json", &format!("{settings} grid.nx={}", 128 * factor));
+            let arguments = with("case.json", &format!("{settings} grid.nx={}", nx * factor));
             let run = sandbox.run(1, &format!("run{factor}"), &arguments);
             run.last("Abar").into_iter().step_by(factor).collect::<Vec<_>>()
         });
