@@ -27,7 +27,7 @@ REFERENCE_SIZE = 864
 
 SHORT_STEPS: Settings = {"time.dt": 1e-3}
 RANDOM_FORCE = '{"rms": 0.1, "k": [2, 4], "correlation_time": 0.05, "seed": 1}'
-FORCED: Settings = {"forcing.random_V": RANDOM_FORCE, "forcing.random_B": RANDOM_FORCE}
+FORCED: Settings = {"forcing.random_V": RANDOM_FORCE}
 
 
 def error(current: Array, reference: Array) -> float:
@@ -88,12 +88,13 @@ def options() -> Iterator[Row]:
 
 def forcing() -> Iterator[Row]:
     def step(settings: Settings) -> float:
-        result = bench(VORTEX, 100, {**grid(512, 512), **SHORT_STEPS, **settings})
+        """Of about the size that `"auto"` takes."""
+        result = bench(VORTEX, 100, {**grid(512, 512), "time.dt": 3e-3, **settings})
         return float(1e3 * result["step_seconds"] / result["steps"])
 
     for name, scheme in [("An explicit", EXPLICIT), ("A variational", {})]:
         times = side_by_side(partial(step, {**scheme, **FORCED}), partial(step, scheme), 5)
-        yield f"{name} step at 512²: with random forces / without", ratio(*times, "ms")
+        yield f"{name} step at 512²: with a random force / without", ratio(*times, "ms")
 
 
 def explicit_steps() -> Iterator[Row]:

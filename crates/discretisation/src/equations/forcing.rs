@@ -63,7 +63,10 @@ impl Forcing {
 
     /// Row i of what they add to the rate of ω (0) or of Ā (1).
     pub(super) fn row(&self, field: usize, i: isize) -> Option<&[f64]> {
-        self.forces[field].as_ref().map(|it| it.curl.as_ref().unwrap_or(&it.potential).row(i))
+        let force = self.forces[field].as_ref()?;
+        let rate = force.curl.as_ref().unwrap_or(&force.potential);
+        rate.prefetch_row(i - 1);
+        Some(rate.row(i))
     }
 }
 

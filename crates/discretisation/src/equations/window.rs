@@ -80,9 +80,6 @@ impl Pair<'_> {
                 }
             });
         });
-        // The kernels that follow work in cache, and leave the memory free.
-        self.start.iter().for_each(|field| field.prefetch_row(i - 1));
-        change.iter().for_each(|it| it.prefetch_row(i - 1 - scheme.laplacian_reach() as isize));
     }
 }
 

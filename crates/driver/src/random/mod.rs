@@ -9,8 +9,8 @@ use std::sync::Arc;
 use imhd_case::{Case, RandomField, Readable};
 use imhd_domain::{Domain, Field, Grid};
 use imhd_storage::agree;
-use rustfft::num_complex::Complex64 as Complex;
-use rustfft::{Fft, FftPlanner};
+use realfft::num_complex::Complex64 as Complex;
+use realfft::{ComplexToReal, RealFftPlanner};
 
 use crate::error::Result;
 use crate::sampling::{Vector, checked_rows, not_finite};
@@ -63,10 +63,11 @@ pub struct Random {
     fundamental: Vec<Complex>,
     /// At each point of the rows, if there is one.
     envelope: Option<Vec<f64>>,
-    transform: Arc<dyn Fft<f64>>,
-    /// Room for the modes along x at one row, for the row, and for its transform.
+    transform: Arc<dyn ComplexToReal<f64>>,
+    /// Room for the modes along x and y at one row, for the row, and for its transform.
     waves: Vec<Complex>,
-    line: Vec<Complex>,
+    modes: Vec<Complex>,
+    line: Vec<f64>,
     scratch: Vec<Complex>,
 }
 
@@ -88,7 +89,7 @@ impl Random {
             ));
         }
         let x: Vec<f64> = rows.map(|i| grid.x(i as f64)).collect();
-        let transform = FftPlanner::new().plan_fft_inverse(grid.ny);
+        let transform = RealFftPlanner::new().plan_fft_inverse(grid.ny);
         Ok(Some(Self {
             phases: Phases::new(field, stream),
             walls: grid.walls,
@@ -96,8 +97,9 @@ impl Random {
             fundamental: x.iter().map(|x| Complex::cis(band.kx * (x - grid.x0))).collect(),
             envelope: envelope(key, field, &x, grid)?,
             waves: vec![Complex::ZERO; 2 * band.highest_m() + 1],
-            line: vec![Complex::ZERO; grid.ny],
-            scratch: vec![Complex::ZERO; transform.get_inplace_scratch_len()],
+            modes: transform.make_input_vec(),
+            line: transform.make_output_vec(),
+            scratch: transform.make_scratch_vec(),
             transform,
             band,
         }))
@@ -125,16 +127,19 @@ impl Random {
             self.waves[middle + m] = if self.walls { (SQRT_2 * wave.im).into() } else { wave };
             wave *= self.fundamental[i];
         }
-        self.line.fill(Complex::ZERO);
+        self.modes.fill(Complex::ZERO);
         for (mode, coefficient) in self.band.modes.iter().zip(&self.coefficients) {
-            self.line[mode.n] += coefficient * self.waves[middle.wrapping_add_signed(mode.m)];
+            let term = coefficient * self.waves[middle.wrapping_add_signed(mode.m)];
+            // We want the real part. The transform adds each mode's conjugate, but for the mean.
+            self.modes[mode.n] += if mode.n == 0 { term.re.into() } else { term / 2.0 };
         }
-        self.transform.process_with_scratch(&mut self.line, &mut self.scratch);
+        (self.transform.process_with_scratch(&mut self.modes, &mut self.line, &mut self.scratch))
+            .expect("a real mean, and no mode at the grid's limit");
         let points = row.iter_mut().zip(&self.line);
         match &self.envelope {
-            None => points.for_each(|(point, sum)| *point += sum.re),
+            None => points.for_each(|(point, sum)| *point += sum),
             Some(envelope) => (points.zip(&envelope[i * self.line.len()..]))
-                .for_each(|((point, sum), factor)| *point += factor * sum.re),
+                .for_each(|((point, sum), factor)| *point += factor * sum),
         }
     }
 }

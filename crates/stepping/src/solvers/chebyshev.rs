@@ -20,6 +20,10 @@ const CAUTION: f64 = 1.3;
 /// Plain iterations go on while they leave less than this part of what Chebyshev's would.
 const PLAIN_IS_BETTER: f64 = 0.7;
 
+/// Each of them multiplies the fastest waves by σ, so stiffer steps forgo them. Between 1 and
+/// here they spare a forced flow a third of its iterations.
+const STIFFEST_PLAIN: f64 = 4.0;
+
 /// A preconditioner is given up if this many iterations do not halve the residual.
 const PRECONDITIONED_PATIENCE: usize = 4;
 
@@ -193,7 +197,8 @@ struct Weights {
 
 impl Weights {
     fn new(sigma: f64, try_plain: bool) -> Self {
-        Self { sigma, weight: 1.0, plain: try_plain && sigma < 1.0, residual: f64::INFINITY }
+        let plain = try_plain && sigma < STIFFEST_PLAIN;
+        Self { sigma, weight: 1.0, plain, residual: f64::INFINITY }
     }
 
     fn advance(&mut self, residual: f64) {
