@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import peers
 from ours import (
+    EXPLICIT,
     OUT,
     Row,
     bench,
@@ -64,14 +65,14 @@ def overheads() -> Iterator[Row]:
 def automatic_steps() -> Iterator[Row]:
     """The whole case, with the paper's schedule and without."""
     paper = fresh("reconnection", "schedule", {}).summary()
-    automatic = fresh("reconnection", "automatic", {"time.dt": "auto"})
-    ours = automatic.summary()
-    seconds = paper["step_seconds"], ours["step_seconds"]
-    yield 'Reconnection to t = 32: the schedule / `"auto"`', ratio(*seconds)
-    counts = (f"{each['steps']} and {each['iterations']}" for each in (paper, ours))
-    yield "Their steps and iterations", " / ".join(counts)
-    error = automatic.flux(28) / 3.028862e-1 - 1
-    yield 'Error of the flux at t = 28 with `"auto"`', f"{error:.1e}"
+    for name, scheme in [("variational", {}), ("explicit", EXPLICIT)]:
+        automatic = fresh("reconnection", "automatic", {**scheme, "time.dt": "auto"})
+        ours = automatic.summary()
+        seconds = paper["step_seconds"], ours["step_seconds"]
+        yield f'Reconnection to t = 32: the schedule / `"auto"`, {name}', ratio(*seconds)
+        counts = (f"{each['steps']} and {each['iterations']}" for each in (paper, ours))
+        yield "Their steps and evaluations", " / ".join(counts)
+        yield "The error of its flux at t = 28", f"{automatic.flux(28) / 3.028862e-1 - 1:.1e}"
 
 
 def dedalus() -> Iterator[Row]:
