@@ -11,13 +11,16 @@ LATENCY = 1.5e-6
 BANDWIDTH = 12.5e9
 COUNTED_RANKS = 64
 STEPS = 30
+# A slab is quick, so it takes more. These keep reconnection in its linear phase.
+SLAB_STEPS = 200
 
 # Benchmarks one of some equal parts of a grid along x: from the parts, the steps and the ranks.
 Problem = Callable[[int, int, int], Any]
 
 
 def reconnection(parts: int, steps: int, ranks: int) -> Any:
-    return bench("reconnection", min(steps, 200), grid(1024 // parts, 512), ranks)
+    """A part has as many cells as it should, but they span the whole box."""
+    return bench("reconnection", steps, grid(1024 // parts, 512), ranks)
 
 
 def vortex(nx: int, ny: int, parts: int, steps: int, ranks: int) -> Any:
@@ -45,7 +48,7 @@ def projection(name: str, problem: Problem, ranks: int, parts: int = 1) -> Row:
         return float(result["step_seconds"] / result["iterations"])
 
     whole, slab = side_by_side(
-        partial(seconds, parts, STEPS), partial(seconds, ranks, 10 * STEPS), repeats=5
+        partial(seconds, parts, STEPS), partial(seconds, ranks, SLAB_STEPS), repeats=5
     )
     # Slabs of the same size are counted on fewer ranks. Each further round of the scan adds two
     # messages, which are no larger than the average so far.
