@@ -1,17 +1,13 @@
 //! What is valid in a case, but probably not meant.
 
 mod boundaries;
+mod cells;
 
 use crate::{Case, Grid, Integrator, RandomField, Readable, Solver, StepSize};
 
 /// Per side, to look for a term that is lost in round-off, and to make sure of it.
 const FEW_POINTS: usize = 64;
 const MANY_POINTS: usize = 2048;
-/// A spacing that doubles inside a cell makes two ratios of √2. The Harris sheet on 64 cells has 1.3.
-const LARGEST_RATIO: f64 = 1.4;
-/// How far a ratio may stand out from the two beside it. A jump of a fifth always does, and the
-/// Harris sheet on 64 cells has 0.006.
-const LARGEST_SUDDEN_RATIO: f64 = 1.05;
 /// In correlation times. Steps of 2 inject 5% too much energy, and steps of 4 twice too much.
 const COARSEST_SAMPLING: f64 = 2.0;
 
@@ -19,7 +15,7 @@ impl Case {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = boundaries::warnings(self);
         warnings.extend(self.lost_perturbations());
-        warnings.extend(uneven_cells(&self.grid));
+        warnings.extend(cells::warning(&self.grid));
         warnings.extend(self.undersampled_forces());
         warnings.extend(self.unused_solver_keys());
         if self.output.probes.iter().any(|probe| probe.name == "squared") {
@@ -83,38 +79,4 @@ impl Case {
             .map(|(key, _)| format!("solver.{key} has no effect with scheme.integrator = explicit"))
             .collect()
     }
-}
-
-/// The worst jump in width between neighbouring cells, if it matters.
-fn uneven_cells(grid: &Grid) -> Option<String> {
-    let widths = grid.x_widths()?;
-    let cells = widths.len() as isize;
-    // Of the cells on both sides of vertex i. A wall's two cells are mirror images.
-    let log_ratio = |i: isize| {
-        let width = |i: isize| {
-            widths[if grid.has_walls() { i.clamp(0, cells - 1) } else { i.rem_euclid(cells) }
-                as usize]
-        };
-        (width(i) / width(i - 1)).ln()
-    };
-    let is_jump = |&i: &isize| {
-        let [before, here, after] = [i - 1, i, i + 1].map(log_ratio);
-        let sudden = (here - 0.5 * (before + after)).abs();
-        here.abs() > LARGEST_RATIO.ln() || (here.abs().min(sudden) > LARGEST_SUDDEN_RATIO.ln())
-    };
-    let worst = (0..cells)
-        .filter(is_jump)
-        .max_by(|&a, &b| log_ratio(a).abs().total_cmp(&log_ratio(b).abs()))?;
-    let place = match worst {
-        0 => "across the periodic boundary".to_owned(),
-        _ => format!(
-            "at x = {:.4}",
-            Readable(grid.x[0] + widths[..worst as usize].iter().sum::<f64>())
-        ),
-    };
-    Some(format!(
-        "grid.x_spacing jumps by a factor of {:.3} between neighbouring cells {place}, which costs \
-         accuracy; smooth it, or raise grid.nx",
-        Readable(log_ratio(worst).abs().exp())
-    ))
 }

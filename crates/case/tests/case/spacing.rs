@@ -1,4 +1,4 @@
-use crate::minimal;
+use crate::{load_with, minimal};
 
 /// The largest distance of the points of 64 cells on [-10, 10] from `exact` of a fraction of ξ.
 fn error(spacing: &str, exact: impl Fn(f64) -> f64) -> f64 {
@@ -37,4 +37,16 @@ fn a_jump_between_cells_gets_a_warning() {
     }
     assert_eq!(warnings("walls", "20 + x"), "");
     assert!(warnings("periodic", "20 + x").contains("across the periodic boundary"));
+}
+
+#[test]
+fn whether_a_spacing_jumps_does_not_depend_on_the_cells() {
+    for nx in [4, 16, 24, 48, 64, 96, 5000] {
+        let cells = format!("grid.nx={nx}");
+        let smooth = load_with("plasmoids", &[&cells]).unwrap().warnings().join("\n");
+        assert!(!smooth.contains("jumps"), "{nx}: {smooth}");
+        assert_eq!(smooth.contains("raise grid.nx"), nx < 24, "{nx}: {smooth}");
+        let broken = load_with("plasmoids", &[&cells, "grid.x_spacing=if(x < a, 1, 1.1)"]);
+        assert!(broken.unwrap().warnings()[0].contains("jumps by a factor of 1.1 "), "{nx}");
+    }
 }
