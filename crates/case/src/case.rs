@@ -21,7 +21,7 @@ keys! {
         section grid: Grid = Grid::kind(),
         section physics: Physics = Physics::kind().or_empty(),
         section scheme: Scheme = Scheme::kind().or_empty(),
-        section initial: Initial = Initial::kind(),
+        section initial: Initial = Initial::kind().or_empty(),
         section forcing: Forcing = Forcing::kind().or_empty(),
         section time: Time = Time::kind(),
         section solver: Solver = Solver::kind().or_empty(),

@@ -23,6 +23,9 @@ pub fn case(tree: &Node, folder: &Path) -> Result<Case, CaseError> {
     let parameters = parameters(bare)?;
     let root = Context { parameters: &parameters, ..bare }.root();
     let mut case = Case::kind().read(&root)?;
+    if root.get("initial").is_absent() && !case.forcing.is_some() {
+        return Err(root.get("initial").error("this key is required, unless there is a force"));
+    }
     if case.physics.equilibrium.is_some() {
         let hold = root.get("physics").get("hold_equilibrium");
         if !hold.is_absent() && !case.physics.hold_equilibrium {

@@ -183,3 +183,10 @@ fn a_force_that_varies_along_a_wall_gets_a_warning() {
     assert!(warnings("forcing.A=cos(y) + t")[0].starts_with("forcing.A varies by 2 "));
     assert_eq!(warnings("forcing.A=sin(x / 2) * cos(y - t)"), [""; 0]);
 }
+
+#[test]
+fn only_a_forced_case_may_leave_out_its_initial_state() {
+    assert_refused(minimal(&["initial=null"]), "initial: this key is required, unless");
+    let at_rest = minimal(&["initial={}", "forcing.phi=sin(x)"]).unwrap();
+    assert_eq!(minimal(&["initial=null", "forcing.phi=sin(x)"]).unwrap(), at_rest);
+}
