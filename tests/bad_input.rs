@@ -36,6 +36,20 @@ fn a_formula_that_is_not_finite_on_one_rank_gets_its_point() {
 }
 
 #[test]
+fn a_mean_field_that_the_grid_cannot_hold_is_named() {
+    let walls = "orszag_tang --set grid.x_boundary=walls --set initial={}";
+    refused(&format!("{walls} --set initial.Bx=1"), "Bx has the mean 1, which would be");
+    refused(&format!("{walls} --set initial.A=y"), "initial.A: it rises along the walls");
+    let stretched = "orszag_tang --set grid.x_spacing=2+cos(x) --set initial={}";
+    refused(&format!("{stretched} --set initial.Vx=sin(y)-2"), "Vx has the mean -2, but");
+}
+
+#[test]
+fn a_field_too_strong_for_double_precision_is_refused() {
+    refused("case.json --set initial.A=1e50^4*cos(x)", "initial: the energy overflows");
+}
+
+#[test]
 fn a_bad_random_field_or_force_is_named() {
     let force = "forcing.random_B={rms:1,k:[1,3],correlation_time:1";
     for (option, message) in [
@@ -62,7 +76,7 @@ fn a_file_that_is_not_hdf5_is_named() {
 fn runs_that_cannot_start_write_nothing() {
     let sandbox = Sandbox::with_case(SKEW);
     for (arguments, message) in [
-        ("--set initial.A=1e50^4*cos(x)", "initial: the energy overflows"),
+        ("--set initial.A=1e50^3*1e3*cos(5*x)", "initial: the energy overflows"),
         ("--set grid.nx=131072 --set grid.ny=131072", "TB of memory on one node"),
         ("--resume --overwrite", "cannot be used with"),
         ("--wall-time soon", "is not a duration"),

@@ -94,10 +94,14 @@ fn spread(values: &[f64]) -> f64 {
     most - least
 }
 
-/// The mean of the x component that all rows have in common. What differs between them is divergence.
+/// The mean of the x component that all rows have in common.
 fn mean_flux(domain: &Domain, x: &Field) -> f64 {
     let means = x.own_rows().map(|i| x.row(i).iter().sum::<f64>() / domain.grid.ny as f64);
-    let [least, most] = bounds(domain, means);
+    common_part(bounds(domain, means))
+}
+
+/// Of the rows' means of an x component. What differs between them is divergence.
+pub fn common_part([least, most]: [f64; 2]) -> f64 {
     least.max(0.0) + most.min(0.0)
 }
 
@@ -108,7 +112,7 @@ fn bounds(domain: &Domain, values: impl Iterator<Item = f64>) -> [f64; 2] {
     [-extremes[0], extremes[1]]
 }
 
-fn own_bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
+pub fn own_bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
     let none = [f64::INFINITY, f64::NEG_INFINITY];
     values.fold(none, |[least, most], value| [least.min(value), most.max(value)])
 }

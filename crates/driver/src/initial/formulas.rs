@@ -45,30 +45,63 @@ pub fn potential(
     formula: Option<&Formula>,
     mean: [f64; 2],
 ) -> Result<Solenoidal> {
-    let samples = samples(scheme, key, formula)?;
-    if let Some(formula) = formula {
-        require_no_flux_through_walls(&scheme.domain.grid, key, formula)?;
-    }
-    Ok(constraints::from_potential(scheme, key, samples, mean))
+    Ok(constraints::from_potential(scheme, key, samples(scheme, key, formula)?, mean))
 }
 
-/// Refuses a formula that does not suit the grid.
+/// Refuses a formula that does not suit the grid. Both `check` and a run begin with this.
 pub fn check(case: &Case) -> Result<()> {
     let grid = setup::grid(case);
-    let initial = case.initial.formulas().map(|(name, it)| (format!("initial.{name}"), it));
-    let equilibrium = (EQUILIBRIUM.to_owned(), case.physics.equilibrium.as_ref());
-    for (key, formula) in initial.into_iter().chain([equilibrium]) {
-        let Some(formula) = formula else { continue };
-        let [x, y] = lines(&grid, &key);
-        let rows = checked_rows(&grid).map(|i| &x.points()[i]);
-        for &x in rows.chain(walls(&x).iter().flatten()) {
-            row(&key, formula, x, &y)?;
-        }
-        if staggered(&key) == [false; 2] {
-            require_no_flux_through_walls(&grid, &key, formula)?;
-        }
+    for vector in [Vector::V, Vector::B] {
+        let names = names(vector);
+        let key = |name| format!("initial.{name}");
+        check_potential(&grid, &key(names.potential), formula(case, names.potential))?;
+        let [x, y] = names.components.map(|name| survey(&grid, &key(name), formula(case, name)));
+        let x = x?;
+        let size = x.largest.max(y?.largest);
+        constraints::require_no_mean_x(
+            &grid,
+            "initial",
+            names.components[0],
+            x.common_mean(),
+            size,
+        )?;
     }
-    Ok(())
+    check_potential(&grid, EQUILIBRIUM, case.physics.equilibrium.as_ref())
+}
+
+fn check_potential(grid: &Grid, key: &str, formula: Option<&Formula>) -> Result<()> {
+    survey(grid, key, formula)?;
+    formula.map_or(Ok(()), |formula| require_no_flux_through_walls(grid, key, formula))
+}
+
+/// What a formula comes to on the rows that are checked.
+#[derive(Default)]
+struct Survey {
+    largest: f64,
+    row_means: Vec<f64>,
+}
+
+impl Survey {
+    fn common_mean(&self) -> f64 {
+        let bounds = constraints::own_bounds(self.row_means.iter().copied());
+        if self.row_means.is_empty() { 0.0 } else { constraints::common_part(bounds) }
+    }
+}
+
+fn survey(grid: &Grid, key: &str, formula: Option<&Formula>) -> Result<Survey> {
+    let mut survey = Survey::default();
+    let Some(formula) = formula else { return Ok(survey) };
+    let [x, y] = lines(grid, key);
+    let rows = checked_rows(grid).map(|i| &x.points()[i]);
+    for &x in rows.chain(walls(&x).iter().flatten()) {
+        let values = row(key, formula, x, &y)?;
+        survey.largest = values.iter().fold(survey.largest, |most, value| most.max(value.abs()));
+        survey.row_means.push(values.iter().sum::<f64>() / grid.ny as f64);
+    }
+    if survey.largest.powi(2).is_infinite() {
+        return Err(Error::input("initial: the energy overflows; scale the fields down"));
+    }
+    Ok(survey)
 }
 
 pub fn mean(case: &Case, vector: Vector) -> [f64; 2] {

@@ -9,7 +9,7 @@ use imhd_case::{Case, Timeline};
 use imhd_discretisation::{Scheme, Solenoidal};
 use imhd_domain::Domain;
 use imhd_stepping::Integrator;
-use imhd_storage::agree;
+use imhd_storage::{agree, from_root};
 
 use crate::error::Result;
 use crate::sampling::Vector;
@@ -39,6 +39,7 @@ pub fn check(case: &Case) -> Result<f64> {
 /// An integrator at the start of the case. Collective.
 pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
     memory::require(domain, "grid", setup::needed_bytes(case, domain.rows().len()))?;
+    from_root(&domain.team, || formulas::check(case))?;
     let source = agree(&domain.team, Source::open(case))?;
     let timeline = Timeline::new(case, start_time(case, source.as_ref()))?;
     let scheme = setup::scheme(case, domain.clone());
