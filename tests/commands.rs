@@ -1,6 +1,7 @@
 //! The commands beside `run`, and the ways to start one.
 
 use std::fs;
+use std::path::PathBuf;
 
 use serde_json::Value;
 
@@ -57,12 +58,35 @@ fn check_predicts_the_run() {
 }
 
 #[test]
+fn check_predicts_the_disk_with_every_solver() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let mut options =
+        vec!["solver.method=auto", "scheme.time_order=4", "scheme.integrator=explicit"];
+    options.extend(
+        ["solver.method=picard", "solver.method=newton"].iter().filter(|_| cfg!(feature = "petsc")),
+    );
+    for option in options {
+        let case = format!(
+            "case.json --set grid.nx=64 --set grid.ny=64 --set time.dt=0.01 --set time.end=0.1 --set {option}"
+        );
+        let printed = sandbox.expect(0, 1, &format!("check {case}")).stderr;
+        let (_, disk) = printed.split_once("disk:   about ").unwrap();
+        let predicted = 1e6 * disk.split_once(" MB,").expect(disk).0.parse::<f64>().unwrap();
+        let run = sandbox.run(1, "run", &format!("{case} --overwrite"));
+        let size = |file: &PathBuf| file.metadata().unwrap().len();
+        let snapshots: u64 = run.snapshots().iter().map(size).sum();
+        let most = (snapshots + 3 * size(run.checkpoints().last().unwrap())) as f64;
+        assert!((0.9..1.3).contains(&(predicted / most)), "{option}: {predicted} for {most}");
+    }
+}
+
+#[test]
 fn check_prints_the_smallest_and_the_largest_cell() {
     // The vertices are 1, 2, 4, 8 and 16.
     let grid = "grid={nx:4,ny:4,x:[1,16],y:[0,1],x_boundary:'walls',x_spacing:'x'}";
     let check = format!("check orszag_tang --set {grid} --set initial={{}}");
     let printed = Sandbox::new().expect(0, 1, &check);
-    printed.says("smallest 1 × 0.25, largest 8 × 0.25").says("jumps by a factor of 2 ");
+    printed.says("smallest 1 × 0.25, largest 8 × 0.25").says("in width by a factor of 2 ");
 }
 
 #[test]

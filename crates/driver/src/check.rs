@@ -1,6 +1,6 @@
 //! The `check` command: all that can be said of a case without running it.
 
-use imhd_case::{Case, Grid, Method, Readable, Timeline};
+use imhd_case::{Case, Grid, Integrator, Method, Readable, Timeline};
 
 use crate::console::{self, bytes};
 use crate::error::{Exit, Result};
@@ -8,6 +8,8 @@ use crate::{forcing, initial, memory, random, setup};
 
 /// About the length of a number in `history.csv`.
 const HISTORY_CELL_BYTES: usize = 20;
+/// Two are kept, and a third is written before the first goes.
+const MOST_CHECKPOINTS: f64 = 3.0;
 
 pub fn check(source: &str, overrides: &[String]) -> Result<Exit> {
     let case = imhd_case::load(source, overrides)?;
@@ -45,8 +47,7 @@ fn estimate(case: &Case, timeline: &Timeline) {
     let cells = setup::grid(case).cells() as f64;
     let fields = case.output.fields.len() + usize::from(case.physics.hold_equilibrium);
     let snapshots = counts.snapshots as f64 * fields as f64 * 8.0 * cells;
-    // A checkpoint holds most of what is in memory, and a third is written before the first goes.
-    let checkpoints = 3.0 * cells * (setup::settings(case).bytes_per_cell() - 60) as f64;
+    let checkpoints = MOST_CHECKPOINTS * checkpoint_fields(case) as f64 * 8.0 * cells;
     let row = HISTORY_CELL_BYTES * case.history_columns().len();
     let history = counts.history_rows.unwrap_or(0) as f64 * row as f64;
     console::say(format_args!(
@@ -58,4 +59,15 @@ fn estimate(case: &Case, timeline: &Timeline) {
     if needed > available {
         console::warn(format!("this machine has {} of memory free", bytes(available)));
     }
+}
+
+/// The most that a checkpoint has: the state, and the increments from which steps are predicted.
+/// It holds nothing of the solver's.
+fn checkpoint_fields(case: &Case) -> usize {
+    let increments = match (case.scheme.integrator, case.scheme.time_order) {
+        (Integrator::Explicit, _) => 1,
+        (Integrator::Variational, 2) => 7,
+        (Integrator::Variational, _) => 26,
+    };
+    4 + usize::from(case.physics.hold_equilibrium) + 2 * increments
 }
