@@ -104,9 +104,12 @@ impl BinnedSum {
     /// One collective. `ranks` must be a live communicator.
     pub unsafe fn over(&self, ranks: MPI_Comm, values: &mut [f64]) -> c_int {
         let own: Vec<_> = values.iter().map(|&value| Binned::new(value).words()).collect();
-        let (mut sums, count) = (own.clone(), own.len() as c_int);
-        let (from, to) = (own.as_ptr().cast(), sums.as_mut_ptr().cast());
-        let (datatype, operation) = (self.datatype.as_raw(), self.operation.as_raw());
+        let mut sums = own.clone();
+        let count = own.len() as c_int;
+        let from = own.as_ptr().cast();
+        let to = sums.as_mut_ptr().cast();
+        let datatype = self.datatype.as_raw();
+        let operation = self.operation.as_raw();
         // SAFETY: both hold `count` values, laid out as the datatype says.
         let status = unsafe { MPI_Allreduce(from, to, count, datatype, operation, ranks) };
         for (value, sum) in values.iter_mut().zip(sums) {
@@ -177,7 +180,8 @@ mod tests {
 
     #[test]
     fn the_extremes_add_as_doubles_do() {
-        let (infinity, tiny) = (f64::INFINITY, f64::from_bits(1));
+        let infinity = f64::INFINITY;
+        let tiny = f64::from_bits(1);
         assert_eq!(
             total(&[tiny, tiny, -f64::MIN_POSITIVE]).value(),
             2.0 * tiny - f64::MIN_POSITIVE
