@@ -77,27 +77,17 @@ impl Index {
         writeln!(file, "</Grid>\n</Domain>\n</Xdmf>")
     }
 
-    /// The mesh is three-dimensional and one point thick: the readers disagree on the plane in which
-    /// a two-dimensional one lies. Dimensions, origin and spacing are in the order z, y, x.
+    /// The readers disagree on the plane in which a two-dimensional mesh lies, and on the order of an
+    /// origin and a spacing. So the mesh is one point thick, and lists its coordinates.
     fn write_mesh(&self, file: &mut impl Write, snapshot: &str) -> io::Result<()> {
-        let Grid { nx, ny, x0, y0, hx, hy, .. } = self.grid;
-        if !self.grid.is_uniform() {
-            return writeln!(
-                file,
-                r#"  <Topology TopologyType="3DRectMesh" Dimensions="1 {ny} {nx}"/>
+        let Grid { nx, ny, .. } = self.grid;
+        writeln!(
+            file,
+            r#"  <Topology TopologyType="3DRectMesh" Dimensions="1 {ny} {nx}"/>
   <Geometry GeometryType="VXVYVZ">
     <DataItem Format="HDF" {NUMBERS} Dimensions="{nx}">{snapshot}:/x</DataItem>
     <DataItem Format="HDF" {NUMBERS} Dimensions="{ny}">{snapshot}:/y</DataItem>
     <DataItem Format="XML" {NUMBERS} Dimensions="1">0</DataItem>
-  </Geometry>"#
-            );
-        }
-        writeln!(
-            file,
-            r#"  <Topology TopologyType="3DCoRectMesh" Dimensions="1 {ny} {nx}"/>
-  <Geometry GeometryType="ORIGIN_DXDYDZ">
-    <DataItem Format="XML" {NUMBERS} Dimensions="3">0 {y0:?} {x0:?}</DataItem>
-    <DataItem Format="XML" {NUMBERS} Dimensions="3">1 {hy:?} {hx:?}</DataItem>
   </Geometry>"#
         )
     }
