@@ -26,6 +26,25 @@ fn the_lock_of_a_job_of_format_version_1_is_respected() {
 }
 
 #[test]
+fn the_lock_of_a_node_that_died_long_ago_is_broken() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let resume = format!("{ENDLESS} --resume --wall-time 0");
+    drop(running(&sandbox, 1));
+    // As NFS version 3 keeps it.
+    let lock = File::open(sandbox.path(LOCK)).unwrap();
+    lock.lock().unwrap();
+    let beat = |when: &str| {
+        let file = "run/.imhd-mpi.heartbeat";
+        let elsewhere = r#"s/"host":"[^"]*"/"host":"dead"/"#;
+        sandbox.shell(0, &format!("sed -i '{elsewhere}' {file}; touch -d '{when}' {file}"));
+    };
+    beat("now");
+    sandbox.expect(2, 1, &resume).says("in run, on dead").says(&format!("remove {LOCK}"));
+    beat("2 minutes ago");
+    sandbox.expect(75, 1, &resume);
+}
+
+#[test]
 fn without_the_lock_a_job_keeps_its_folder_until_it_is_killed() {
     let sandbox = Sandbox::with_case(SKEW);
     let (first, second) = (running(&sandbox, 1), format!("{ENDLESS} --resume --wall-time 0"));

@@ -1,7 +1,7 @@
 //! A sign of life in the folder, for file systems whose locks do not reach other nodes.
 //!
-//! Only a change of the file counts, never its age, so the nodes' clocks need not agree. It is
-//! opened anew each time, which is when NFS looks past its cache.
+//! A job whose file changes is alive, whatever the file's age, so the nodes' clocks need not agree.
+//! It is opened anew each time, which is when NFS looks past its cache.
 
 use std::fs::{self, File};
 use std::io::{self, ErrorKind, Write};
@@ -21,6 +21,9 @@ const NAME: &str = ".imhd-mpi.heartbeat";
 const INTERVAL: Duration = Duration::from_millis(500);
 /// A job that misses six beats counts as dead.
 const SILENCE: Duration = INTERVAL.saturating_mul(6);
+/// A lock is a second sign of life, so its holder counts as dead only after this long. SLURM takes
+/// minutes to requeue the job of a node that has died.
+const LONG_SILENCE: Duration = Duration::from_secs(60);
 /// Each beat covers the last, so the file is never empty, and takes no new space on a full disk.
 const BEAT_BYTES: usize = 512;
 
@@ -131,6 +134,12 @@ pub(crate) fn wait_for_silence(folder: &Folder, opened: &File, deadline: Instant
         thread::sleep(INTERVAL / 5);
     }
     true
+}
+
+/// Whether there is a heartbeat, and it ended long ago.
+pub(crate) fn is_long_silent(folder: &Folder) -> bool {
+    let last_beat = File::open(folder.file(NAME)).and_then(|file| file.metadata()?.modified());
+    last_beat.is_ok_and(|time| time.elapsed().is_ok_and(|age| age > LONG_SILENCE))
 }
 
 /// The node of the job that has the folder.

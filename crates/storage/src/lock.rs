@@ -1,13 +1,14 @@
 //! One job at a time in a folder.
 
 use std::fs::{self, File, TryLockError};
+use std::io;
 use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 use rustix::fs::{FlockOperation, fcntl_lock};
 use rustix::io::Errno;
 
-use crate::disk::if_present;
+use crate::disk::{self, if_present};
 use crate::error::{Context, Result, StorageError};
 use crate::folder::{Folder, LOCK};
 use crate::heartbeat::{self, Heartbeat};
@@ -27,8 +28,7 @@ impl Lock {
     /// Locks the folder, making it if need be.
     pub fn create(folder: &Folder) -> Result<Self> {
         fs::create_dir_all(folder.path()).or_cannot("create", folder.path())?;
-        let file = File::options().append(true).create(true).open(folder.file(LOCK));
-        Self::take(file.or_cannot("write in", folder.path())?, folder)
+        Self::take(open_or_create(folder).or_cannot("write in", folder.path())?, folder)
     }
 
     /// Locks a folder that was locked before. It leaves nothing behind.
@@ -37,20 +37,39 @@ impl Lock {
         file.or_cannot("write in", folder.path())?.map(|file| Self::take(file, folder)).transpose()
     }
 
-    fn take(file: File, folder: &Folder) -> Result<Self> {
+    fn take(mut file: File, folder: &Folder) -> Result<Self> {
         let opened = File::open(folder.path()).or_cannot("read", folder.path())?;
         let deadline = Instant::now() + PATIENCE;
-        if wait_for_lock(&file, deadline) && heartbeat::wait_for_silence(folder, &opened, deadline)
-        {
-            let _heartbeat = Heartbeat::start(folder, &opened);
-            return Ok(Self { _heartbeat, _folder: opened, _file: file });
+        let mut is_locked = wait_for_lock(&file, deadline);
+        if !heartbeat::wait_for_silence(folder, &opened, deadline) {
+            return Err(refusal(folder, ""));
         }
-        Err(StorageError::Refused(format!(
-            "another job is running in {}{}; stop it, or choose another folder with --out",
-            folder.path().display(),
-            heartbeat::host(folder).map(|host| format!(", on {host}")).unwrap_or_default()
-        )))
+        if !is_locked && heartbeat::is_long_silent(folder) {
+            // NFS version 3 keeps the lock of a node that died until that node returns. It stays with
+            // the old file.
+            disk::replace(&folder.file(LOCK), |_| Ok(()))?;
+            file = open_or_create(folder).or_cannot("write in", folder.path())?;
+            is_locked = try_lock(&file);
+        }
+        if !is_locked {
+            let way_out = format!(". If that job has died, remove {}", folder.file(LOCK).display());
+            return Err(refusal(folder, &way_out));
+        }
+        let _heartbeat = Heartbeat::start(folder, &opened);
+        Ok(Self { _heartbeat, _folder: opened, _file: file })
     }
+}
+
+fn open_or_create(folder: &Folder) -> io::Result<File> {
+    File::options().append(true).create(true).open(folder.file(LOCK))
+}
+
+fn refusal(folder: &Folder, advice: &str) -> StorageError {
+    StorageError::Refused(format!(
+        "another job is running in {}{}; stop it, or choose another folder with --out{advice}",
+        folder.path().display(),
+        heartbeat::host(folder).map(|host| format!(", on {host}")).unwrap_or_default()
+    ))
 }
 
 fn wait_for_lock(file: &File, deadline: Instant) -> bool {
