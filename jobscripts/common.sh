@@ -25,6 +25,25 @@ if [[ -z $job_ranks ]]; then
     [[ ${SLURM_NTASKS_PER_NODE:-} ]] || echo "note: sbatch had no --ntasks; the number of ranks is $job_ranks" >&2
 fi
 
+# One task of an array has the id of the whole array.
+job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
+
+requeue() {
+    echo "Requeueing job $job."
+    scontrol requeue "$job"
+}
+
+# A preempted job has its ranks stopped at the start of the GraceTime. Before version 24.05, SLURM
+# does not requeue it if the script then ends. A cancelled job is no longer RUNNING.
+requeue_if_preempted() {
+    local status=$? state
+    ((status != 0)) && state=$(scontrol show job "$job") || return 0
+    if [[ $state == *\ JobState=RUNNING\ * && $state == *\ Requeue=1\ * && $state == *\ PreemptTime=[0-9]* ]]; then
+        requeue
+    fi
+}
+trap requeue_if_preempted EXIT
+
 # require_arguments USAGE COUNT ARGUMENT...: COUNT are there, and CASE and DIR are not options.
 require_arguments() {
     local argument
@@ -59,6 +78,11 @@ withdraw_stop() {
     if grep -Eqsx 'SIG(USR1|USR2|TERM)' "$1/STOP"; then rm -f "$1/STOP"; fi
 }
 
+# stopped_for DIR REASON|REASON...
+stopped_for() {
+    grep -Eqs "\"reason\": *\"($2)\"" "$1/summary.json"
+}
+
 # run CASE DIR [OPTION...]: starts or continues a run on all of the job's ranks.
 run() {
     local folder=$2 process status interrupted=true
@@ -76,6 +100,8 @@ run() {
     trap : USR1 USR2
     trap 'is_ending=true' TERM
     withdraw_stop "$folder"
+    # The user's wish to stop counts even during a preemption.
+    if ((status == 75)) && stopped_for "$folder" 'STOP file|SIGUSR2'; then trap - EXIT; fi
     return "$status"
 }
 
@@ -84,11 +110,8 @@ run() {
 run_until_done() {
     local status=0 is_ending=false
     run "$@" || status=$?
-    if ((status != 75)) || $is_ending || ! grep -Eq '"reason": *"(wall time|SIGUSR1)"' "$2/summary.json"; then
+    if ((status != 75)) || $is_ending || ! stopped_for "$2" 'wall time|SIGUSR1'; then
         return "$status"
     fi
-    # One task of an array has the id of the whole array.
-    local job=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
-    echo "Requeueing job $job."
-    scontrol requeue "$job"
+    requeue
 }
