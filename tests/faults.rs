@@ -117,15 +117,16 @@ fn a_full_disk_exits_4_and_the_run_goes_on_elsewhere() {
 #[test]
 fn a_write_that_fails_on_one_rank_is_never_published() {
     let sandbox = Sandbox::with_case(SKEW);
-    let job = "imhd-mpi case.json --out run --overwrite --set grid.nx=96 --set grid.ny=64";
+    // Each field has 2 MiB, so both ranks write.
+    let job = "imhd-mpi case.json --out run --overwrite --set grid.nx=512 --set grid.ny=512 \
+               --set time.end=0 --set output.fields=[\\\"A\\\",\\\"J\\\"]";
     // The rank ends the job alone, and MPICH's mpirun may then report that it killed the others.
     let is_mpich = sandbox.shell(0, "mpirun --version").stdout.contains("HYDRA");
     let any_failure = if is_mpich { "|| exit 4" } else { "" };
     // In blocks of 512 bytes: within the first field, and within the last.
-    for limit in [60, 1120] {
+    for limit in [3000, 7000] {
         let limited = format!("sh -c 'ulimit -f {limit}; exec {job}'");
-        let launcher = format!("OMPI_MCA_fcoll=individual {MPIRUN_WITHOUT_FILES}");
-        let script = format!("{launcher} -n 2 {job} : -n 1 {limited} {any_failure}");
+        let script = format!("{MPIRUN_WITHOUT_FILES} -n 1 {job} : -n 1 {limited} {any_failure}");
         let printed = sandbox.shell(4, &script);
         assert!(printed.stderr.contains("error: cannot write"), "{printed:?}");
         assert!(sandbox.folder("run").snapshots().is_empty());

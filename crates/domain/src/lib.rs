@@ -15,6 +15,7 @@ mod phase;
 mod prefetch;
 mod sum;
 mod team;
+mod tiles;
 mod walls;
 
 use std::ops::Range;
@@ -32,6 +33,7 @@ pub use phase::{Phase, Timers};
 pub use prefetch::prefetch;
 pub use sum::Sum;
 pub use team::{Team, Traffic};
+pub use tiles::Tile;
 
 /// One rank's slab of the grid, and its way to the other slabs. Clones share everything.
 #[derive(Clone)]

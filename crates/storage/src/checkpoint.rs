@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use imhd_domain::{Domain, Field};
+use imhd_domain::{Domain, Field, Tile};
 use imhd_format::{CHECKPOINTS, Hdf5File};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -35,8 +35,8 @@ impl Checkpoint {
         let shared = SharedFile::create(domain, &path, fields.len(), record.len())?;
         for (name, field) in fields {
             let values = field.own_rows().map(|i| field.row(i)).collect::<Vec<_>>().concat();
-            let block = [domain.rows(), 0..grid.ny];
-            shared.write(name, [grid.nx, grid.ny], block, &values)?;
+            let slab = Tile { rows: domain.rows(), columns: 0..grid.ny, values };
+            shared.write(name, [grid.nx, grid.ny], slab)?;
         }
         shared.with(|file| set_text(file, "record", &record))?;
         shared.publish(|hidden| seal::seal(team, hidden))?;

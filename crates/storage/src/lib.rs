@@ -4,6 +4,7 @@
 //! Only the history grows in place. Functions that take a `Domain` or a `Team` are collective, and
 //! fail on all ranks or on none; the others are for one rank. `imhd-format` has the formats.
 
+mod blocks;
 mod checkpoint;
 mod disk;
 mod error;

@@ -2,20 +2,21 @@
 
 use std::mem::ManuallyDrop;
 use std::num::NonZero;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hdf5_metno::dataset::FillTime;
 use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{File, H5Type, Location};
-use imhd_domain::{Domain, Team};
+use imhd_domain::{Domain, Team, Tile};
 use imhd_format::{FORMAT_VERSION, PlainPath};
 use mpi::raw::AsRaw;
+use ndarray::ArrayView2;
 
+use crate::blocks::{Blocks, FEWEST_VALUES};
 use crate::disk::{Partial, hidden_name};
 use crate::error::{Context, Result, agree, from_root};
+use crate::mpi_io;
 use crate::watchdog::agree_or_give_up;
-use crate::{mpi_io, raw};
 
 /// More than HDF5's own records take: for the file, and for each dataset.
 const OVERHEAD: [usize; 2] = [32 << 10, 2 << 10];
@@ -79,25 +80,32 @@ impl<'a> SharedFile<'a> {
         agree_or_give_up(self.team, change(&self.file).or_cannot("write", self.path))
     }
 
-    /// Makes a dataset, and writes this rank's block of it.
-    pub fn write(
-        &self,
-        name: &str,
-        shape: [usize; 2],
-        block: [Range<usize>; 2],
-        values: &[f64],
-    ) -> Result<()> {
-        let is_collective = self.team.size() > 1;
-        let block = self.with(|file| {
+    /// Makes a dataset of the tiles that the ranks bring.
+    ///
+    /// Each rank that writes first gathers one contiguous block, and then writes it by itself. In a
+    /// collective write, Open MPI would make every rank list and sort the pieces of all ranks.
+    pub fn write(&self, name: &str, shape: [usize; 2], tile: Tile) -> Result<()> {
+        let [rows, columns] = shape;
+        let blocks = Blocks::new(rows, rows * columns / FEWEST_VALUES, self.team.size());
+        let values = self.team.gather_rows(vec![tile], |rank| blocks.of(rank), columns);
+        let own = blocks.of(self.team.rank());
+        self.with(|file| {
             let builder = file.new_dataset::<f64>().fill_time(FillTime::Never).shape(shape);
-            let block = raw::Block::new(builder.create(name)?, block, is_collective)?;
-            block.write(values).map(|()| block)
-        })?;
-        // Open MPI does not report every collective write that fails, as on a quota.
-        self.with(|_| {
-            let bits = |value: &f64| value.to_bits();
-            if is_collective && block.read()?.iter().map(bits).ne(values.iter().map(bits)) {
-                return Err(format!("{name} did not arrive; is the disk or the quota full?").into());
+            let dataset = builder.create(name)?;
+            if own.is_empty() {
+                return Ok(());
+            }
+            let block = ArrayView2::from_shape([own.len(), columns], &values)?;
+            dataset.write_slice(block, (own.clone(), ..))?;
+            if self.team.size() > 1 {
+                // Open MPI does not report every write that fails, as on a quota.
+                let stored = dataset.read_slice_2d::<f64, _>((own, ..))?;
+                let bits = |value: &f64| value.to_bits();
+                if stored.iter().map(bits).ne(values.iter().map(bits)) {
+                    return Err(
+                        format!("{name} did not arrive; is the disk or the quota full?").into()
+                    );
+                }
             }
             Ok(())
         })

@@ -1,6 +1,6 @@
 //! Snapshots: the fields at one time, as users read them.
 
-use imhd_domain::{Domain, Field};
+use imhd_domain::{Domain, Field, Tile};
 use imhd_format::{Quantity, SNAPSHOTS, SnapshotField};
 
 use crate::error::Result;
@@ -37,8 +37,8 @@ impl Snapshot<'_> {
             let field = make(quantity);
             let values = transpose(&field.own_rows().map(|i| field.row(i)).collect::<Vec<_>>());
             drop(field);
-            let block = [0..grid.ny, domain.rows()];
-            shared.write(name, [grid.ny, grid.nx], block, &values)?;
+            let slab = Tile { rows: 0..grid.ny, columns: domain.rows(), values };
+            shared.write(name, [grid.ny, grid.nx], slab)?;
         }
         shared.with(|file| {
             scales::attach(file, domain, self.time, self.fields)?;
