@@ -37,7 +37,7 @@ pub use imhd_domain::Order;
 pub use diagnostics::{Diagnostics, Survey, Waves};
 pub use equations::{Budget, Damping, Equations, Forcing, Source, Trial};
 pub use initial::Solenoidal;
-pub use linearised::{Linearised, Profile};
+pub use linearised::{Background, BandFactors, BandMatrix, Linearised, Profile, Shear, Wave};
 #[cfg(feature = "petsc")]
 pub use matrices::Midpoint;
 pub use operators::{Axis, Half};
