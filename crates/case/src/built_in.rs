@@ -21,6 +21,7 @@ const CONFIGS: &[(&str, &str)] = &configs!(
     "coalescence",
     "reconnection_rho_s",
     "harris",
+    "saturation",
     "plasmoids",
     "decaying_turbulence",
     "forced_turbulence"
