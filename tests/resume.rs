@@ -92,13 +92,14 @@ fn restart_is_bitwise_with_explicit_steps() {
 #[test]
 fn restart_is_bitwise_with_long_steps_on_a_sheet() {
     let sandbox = Sandbox::new();
-    for (ranks, dt) in [(2, "200"), (1, "auto")] {
+    for (ranks, dt, half) in [(2, "200", 2000), (1, "auto", 100)] {
+        let end = 2 * half;
         let case = format!(
-            "harris --set grid.nx=64 --set grid.ny=8 --set time.end=4000 --set time.dt={dt} \
-             --set output.snapshot_every=2000"
+            "harris --set grid.nx=64 --set grid.ny=8 --set time.end={end} --set time.dt={dt} \
+             --set output.snapshot_every={half}"
         );
         let out = format!("broken-{dt}");
-        let broken = sandbox.run(ranks, &out, &format!("{case} --set time.end=2000"));
+        let broken = sandbox.run(ranks, &out, &format!("{case} --set time.end={half}"));
         sandbox.expect(75, ranks, &format!("{case} --out {out} --resume --wall-time 0"));
         sandbox.run(ranks, &out, &format!("{case} --resume"));
         broken.assert_same_as(&sandbox.run(ranks, dt, &case));

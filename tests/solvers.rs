@@ -165,3 +165,63 @@ fn auto_turns_to_newton_then_to_substeps_then_gives_up() {
         .says("a residual of")
         .says("time.dt");
 }
+
+#[test]
+fn the_summary_counts_what_the_solvers_did() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let keys = [
+        "steps_by_solver",
+        "steps_by_preconditioner",
+        "repeated_steps",
+        "fallbacks",
+        "factorisations",
+    ];
+    for (case, expected) in [
+        (
+            "case.json --set scheme.integrator=explicit".to_owned(),
+            r#"{"explicit":10} {"none":10} 0 0 0"#,
+        ),
+        (format!("case.json {DIRECT}"), r#"{"picard":10} {"none":10} 0 0 3"#),
+        (square("current_sheet", 64, 0.5, 8), r#"{"chebyshev":8} {"alfven_filter":8} 0 0 0"#),
+        (
+            "harris --set grid.nx=64 --set grid.ny=8".to_owned(),
+            r#"{"chebyshev":200} {"linearised_step":200} 0 0 1"#,
+        ),
+        (square("orszag_tang", 16, 2.0, 1), r#"{"newton":1} {"advection_factors":1} 0 2 6"#),
+    ] {
+        let summary = sandbox.run(1, "run", &format!("{case} --overwrite")).summary();
+        assert_eq!(keys.map(|key| summary[key].to_string()).join(" "), expected, "{case}");
+    }
+}
+
+/// Chebyshev's iteration would take 200,000 evaluations for this step.
+#[test]
+fn an_iteration_that_is_too_slow_gives_way_to_the_next() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+      "grid": {
+        "nx": 96, "ny": 16, "x": [-10, 10], "y": [0, "2 * pi / 0.95125"],
+        "x_boundary": "walls", "x_spacing": "sqrt(0.244^2 + x^2)"
+      },
+      "physics": { "resistivity": 1e-5, "viscosity": 1e-8, "equilibrium": "-ln(cosh(x))" },
+      "initial": { "A": "-ln(cosh(x)) + 3.3489e-4 * sech(x) * cos(0.95125 * y)" },
+      "scheme": { "space_order": 6 },
+      "time": { "end": 5000, "dt": 5000 }
+    }"#,
+    );
+    sandbox.expect(0, 1, "case.json --out run").says("converged too slowly");
+    let evaluations = most_iterations(&sandbox.folder("run"));
+    assert!(evaluations < 10_000.0, "{evaluations}");
+}
+
+#[test]
+fn a_run_whose_solvers_are_resting_resumes_bit_for_bit() {
+    let sandbox = Sandbox::new();
+    let case = format!("{} --resume", square("orszag_tang", 16, 2.0, 4));
+    for step in 1..4 {
+        sandbox.run(1, "parts", &format!("{case} --set time.stop_when=step>={step}"));
+    }
+    let (parts, whole) = (sandbox.run(1, "parts", &case), sandbox.run(1, "whole", &case));
+    assert_eq!(parts.text("history.csv"), whole.text("history.csv"));
+    assert!(whole.summary()["fallbacks"].as_u64() > Some(2));
+}

@@ -80,3 +80,45 @@ fn under_slurm_the_wall_time_is_the_jobs_unless_it_is_given() {
     sandbox.shell(75, job).says("wall time").says("after 1 step,");
     sandbox.shell(0, &format!("{job} --wall-time 1-00:00:00"));
 }
+
+/// A short step, and then one that takes Chebyshev's iteration millions of evaluations.
+const ENDLESS_STEP: &str = "alfven_wave --set parameters.amplitude=1e-9 --set solver.method=chebyshev \
+    --set grid.nx=128 --set grid.ny=128 --set output.snapshot_every=null \
+    --set time.end=2e3 --set time.dt=[{until:0.1,dt:0.1},{until:2e3,dt:2e3}]";
+
+#[test]
+fn a_long_step_is_reported_and_stopped_and_the_state_before_it_resumes() {
+    let sandbox = Sandbox::new();
+    let short = "--set time.end=0.3 --set time.dt=0.1";
+    for (ranks, reason) in [(1, "SIGTERM"), (2, "STOP file"), (2, "wall time")] {
+        let out = reason.replace(' ', "_");
+        let wall_time = if reason == "wall time" { "--wall-time 9s" } else { "" };
+        let mut job = sandbox.spawn(ranks, &format!("{ENDLESS_STEP} --out {out} {wall_time}"));
+        let run = sandbox.folder(&out);
+        job.wait_until(|| {
+            !run.snapshots().is_empty() && run.summary()["steps"] == 1 || !wall_time.is_empty()
+        });
+        match reason {
+            "SIGTERM" => send("TERM", job.id()),
+            "STOP file" => fs::write(run.0.join("STOP"), "").unwrap(),
+            _ => {}
+        }
+        let printed = Printed::expect(75, job.wait());
+        printed.says(&format!("Stopped ({reason}) at t = 0.1 after 1 step,"));
+        assert!(wall_time.is_empty() || printed.stderr.contains("within step 2"), "{printed:?}");
+
+        let whole = sandbox.run(ranks, "whole", &format!("{ENDLESS_STEP} {short} --overwrite"));
+        sandbox
+            .run(ranks, &out, &format!("{ENDLESS_STEP} {short} --resume"))
+            .assert_same_as(&whole);
+    }
+}
+
+#[test]
+fn a_job_too_short_for_its_first_step_says_so() {
+    let arguments = format!("{ENDLESS_STEP} --set time.dt=2e3 --wall-time 0");
+    Sandbox::new()
+        .expect(75, 1, &arguments)
+        .says("within this job's first step")
+        .says("after 0 steps");
+}

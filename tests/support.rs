@@ -212,7 +212,10 @@ impl Run {
     pub fn assert_same_as(&self, other: &Self) {
         assert_eq!(self.text("history.csv"), other.text("history.csv"));
         assert_eq!(self.text("snapshots.xdmf"), other.text("snapshots.xdmf"));
-        for key in ["status", "time", "steps", "iterations", "energy_error"] {
+        let counts = ["steps_by_solver", "steps_by_preconditioner", "repeated_steps", "fallbacks"];
+        for key in
+            ["status", "time", "steps", "iterations", "energy_error"].into_iter().chain(counts)
+        {
             assert_eq!(self.summary()[key], other.summary()[key], "{key}");
         }
         self.assert_close_to(other, 0.0);

@@ -88,7 +88,8 @@ fn the_warning_names_the_time_and_the_direction_once_across_resumes() {
         .unwrap();
     assert_eq!(first % 4, 0);
     let time = run.column("time")[first];
-    printed.says(&format!("{UNRESOLVED} along x from t = {time}:")).says("Raise grid.nx\n");
+    printed.says(&format!("{UNRESOLVED} along x from t = {time}:")).says("Raise grid.nx, or use");
+    printed.says("scheme.space_order = 6").says("scheme.form = arakawa");
     is_quiet(&sandbox.expect(0, 1, &format!("{case} --set time.end=25")));
     assert_eq!(run.summary()["unresolved_from"], time);
 }
@@ -123,6 +124,33 @@ fn with_the_sound_radius_the_warning_names_the_form_that_stays_smooth() {
         *sandbox.folder(form).column("grid_scale_y").last().unwrap()
     });
     assert!(arakawa < 0.1 * staggered, "{arakawa}, {staggered}");
+}
+
+#[test]
+fn the_warning_suggests_only_what_is_not_in_use() {
+    let case = "orszag_tang --set grid.nx=8 --set grid.ny=8 --set time.end=0.5 \
+                --set scheme.space_order=6 --set scheme.form=arakawa";
+    let printed = Sandbox::new().expect(0, 1, case);
+    assert!(!printed.says(UNRESOLVED).stderr.contains("or use"), "{}", printed.stderr);
+}
+
+#[test]
+fn the_staggered_form_with_both_lengths_is_named_once_unless_the_run_is_linear() {
+    const NOT_LINEAR: &str = "this run is not a linear one";
+    let sandbox = Sandbox::new();
+    let run = |more: &str| {
+        let case =
+            "reconnection_rho_s --set grid.nx=128 --set grid.ny=16 --set scheme.form=staggered";
+        sandbox.expect(0, 1, &format!("{case} --resume {more}"))
+    };
+    let large = "--set parameters.amplitude=0.1 --set time.end=0";
+    run(&format!("{large} --out large")).says(&format!("from t = 0 {NOT_LINEAR}"));
+    is_quiet(&run(&format!("{large} --out arakawa --set scheme.form=arakawa")));
+    let counts = [5, 40, 42].map(|end| {
+        let printed = run(&format!("--set parameters.amplitude=1e-4 --set time.end={end}"));
+        printed.stderr.matches(NOT_LINEAR).count()
+    });
+    assert_eq!(counts, [0, 1, 0]);
 }
 
 #[test]

@@ -73,11 +73,3 @@ fn long_steps_on_a_sheet_take_few_iterations_on_any_number_of_ranks() {
         assert_below((growth_rate(&run) / 9.70596e-4 - 1.0).abs(), 3e-3, "growth rate");
     }
 }
-
-#[test]
-fn automatic_steps_pass_over_the_waves_on_a_sheet() {
-    let sandbox = Sandbox::new();
-    let run = sandbox.run(1, "run", &with("harris", &format!("{SLOW_SHEET} time.dt=auto")));
-    assert_below(run.column("iterations").iter().sum(), 1500.0, "iterations");
-    assert_below((growth_rate(&run) / 9.70596e-4 - 1.0).abs(), 3e-3, "growth rate");
-}

@@ -1,6 +1,7 @@
 //! The solution against what is known independently: exact solutions, invariants, symmetries and
 //! reference values.
 
+mod automatic;
 mod dissipation;
 mod explicit;
 mod grids;

@@ -1,4 +1,5 @@
-//! Small perturbations, odd units and stiff terms: the answer must not depend on how large a thing is.
+//! Small perturbations, odd units and stiff terms: the answer must not depend on how large a thing
+//! is.
 
 use super::{assert_below, with};
 use crate::support::{SKEW, Sandbox, largest_difference};
@@ -89,6 +90,34 @@ fn the_first_automatic_steps_see_every_term() {
                 (Sandbox::with_case(case), format!("{settings} {integrator}"));
             let run = sandbox.run(1, "run", &with("case.json", &settings));
             assert_below((run.last(name)[8 * 32 + 8] / exact - 1.0).abs(), 1e-2, &settings);
+        }
+    }
+}
+
+/// The field starts from nothing, so at first it is far below the round-off of the flow.
+#[test]
+fn every_solver_converges_for_a_field_that_is_far_weaker_than_the_flow() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+      "grid": { "nx": 16, "ny": 16 }, "initial": { "phi": "cos(x) + cos(2 * y) / 2" },
+      "time": { "end": 0.1, "dt": 0.02 }
+    }"#,
+    );
+    for (size, settings) in [
+        (1e-2, "forcing.A=sin(t)*cos(x+y) time.dt=auto"),
+        (1e-25, "initial.A=1e-25*cos(x+y)"),
+        (1e-25, "initial.A=1e-25*cos(x+y) solver.tolerance=1e-16"),
+    ] {
+        let flux = |solver: &str| {
+            let arguments = with("case.json --overwrite", &format!("{settings} {solver}"));
+            sandbox.run(1, "run", &arguments).last("A")
+        };
+        let expected = flux("solver.method=auto");
+        let takes_it =
+            |solver: &&&str| !(solver.ends_with("picard") && settings.contains("forcing"));
+        for solver in SOLVERS.iter().filter(takes_it) {
+            let difference = largest_difference(&flux(solver), &expected);
+            assert_below(difference / size, 1e-7, &format!("{settings} {solver}"));
         }
     }
 }

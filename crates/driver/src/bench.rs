@@ -5,6 +5,7 @@ use std::time::Instant;
 use imhd_case::{Case, Integrator, Method};
 use imhd_domain::Domain;
 use imhd_report::{BenchResult, FORMAT_VERSION};
+use imhd_stepping::Unwatched;
 use serde_json::json;
 
 use crate::error::{Error, Exit, Result};
@@ -28,10 +29,12 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
     while position.step < arguments.steps
         && let Some(step) = setup::next_step(case, &timeline, &position, &mut integrator)
     {
-        let outcome = integrator.step(position.time, step.dt);
         let failed = |failure| setup::step_error(case, position.time, step.dt, &failure);
-        iterations += outcome.map_err(failed)?.iterations as u64;
-        position = step.position;
+        let outcome = integrator.step(position.time, step.dt, &Unwatched).map_err(failed)?;
+        iterations += outcome.iterations as u64;
+        if !outcome.must_be_repeated {
+            position = step.position;
+        }
     }
     let (seconds, traffic) = (started.elapsed().as_secs_f64(), team.take_traffic());
     if iterations == 0 {

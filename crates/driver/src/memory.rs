@@ -4,7 +4,6 @@ use std::fs::read_to_string;
 use std::path::Path;
 
 use imhd_domain::{Domain, Team};
-use imhd_storage::agree;
 use mpi::traits::Communicator;
 
 use crate::console::bytes;
@@ -12,6 +11,13 @@ use crate::error::{Error, Result};
 
 /// Refuses to go on if the ranks of some node cannot each have `own_bytes` more. Collective.
 pub fn require(domain: &Domain, key: &str, own_bytes: f64) -> Result<()> {
+    let verdict = look_for(domain, own_bytes);
+    verdict
+        .map_err(|it| Error::input(format!("{key}: {it}; use fewer cells, or more ranks or nodes")))
+}
+
+/// Says what is missing, unless the ranks of each node can each have `own_bytes` more. Collective.
+pub fn look_for(domain: &Domain, own_bytes: f64) -> std::result::Result<(), String> {
     let node = Team::new(domain.team.communicator().split_shared(0));
     let mut node_bytes = [own_bytes];
     node.sum(&mut node_bytes);
@@ -21,12 +27,9 @@ pub fn require(domain: &Domain, key: &str, own_bytes: f64) -> Result<()> {
             return Ok(());
         }
         let (needed, limit) = (bytes(needed), bytes(limit));
-        Err(Error::input(format!(
-            "{key}: this needs about {needed} of memory on one {holder}, which has {limit}; use \
-             fewer cells or more {holder}s"
-        )))
+        Err(format!("this needs about {needed} of memory on one {holder}, which has {limit}"))
     });
-    agree(&domain.team, verdict)
+    domain.team.agree(verdict)
 }
 
 /// The most that this process has held.

@@ -3,12 +3,9 @@
 use imhd_case::{Case, Position, Step, StepSize, Timeline};
 use imhd_discretisation::{Forcing, Form, Model, Order, Scheme, State};
 use imhd_domain::{Domain, Grid};
-use imhd_stepping::{
-    Failure, Integrator, LinearSolver, Method, Settings, StepControl, factor_bytes,
-};
+use imhd_stepping::{Failure, Integrator, LinearSolver, Method, Settings, StepControl};
 
 use crate::error::{Error, Exit, Result};
-use crate::memory;
 
 fn order(case: &Case) -> Order {
     match case.scheme.space_order {
@@ -55,22 +52,18 @@ pub fn settings(case: &Case) -> Settings {
     };
     let method = match method {
         _ if is_explicit(case) => Method::Explicit,
-        imhd_case::Method::Auto => Method::Auto { may_use_newton: true },
+        imhd_case::Method::Auto => Method::Auto,
         imhd_case::Method::Chebyshev => Method::Chebyshev,
         imhd_case::Method::Newton => Method::Newton,
         imhd_case::Method::Picard => Method::Picard { linear, anderson_depth },
     };
-    Settings { method, tolerance, time_order: case.scheme.time_order, may_linearise: true }
+    Settings { method, tolerance, time_order: case.scheme.time_order }
 }
 
 /// What a slab of this many rows takes, with its halos and padding.
 pub fn needed_bytes(case: &Case, rows: usize) -> f64 {
-    needed_with(case, settings(case), rows)
-}
-
-fn needed_with(case: &Case, settings: Settings, rows: usize) -> f64 {
     let cells = (rows + 2 * case.scheme.space_order) as f64 * (case.grid.ny + 16) as f64;
-    cells * settings.bytes_per_cell() as f64
+    cells * settings(case).bytes_per_cell() as f64
 }
 
 pub fn integrator(
@@ -79,20 +72,13 @@ pub fn integrator(
     state: State,
     forcing: Forcing,
 ) -> Result<Integrator> {
-    // Other solvers and substeps are slower than these, but do not get the job killed.
-    let (mut settings, rows) = (settings(case), scheme.domain.rows().len());
-    let fits = |bytes: f64| memory::require(&scheme.domain, "", bytes).is_ok();
-    settings.may_linearise = fits(needed_bytes(case, rows) + factor_bytes(&scheme) as f64);
-    let newton = needed_with(case, Settings { method: Method::Newton, ..settings }, rows);
-    if let Method::Auto { may_use_newton } = &mut settings.method {
-        *may_use_newton = fits(newton);
-    }
-    let integrator = Integrator::new(scheme, state, forcing, settings).map_err(|failure| {
-        Error::input(format!(
-            "solver.method: cannot start {}: {failure}",
-            case.solver.method.name()
-        ))
-    })?;
+    let integrator =
+        Integrator::new(scheme, state, forcing, settings(case)).map_err(|failure| {
+            Error::input(format!(
+                "solver.method: cannot start {}: {failure}",
+                case.solver.method.name()
+            ))
+        })?;
     if !integrator.diagnostics().energy().is_finite() {
         return Err(Error::input("initial: the energy overflows; scale the fields down"));
     }
@@ -137,6 +123,7 @@ pub fn step_error(case: &Case, from: f64, dt: f64, failure: &Failure) -> Error {
     let key = if is_automatic { "time.dt_max" } else { "time.dt" };
     let advice = match failure {
         Failure::Petsc(_) => "Check the PETSc options, or try another solver.method".to_owned(),
+        Failure::NoMemory { .. } => format!("Use more ranks or nodes, or a smaller {key}"),
         Failure::ForceNotFinite { .. } => "Correct its formula".to_owned(),
         Failure::Unstable { .. } if is_automatic => "Try a smaller time.dt_min".to_owned(),
         _ if is_explicit(case) && !is_automatic => {

@@ -21,7 +21,7 @@ pub use history::{History, carry_over_history, check_history, write_row};
 pub use names::{CASE, CHECKPOINTS, HISTORY, INDEX, SNAPSHOTS, SUMMARY, Series};
 pub use plain_path::PlainPath;
 pub use snapshot::{Hdf5File, Snapshot};
-pub use summary::{Status, Summary};
+pub use summary::{SolverCounts, Status, Summary};
 
 /// The version that this program writes, and the newest that it reads.
 pub const FORMAT_VERSION: u64 = 2;

@@ -24,6 +24,17 @@ impl fmt::Display for Status {
     }
 }
 
+/// What the solvers did, over all the jobs of a run.
+#[derive(Clone, Debug, Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct SolverCounts {
+    pub steps_by_solver: BTreeMap<String, u64>,
+    pub steps_by_preconditioner: BTreeMap<String, u64>,
+    pub repeated_steps: u64,
+    pub fallbacks: u64,
+    pub factorisations: u64,
+}
+
 /// `docs/output.md` explains each key. Those that an older version lacks have their defaults.
 #[derive(Clone, Debug, Default, Deserialize, Serialize)]
 #[serde(default)]
@@ -34,6 +45,8 @@ pub struct Summary {
     pub time: f64,
     pub steps: u64,
     pub iterations: u64,
+    #[serde(flatten)]
+    pub solver_counts: SolverCounts,
     pub checkpoint_step: Option<u64>,
     pub ranks: usize,
     pub wall_seconds: f64,

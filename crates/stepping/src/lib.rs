@@ -4,9 +4,13 @@
 //! increment to the midpoint, hands that to a solver to make it meet the midpoint equation, and
 //! advances the state. All solvers solve the same equation.
 
+mod attempt;
+mod backoff;
 mod explicit;
 mod failure;
+mod host;
 mod integrator;
+mod kind;
 mod least_squares;
 mod preconditioners;
 mod predictor;
@@ -16,12 +20,14 @@ mod settings;
 mod solution;
 mod solvers;
 mod step_control;
+mod tuning;
 mod variational;
 
+pub use attempt::Outcome;
 pub use failure::Failure;
+pub use host::{Host, Unwatched};
 pub use integrator::{Integrator, Memory};
-pub use preconditioners::factor_bytes;
+pub use kind::Kind;
 pub use settings::{LinearSolver, Method, Settings};
-pub use solution::Outcome;
 pub use solvers::Petsc;
 pub use step_control::StepControl;

@@ -14,35 +14,63 @@ use serde::{Deserialize, Serialize};
 use crate::least_squares;
 use crate::sample::{FEATURES, features, sampled_points, segments};
 
-/// How many of the newest increments are those of consecutive steps, and their size.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// What is known of the increments. It is stored in checkpoints.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct History {
+    /// How many of the newest are those of consecutive steps of one size, and that size.
     pub steps: usize,
     pub dt: f64,
+    /// The size of the step before the newest, if there was one.
+    #[serde(default)]
+    dt_before: Option<f64>,
+    /// For the next step of this size, if one was begun and undone. That lost the oldest increment,
+    /// which only the fit needs.
+    #[serde(default)]
+    fit: Option<Fit>,
+}
+
+impl History {
+    /// How many increments later steps will read.
+    pub fn needed(&self) -> usize {
+        self.steps.max(if self.dt_before.is_some() { 2 } else { 0 })
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Fit {
+    weights: Vec<f64>,
+    /// What they add to the mean of φ. No residual sees that, so it would grow without end.
+    constant: f64,
 }
 
 pub(crate) struct Predictor {
     /// The newest first. A guess replaces the oldest, and is solved for in place.
     pub increments: VecDeque<Increment>,
     pub history: History,
+    /// The history before the last guess, until `keep` or `undo`.
+    before: Option<History>,
 }
 
 impl Predictor {
     pub fn new(scheme: &Scheme, order: usize) -> Self {
         let increments = (0..=order).map(|_| scheme.zero_increment()).collect();
-        Self { increments, history: History::default() }
+        Self { increments, history: History::default(), before: None }
     }
 
-    /// The guess for a step. Call `forget` if the step is not taken. Collective.
+    /// The guess for a step. Call `keep` or `undo` after it. Collective.
     pub fn predict(&mut self, scheme: &Scheme, dt: f64) -> &mut Increment {
         let _timer = scheme.domain.timers.start(Phase::Predictor);
-        let (weights, constant) = match self.history.steps {
-            0 => (vec![], 0.0),
-            steps if steps == 1 || self.history.dt != dt => (vec![dt / self.history.dt], 0.0),
-            steps => self.fit(scheme, steps - 1),
+        let mut before = std::mem::take(&mut self.history);
+        let kept = if before.dt == dt { before.steps } else { 0 };
+        let Fit { weights, constant } = match kept {
+            _ if before.steps == 0 => Fit::default(),
+            0 | 1 => Fit { weights: vec![dt / before.dt], constant: 0.0 },
+            _ => before.fit.get_or_insert_with(|| self.fit(scheme, kept - 1)).clone(),
         };
-        let kept = if self.history.dt == dt { self.history.steps } else { 0 };
-        self.history = History { steps: self.increments.len().min(kept + 1), dt };
+        let steps = self.increments.len().min(kept + 1);
+        let dt_before = (before.steps > 0).then_some(before.dt);
+        self.history = History { steps, dt, dt_before, fit: None };
+        self.before = Some(before);
 
         self.increments.rotate_right(1);
         let (guess, past) =
@@ -52,13 +80,30 @@ impl Predictor {
         guess
     }
 
+    pub fn keep(&mut self) {
+        self.before = None;
+    }
+
+    /// Takes back the last guess, so that the next is what it would have been without it.
+    pub fn undo(&mut self) {
+        if let Some(before) = self.before.take() {
+            self.increments.rotate_left(1);
+            self.history = before;
+        }
+    }
+
+    /// Of the step that is being taken and the two before it.
+    pub fn last_sizes(&self) -> Option<[f64; 3]> {
+        let before = self.before.as_ref()?;
+        Some([self.history.dt, before.dt, before.dt_before?])
+    }
+
     pub fn forget(&mut self) {
         self.history = History::default();
     }
 
-    /// The weights of `order` increments that would have given the one after them. Also the
-    /// constant that they give φ: no residual sees that, so it would be extrapolated without end.
-    fn fit(&self, scheme: &Scheme, order: usize) -> (Vec<f64>, f64) {
+    /// The weights of `order` increments that would have given the one after them.
+    fn fit(&self, scheme: &Scheme, order: usize) -> Fit {
         let (domain, size) = (&scheme.domain, order + 1);
         let mut gram = vec![0.0; size * size];
         let mut totals = vec![0.0; order];
@@ -88,7 +133,7 @@ impl Predictor {
             weights[0] += 1.0 + excess;
         }
         let constant = dot(&weights, &totals) / sampled_points(&domain.grid) as f64;
-        (weights, if domain.grid.walls { 0.0 } else { constant })
+        Fit { weights, constant: if domain.grid.walls { 0.0 } else { constant } }
     }
 }
 

@@ -3,8 +3,9 @@
 use imhd_discretisation::{Budget, Forcing, Scheme, State, Waves};
 use imhd_elliptic::Operator;
 
-use crate::Settings;
 use crate::solution::Sizes;
+use crate::tuning::convergence::{ALLOWANCE_PER_SIDE, CORRECTION_UNIT, LEAST_ALLOWANCE};
+use crate::{Failure, Host, Kind, Method, Settings};
 
 /// The equation m = u + (dt/2) F(m) of one step from the state u.
 pub(crate) struct Problem<'a> {
@@ -13,6 +14,7 @@ pub(crate) struct Problem<'a> {
     pub forcing: &'a Forcing,
     pub waves: &'a Waves,
     pub settings: &'a Settings,
+    pub host: &'a dyn Host,
     /// Negative in one stage of a composition.
     pub dt: f64,
     pub sizes: Sizes,
@@ -27,12 +29,44 @@ pub(crate) struct Work {
     pub iterations: usize,
     /// At the last trial midpoint, over all ranks.
     pub budget: Budget,
+    /// What solved the equation in the end.
+    pub solver: Option<Kind>,
+    pub preconditioner: Option<Kind>,
+    pub fallbacks: usize,
+    pub factorisations: usize,
+    /// How the last solver to fail did so.
+    pub setback: Option<Failure>,
+    /// Whether the host wants the step given up.
+    pub is_interrupted: bool,
+}
+
+impl Work {
+    /// `due` is positive if the host is due on some rank. It travels with sums that the iteration
+    /// needs anyway, so that watching costs no message. Collective.
+    pub fn ask_host(&mut self, problem: &Problem, due: f64) {
+        if due > 0.0 && !self.is_interrupted {
+            self.is_interrupted = !problem.host.may_go_on(self.iterations);
+        }
+    }
 }
 
 impl Problem<'_> {
     /// σ: the spectrum of the linearised (dt/2) F lies near [−iσ, iσ].
     pub fn stiffness(&self) -> f64 {
         self.dt.abs() / 2.0 * self.waves.fastest
+    }
+
+    /// The evaluations that one solver may spend. There is no limit if nothing could take over.
+    pub fn allowance(&self) -> f64 {
+        let side = (self.scheme.domain.grid.cells() as f64).sqrt();
+        let has_fallback = self.settings.method == Method::Auto;
+        if has_fallback { LEAST_ALLOWANCE.max(ALLOWANCE_PER_SIDE * side) } else { f64::INFINITY }
+    }
+
+    /// Collective.
+    pub fn make_sure_of_memory(&self, what: &'static str, bytes: usize) -> Result<(), Failure> {
+        let verdict = self.host.make_sure_of_memory(bytes as f64);
+        verdict.map_err(|shortage| Failure::NoMemory { what, shortage })
     }
 
     /// What inertia and damping make of a change of ω, and of one of A.
@@ -57,7 +91,9 @@ impl Problem<'_> {
     /// What a 1 stands for in a correction of φ, and of A. In any system of units it keeps the
     /// squares of all corrections, from round-off to divergence, within single precision's range.
     pub fn correction_units(&self) -> [f64; 2] {
-        self.sizes.rounded.map(|size| 1e-9 * size / self.scheme.domain.grid.lowest_wavenumber())
+        self.sizes
+            .rounded
+            .map(|size| CORRECTION_UNIT * size / self.scheme.domain.grid.lowest_wavenumber())
     }
 
     /// The same for the residuals of ω and Ā.

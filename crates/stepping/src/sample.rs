@@ -1,13 +1,9 @@
 //! A small sample of the grid, on which changes, the predictor and the step size are judged.
 
-use imhd_discretisation::{Increment, Scheme, dot, total};
+use imhd_discretisation::{Increment, Scheme, dot};
 use imhd_domain::{Domain, Field, Grid, kernel};
 
-const SEGMENT_POINTS: usize = 64;
-const SEGMENTS: [usize; 2] = [8, 64];
-
-/// At most one cell in this many is sampled, on all but the smallest grids.
-const THINNING: usize = 32;
+use crate::tuning::sample::*;
 
 /// The steps of the two-dimensional sequence of lowest discrepancy: 1/ρ and 1/ρ², ρ³ = ρ + 1.
 const STEPS: [f64; 2] = [0.754_877_666_246_692_7, 0.569_840_290_998_053_2];
@@ -54,24 +50,51 @@ pub(crate) fn sampled_points(grid: &Grid) -> usize {
     shape(grid).0 * shape(grid).1
 }
 
+/// The indices, out of so many `points` along an axis, of a lattice that treats both axes alike.
+/// They are spread evenly, and fall in with no symmetry.
+pub(crate) fn lattice(points: usize) -> impl ExactSizeIterator<Item = usize> {
+    let lines = (points / POINTS_PER_LINE).clamp(LINES[0], LINES[1]).min(points);
+    (0..lines).map(move |k| {
+        let offset = (0.5 + k as f64 * STEPS[0]).fract();
+        (k * points + (offset * points as f64) as usize) / lines
+    })
+}
+
 /// For the flow and the field: the mean square of the mean along y, and that of the rest.
 pub(crate) type Squares = [[f64; 2]; 2];
 
-/// This rank's share, in the energy norm and relative to the square of `unit`.
-pub(crate) fn mean_squares(scheme: &Scheme, increment: &Increment, unit: f64) -> Squares {
-    let (grid, mut squares) = (&scheme.domain.grid, Squares::default());
-    let (points, count) = (shape(grid).1, sampled_points(grid) as f64);
-    let terms = &mut [0.0; FEATURES * SEGMENT_POINTS][..FEATURES * points];
-    for segment in segments(&scheme.domain) {
-        features(scheme, increment, segment, terms);
-        for (term, field) in terms.chunks_exact_mut(points).zip([0, 0, 1, 1, 1]) {
-            let (mean, per_unit) = (total(term) / points as f64, 1.0 / unit);
-            term.iter_mut().for_each(|value| *value = (*value - mean) * per_unit);
-            squares[field][0] += points as f64 * (mean * per_unit).powi(2) / count;
-            squares[field][1] += dot(term, term) / count;
+/// The energy of an increment of one potential: the mean squares of its slopes along x and along y,
+/// and of de times its curl.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Change(pub [f64; 3]);
+
+impl Change {
+    /// This rank's share, for φ and A, relative to `unit`.
+    pub fn of(scheme: &Scheme, increment: &Increment, unit: f64) -> [Self; 2] {
+        let (grid, mut squares) = (&scheme.domain.grid, [0.0; FEATURES]);
+        let (points, count) = (shape(grid).1, sampled_points(grid) as f64);
+        let terms = &mut [0.0; FEATURES * SEGMENT_POINTS][..FEATURES * points];
+        let per_unit = unit.recip();
+        for segment in segments(&scheme.domain) {
+            features(scheme, increment, segment, terms);
+            terms.iter_mut().for_each(|value| *value *= per_unit);
+            for (square, term) in squares.iter_mut().zip(terms.chunks_exact(points)) {
+                *square += dot(term, term) / count;
+            }
         }
+        let [phi_x, phi_y, a_x, a_y, inertia] = squares;
+        [Self([phi_x, phi_y, 0.0]), Self([a_x, a_y, inertia])]
     }
-    squares
+
+    pub fn size(self) -> f64 {
+        self.0.iter().sum::<f64>().sqrt()
+    }
+
+    /// The size that it would have if both components changed as much as this one does.
+    pub fn components(self) -> [f64; 2] {
+        let [x, y, _] = self.0;
+        [x, y].map(|square| self.size() * (2.0 * square / (x + y).max(f64::MIN_POSITIVE)).sqrt())
+    }
 }
 
 pub(crate) const FEATURES: usize = 5;

@@ -1,5 +1,8 @@
 //! How steps are to be taken.
 
+/// Beyond what any variational run takes. Picard's method with GMRES needs as much.
+pub(crate) const NEWTON_BYTES_PER_CELL: usize = 3_200;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub method: Method,
@@ -7,16 +10,12 @@ pub struct Settings {
     /// Of variational steps: 2 or 4. Order 4 has a negative stage, which damping would make
     /// unstable.
     pub time_order: usize,
-    /// Whether there is the memory for the factors of the linearised step.
-    pub may_linearise: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
-    /// Falls back on stronger solvers, and then on substeps. Newton needs far more memory.
-    Auto {
-        may_use_newton: bool,
-    },
+    /// Falls back on stronger solvers, and then on substeps.
+    Auto,
     Chebyshev,
     Newton,
     Picard {
@@ -54,12 +53,12 @@ impl Settings {
     pub fn bytes_per_cell(&self) -> usize {
         let stages = self.stages().len();
         let own =
-            120 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 48 } else { 0 };
+            120 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 64 } else { 0 };
         match self.method {
             Method::Explicit => 160,
-            Method::Auto { .. } | Method::Chebyshev => own,
+            Method::Auto | Method::Chebyshev => own,
             Method::Picard { linear: LinearSolver::SuperLuDist, .. } => own + 24_000,
-            Method::Newton | Method::Picard { .. } => own + 3_200,
+            Method::Newton | Method::Picard { .. } => own + NEWTON_BYTES_PER_CELL,
         }
     }
 }

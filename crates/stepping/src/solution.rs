@@ -1,19 +1,9 @@
-//! What a step of any kind changes, and what it reports.
+//! What a step of any kind changes.
 
 use imhd_discretisation::{Forcing, Scheme, State, Survey};
 
 use crate::Failure;
-
-/// What a step took.
-#[derive(Clone, Debug, Default)]
-pub struct Outcome {
-    /// Evaluations of F or of its Jacobian, or sweeps, those of failed attempts included.
-    pub iterations: usize,
-    /// The step was split into this many; 1 if it was not.
-    pub substeps: usize,
-    /// What made it use substeps, or else Newton's method, where the first choice failed.
-    pub setback: Option<Failure>,
-}
+use crate::tuning::convergence::DECAYED;
 
 /// A state, what is known of it, and the forces on it.
 pub(crate) struct Solution {
@@ -67,7 +57,7 @@ impl Solution {
         let fields = [0, 1].map(|k| own[k] + self.coupling() * own[1 - k]);
 
         // A state that has all but decayed still carries the round-off of what it was.
-        let decayed = 1e-8 * norm(state.dissipated_energy);
+        let decayed = DECAYED * norm(state.dissipated_energy);
         let whole = (norm(survey.diagnostics.energy()) + forced[0] + forced[1]).max(decayed);
         let whole = if whole > 0.0 { whole } else { 1.0 };
         let emf =

@@ -2,11 +2,13 @@
 
 use imhd_discretisation::{Increment, Scheme};
 
+use crate::attempt::Attempt;
 use crate::predictor::Predictor;
 use crate::problem::{Problem, Work};
-use crate::solution::{Outcome, Solution};
+use crate::solution::Solution;
 use crate::solvers::Solvers;
-use crate::{Failure, Settings};
+use crate::step_control::{Cost, Frequency};
+use crate::{Failure, Kind, Settings};
 
 pub(crate) struct Variational {
     pub solvers: Solvers,
@@ -30,27 +32,57 @@ impl Variational {
     pub fn stage(
         &mut self,
         solution: &mut Solution,
-        settings: &Settings,
         stage: usize,
         [time, dt]: [f64; 2],
-        outcome: &mut Outcome,
+        Attempt { settings, host, error_test, outcome }: &mut Attempt,
     ) -> Result<&Increment, Failure> {
         solution.force_at(time + dt / 2.0)?;
-        let sizes = solution.sizes(dt);
-        let Solution { scheme, state, survey, forcing } = solution;
-        let increment = self.predictors[stage].predict(scheme, dt);
-        let (waves, last_iterations) = (&survey.waves, self.iterations);
-        let problem =
-            Problem { scheme, state, forcing, waves, settings, dt, sizes, last_iterations };
-        let mut work = Work::default();
-        let solved = self.solvers.solve(&problem, increment, &mut work);
-        outcome.iterations += work.iterations;
-        let setback = solved?;
-        outcome.setback = outcome.setback.take().or(setback);
+        let is_last = stage + 1 == self.predictors.len();
+        let predictor = &mut self.predictors[stage];
+        let problem = Problem {
+            scheme: &solution.scheme,
+            state: &solution.state,
+            forcing: &solution.forcing,
+            waves: &solution.survey.waves,
+            settings,
+            host: *host,
+            dt,
+            sizes: solution.sizes(dt),
+            last_iterations: self.iterations,
+        };
+        let mut work = Work { iterations: outcome.iterations, ..Work::default() };
+        let solved = self.solvers.solve(&problem, predictor.predict(problem.scheme, dt), &mut work);
+        outcome.iterations = work.iterations;
+        outcome.fallbacks += work.fallbacks;
+        outcome.factorisations += work.factorisations;
+        solved?;
+        (outcome.solver, outcome.preconditioner) =
+            (outcome.solver, outcome.preconditioner).max((work.solver, work.preconditioner));
+        if work.solver > Some(Kind::CautiousChebyshev) {
+            outcome.setback = outcome.setback.take().or(work.setback);
+        }
 
+        if let Some(test) = error_test.as_ref().filter(|_| is_last)
+            && let Some(frequency) = Frequency::of_steps(solution, predictor)
+        {
+            outcome.headroom = Some(test.judge(solution, frequency)?);
+        }
+        let Solution { scheme, state, survey, .. } = solution;
+        let increment = &predictor.increments[0];
         *survey = scheme.advance(state, increment);
         state.dissipated_energy += dt * work.budget.dissipation;
         state.injected_energy += dt * work.budget.injection;
         Ok(increment)
+    }
+
+    /// Of the last step. None until three of one size have shown their error and their cost.
+    pub fn cost(&self, solution: &Solution) -> Option<Cost> {
+        let Predictor { history, increments, .. } = &self.predictors[0];
+        (history.steps >= 3).then(|| Cost {
+            iterations: self.iterations,
+            worth_spending: self.solvers.worth_spending(solution),
+            stiffness: history.dt / 2.0 * solution.survey.waves.fastest,
+            is_settled: history.steps == increments.len(),
+        })
     }
 }

@@ -2,12 +2,11 @@ use std::f64::consts::PI;
 
 use imhd_discretisation::{Forcing, Form, Model, Order, Scheme, Solenoidal, State};
 use imhd_domain::{Domain, Grid};
-use imhd_stepping::{Failure, Integrator, Method, Settings};
+use imhd_stepping::{Failure, Integrator, Method, Settings, Unwatched};
 use imhd_testing::on_ranks;
 use mpi::traits::Communicator;
 
-const CHEBYSHEV: Settings =
-    Settings { method: Method::Chebyshev, tolerance: 1e-13, time_order: 2, may_linearise: true };
+const CHEBYSHEV: Settings = Settings { method: Method::Chebyshev, tolerance: 1e-13, time_order: 2 };
 
 fn scheme(
     world: &impl Communicator,
@@ -43,7 +42,7 @@ fn vortex(scheme: &Scheme) -> State {
 }
 
 fn iterations(integrator: &mut Integrator, steps: usize, dt: f64) -> usize {
-    (0..steps).map(|_| integrator.step(0.0, dt).unwrap().iterations).sum()
+    (0..steps).map(|_| integrator.step(0.0, dt, &Unwatched).unwrap().iterations).sum()
 }
 
 #[test]
@@ -58,7 +57,7 @@ fn a_step_followed_by_its_reverse_returns_the_start() {
                 let settings = Settings { time_order, ..CHEBYSHEV };
                 let mut integrator = unforced(&scheme, start.clone(), settings);
                 let mut distance_after = |dt| {
-                    integrator.step(0.0, dt).unwrap();
+                    integrator.step(0.0, dt, &Unwatched).unwrap();
                     let state = integrator.state();
                     let phi = [state, &start].map(|state| scheme.stream_function(state));
                     [(&phi[0], &phi[1]), (&state.abar, &start.abar)].map(|(now, then)| {
@@ -100,7 +99,7 @@ fn fast_flows_take_few_iterations_on_slabs_of_any_width() {
             let start = scheme.state(v, b, None);
             let mut integrator = unforced(&scheme, start.clone(), CHEBYSHEV);
             // The first step is not preconditioned, and takes 18, 94 and 52 iterations.
-            integrator.step(0.0, dt).unwrap();
+            integrator.step(0.0, dt, &Unwatched).unwrap();
             let taken = iterations(&mut integrator, 9, dt);
             assert!(taken <= most, "de = {de}, dt = {dt}: {taken} iterations");
 
@@ -133,13 +132,13 @@ fn a_failed_step_leaves_the_state_as_it_was() {
             let start = vortex(&scheme);
             let settings = Settings { time_order, ..CHEBYSHEV };
             let mut integrator = unforced(&scheme, start.clone(), settings);
-            let failure = integrator.step(0.0, 30.0).unwrap_err();
+            let failure = integrator.step(0.0, 30.0, &Unwatched).unwrap_err();
             assert!(
                 matches!(failure, Failure::Diverged { .. } | Failure::Stalled { .. }),
                 "{failure}"
             );
             assert!(integrator.state().omega.values().eq(start.omega.values()));
-            integrator.step(0.0, 0.01).unwrap();
+            integrator.step(0.0, 0.01, &Unwatched).unwrap();
         }
     });
 }

@@ -139,6 +139,7 @@ fn summary(run: &Run, status: Status, reason: Option<String>, peak_memory: f64) 
         time: ledger.position.time,
         steps: ledger.position.step,
         iterations: ledger.iterations,
+        solver_counts: ledger.solver_counts.clone(),
         checkpoint_step: ledger.checkpoint_step,
         ranks: run.domain.team.size(),
         wall_seconds: ledger.wall_seconds,

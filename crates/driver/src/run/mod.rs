@@ -1,10 +1,12 @@
 //! The `run` command, and its time loop.
 //!
 //! `start` finds the state to go on from, `output` and `record` write it, `journal` keeps the files
-//! that only the first rank writes, `watch` decides when to checkpoint and when to stop, and
-//! `warnings` and `ringing` say when the results are in doubt.
+//! that only the first rank writes, `watch` decides when to checkpoint and when to stop,
+//! `long_step` lets it do so within a step, and `warnings` and `ringing` say when the results are
+//! in doubt.
 
 mod journal;
+mod long_step;
 mod output;
 mod progress;
 mod record;
@@ -20,13 +22,14 @@ use std::time::Instant;
 use imhd_case::{Case, Step, Timeline};
 use imhd_domain::{Domain, Phase};
 use imhd_format::{Column, Status};
-use imhd_stepping::Integrator;
+use imhd_stepping::{Failure, Integrator};
 use imhd_storage::Folder;
 
 use crate::cli::{self, DEFAULT_CASE};
 use crate::error::{Error, Exit, Result};
 use crate::{launch, setup};
 use journal::Journal;
+use long_step::LongStep;
 use progress::Progress;
 use record::{Checks, Ledger};
 use ringing::Ringing;
@@ -42,6 +45,13 @@ enum Ending {
     /// That of `time.stop_when`.
     ConditionMet,
     Stopped(Stop),
+}
+
+/// How a try at a step ends, unless it fails.
+enum Tried {
+    Taken { seconds: f64 },
+    ToBeRepeated,
+    Interrupted(Stop),
 }
 
 /// A run between two steps.
@@ -112,6 +122,7 @@ impl Job<'_> {
         let mut is_met = self.observe(is_new, &[Column::Dt, Column::Iterations]);
         if is_new {
             warnings::check_initial_flow(&self.run);
+            warnings::check_form(&mut self.run);
             self.snapshot()?;
         }
         while !is_met {
@@ -119,7 +130,11 @@ impl Job<'_> {
             let Some(step) = setup::next_step(case, timeline, &ledger.position, integrator) else {
                 return self.write_last_state().map(|()| Ending::TimeReached);
             };
-            let seconds = self.take(&step)?;
+            let seconds = match self.try_step(&step)? {
+                Tried::Taken { seconds } => seconds,
+                Tried::ToBeRepeated => continue,
+                Tried::Interrupted(stop) => return Ok(Ending::Stopped(stop)),
+            };
             is_met = self.observe(step.history, &[]);
             if step.snapshot {
                 self.snapshot()?;
@@ -137,24 +152,32 @@ impl Job<'_> {
         self.write_last_state().map(|()| Ending::ConditionMet)
     }
 
-    /// Returns the seconds that the step took.
-    fn take(&mut self, step: &Step) -> Result<f64> {
+    fn try_step(&mut self, step: &Step) -> Result<Tried> {
         self.ringing.before_step(&self.run, step.dt);
-        let Run { case, integrator, ledger, .. } = &mut self.run;
-        let started = Instant::now();
-        let outcome = match integrator.step(ledger.position.time, step.dt) {
+        let Run { case, domain, folder, timeline, integrator, ledger } = &mut self.run;
+        let (time, started) = (ledger.position.time, Instant::now());
+        let host =
+            LongStep::new(domain, folder, timeline, ledger, &mut self.watch, &mut self.progress);
+        let outcome = match integrator.step(time, step.dt, &host) {
             Ok(outcome) => outcome,
+            Err(Failure::Interrupted) => return host.verdict().map(Tried::Interrupted),
             Err(failure) => {
-                let error = setup::step_error(case, ledger.position.time, step.dt, &failure);
+                let error = setup::step_error(case, time, step.dt, &failure);
                 return Err(self.save_last_good_state(error));
             }
         };
         let seconds = started.elapsed().as_secs_f64();
-        ledger.count(step, &outcome, seconds, integrator);
+        ledger.count_work(&outcome, seconds);
+        if outcome.must_be_repeated {
+            self.progress.expect_repeat(outcome);
+            return Ok(Tried::ToBeRepeated);
+        }
+        ledger.count_step(step, integrator);
         self.progress.update(&self.run, &outcome);
         self.ringing.after_step(&self.run);
         warnings::check_projection(&mut self.run);
-        Ok(seconds)
+        warnings::check_form(&mut self.run);
+        Ok(Tried::Taken { seconds })
     }
 
     /// Measures the state if anything needs that, and tells whether `time.stop_when` holds.

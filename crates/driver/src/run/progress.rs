@@ -2,11 +2,12 @@
 
 use std::time::{Duration, Instant};
 
-use imhd_case::Readable;
+use imhd_case::{Readable, Timeline};
 use imhd_format::Status;
-use imhd_stepping::Outcome;
+use imhd_stepping::{Failure, Outcome};
 
 use super::Run;
+use super::record::Ledger;
 use crate::console::{self, clock, count};
 
 const BAR_WIDTH: usize = 16;
@@ -18,11 +19,16 @@ const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(5), Duration::
 pub struct Progress {
     is_bar: bool,
     started: Instant,
-    /// When progress was last shown, and the share of the run done then.
+    first_step: u64,
+    last_shown: Instant,
+    /// When the pace was last measured, and the share of the run done then.
     last: (Instant, f64),
     /// The share done per second, of late.
     pace: Option<f64>,
     setbacks: u64,
+    /// Of the tries at the present step that have failed: their iterations, and the last cause.
+    wasted: usize,
+    failure: Option<Failure>,
 }
 
 impl Progress {
@@ -37,18 +43,28 @@ impl Progress {
         ));
         let started = Instant::now();
         let last = (started, timeline.share_done(ledger.position.time));
-        Self { is_bar: console::is_terminal(), started, last, pace: None, setbacks: 0 }
+        Self {
+            is_bar: console::is_terminal(),
+            started,
+            first_step: ledger.position.step,
+            last_shown: started,
+            last,
+            pace: None,
+            setbacks: 0,
+            wasted: 0,
+            failure: None,
+        }
     }
 
     /// Call it after each step.
     pub fn update(&mut self, run: &Run, outcome: &Outcome) {
         self.note_setback(run, outcome);
-        let (now, position) = (Instant::now(), &run.ledger.position);
-        let in_log = ((now - self.started) / 4).clamp(LINE_INTERVALS.0, LINE_INTERVALS.1);
-        let waited = now - self.last.0;
-        if waited < if self.is_bar { BAR_INTERVAL } else { in_log } {
+        let iterations = std::mem::take(&mut self.wasted) + outcome.iterations;
+        if !self.is_due() {
             return;
         }
+        let (now, position) = (Instant::now(), &run.ledger.position);
+        let waited = now - self.last.0;
         let done = run.timeline.share_done(position.time);
         let (latest, weight) =
             ((done - self.last.1) / waited.as_secs_f64(), waited.as_secs_f64() / 3.0);
@@ -59,10 +75,46 @@ impl Progress {
             "t = {:.6}  step {}  {}  energy error {:.0e}  {} left",
             Readable(position.time),
             position.step,
-            count(outcome.iterations, "iteration"),
+            count(iterations, "iteration"),
             run.ledger.energy_error,
             clock((1.0 - done) / pace),
         );
+        self.show(done, &line);
+    }
+
+    pub fn expect_repeat(&mut self, outcome: Outcome) {
+        self.wasted += outcome.iterations;
+        self.failure = outcome.setback;
+    }
+
+    pub fn update_within_step(&mut self, timeline: &Timeline, ledger: &Ledger, iterations: usize) {
+        if self.is_due() {
+            let line = format!(
+                "t = {:.6}  within step {}  {} so far",
+                Readable(ledger.position.time),
+                ledger.position.step + 1,
+                count(self.wasted + iterations, "iteration"),
+            );
+            self.show(timeline.share_done(ledger.position.time), &line);
+        }
+    }
+
+    pub fn warn_if_no_step_was_taken(&self, ledger: &Ledger) {
+        if ledger.position.step == self.first_step {
+            console::warn(
+                "the wall time ended within this job's first step, which a resume begins anew. \
+                 Allow more time, or take a smaller step",
+            );
+        }
+    }
+
+    fn is_due(&self) -> bool {
+        let in_log = (self.started.elapsed() / 4).clamp(LINE_INTERVALS.0, LINE_INTERVALS.1);
+        self.last_shown.elapsed() >= if self.is_bar { BAR_INTERVAL } else { in_log }
+    }
+
+    fn show(&mut self, done: f64, line: &str) {
+        self.last_shown = Instant::now();
         if self.is_bar {
             let filled = "#".repeat((done * BAR_WIDTH as f64) as usize);
             console::show_bar(format_args!("[{filled:-<BAR_WIDTH$}] {line}"));
@@ -73,7 +125,8 @@ impl Progress {
 
     /// The first, the second, the fourth, the eighth and so on.
     fn note_setback(&mut self, run: &Run, outcome: &Outcome) {
-        let Some(failure) = &outcome.setback else { return };
+        let cause_of_substeps = self.failure.take().filter(|_| outcome.substeps > 1);
+        let Some(failure) = cause_of_substeps.or_else(|| outcome.setback.clone()) else { return };
         self.setbacks += 1;
         if self.setbacks.is_power_of_two() {
             let remedy = match outcome.substeps {

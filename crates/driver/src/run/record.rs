@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use imhd_case::{Case, Position, Step};
 use imhd_discretisation::State;
 use imhd_domain::{Domain, Field};
-use imhd_stepping::{Integrator, Memory, Outcome};
+use imhd_format::SolverCounts;
+use imhd_stepping::{Integrator, Kind, Memory, Outcome};
 use imhd_storage::Checkpoint;
 use serde::{Deserialize, Serialize};
 
@@ -32,6 +33,8 @@ pub struct Ledger {
     /// Of the last step.
     pub dt: f64,
     pub iterations: u64,
+    #[serde(default)]
+    pub solver_counts: SolverCounts,
     /// The step of the newest history row, and the iterations up to it.
     pub row_step: u64,
     pub row_iterations: u64,
@@ -51,6 +54,8 @@ pub struct Ledger {
     pub energy_error: f64,
     #[serde(default)]
     pub has_projected_much: bool,
+    #[serde(default)]
+    pub has_warned_of_form: bool,
     pub wall_seconds: f64,
     pub step_seconds: f64,
     pub phase_seconds: BTreeMap<String, f64>,
@@ -62,6 +67,7 @@ impl Ledger {
             position,
             dt: 0.0,
             iterations: 0,
+            solver_counts: SolverCounts::default(),
             row_step: 0,
             row_iterations: 0,
             rows: Some(0),
@@ -74,6 +80,7 @@ impl Ledger {
             most_energy: 0.0,
             energy_error: 0.0,
             has_projected_much: false,
+            has_warned_of_form: false,
             wall_seconds: 0.0,
             step_seconds: 0.0,
             phase_seconds: BTreeMap::new(),
@@ -93,10 +100,24 @@ impl Ledger {
         }
     }
 
-    pub fn count(&mut self, step: &Step, outcome: &Outcome, seconds: f64, after: &Integrator) {
-        (self.position, self.dt) = (step.position, step.dt);
+    /// For each try at a step, whether or not it must be repeated.
+    pub fn count_work(&mut self, outcome: &Outcome, seconds: f64) {
         self.iterations += outcome.iterations as u64;
         self.step_seconds += seconds;
+        let counts = &mut self.solver_counts;
+        counts.fallbacks += outcome.fallbacks as u64;
+        counts.factorisations += outcome.factorisations as u64;
+        if outcome.must_be_repeated {
+            counts.repeated_steps += 1;
+        } else {
+            let name = |kind: Option<Kind>| kind.map_or("none".to_owned(), |kind| kind.to_string());
+            *counts.steps_by_solver.entry(name(outcome.solver)).or_default() += 1;
+            *counts.steps_by_preconditioner.entry(name(outcome.preconditioner)).or_default() += 1;
+        }
+    }
+
+    pub fn count_step(&mut self, step: &Step, after: &Integrator) {
+        (self.position, self.dt) = (step.position, step.dt);
         let (state, earlier_scale) = (after.state(), self.energy_scale());
         let given = self.initial_energy + state.injected_energy;
         // A held equilibrium gives energy too, as a negative dissipation.

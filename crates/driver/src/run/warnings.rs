@@ -1,6 +1,6 @@
 //! Exact conservation can hide a wrong answer, so a run says when it has cause for doubt.
 
-use imhd_case::{Case, Form, Readable};
+use imhd_case::{Case, Form, Method, Readable};
 use imhd_format::UNRESOLVED;
 
 use super::Run;
@@ -11,6 +11,10 @@ use crate::console;
 /// 3e-8 while the flow is resolved, and 3e-4 when it is far from that.
 const MUCH_PROJECTED: f64 = 1e-4;
 
+/// A run is no longer linear once its rms vorticity is this part of the rate at which waves cross
+/// the box: the terms that linear theory drops are then of that relative size.
+const NONLINEAR: f64 = 1e-2;
+
 /// Returns the measure along x and y, and warns of it once in a run. Collective.
 pub fn measure_resolution(Run { case, ledger, integrator, .. }: &mut Run) -> [f64; 2] {
     let grid_scale = integrator.scheme().grid_scale(integrator.state(), integrator.diagnostics());
@@ -20,24 +24,14 @@ pub fn measure_resolution(Run { case, ledger, integrator, .. }: &mut Run) -> [f6
     grid_scale
 }
 
-fn check_resolution(
-    Case { physics, scheme, .. }: &Case,
-    ledger: &mut Ledger,
-    grid_scale: [f64; 2],
-) {
+fn check_resolution(case: &Case, ledger: &mut Ledger, grid_scale: [f64; 2]) {
     let (direction, keys) = match grid_scale.map(|measure| measure > UNRESOLVED) {
         [false, false] => return,
         [true, false] => ("x", "grid.nx"),
         [false, true] => ("y", "grid.ny"),
         [true, true] => ("x and y", "grid.nx and grid.ny"),
     };
-    // That instability is faster on a finer grid.
-    let may_be_unstable = scheme.form == Form::Staggered && physics.rho_s * physics.de > 0.0;
-    let other_cure = if may_be_unstable {
-        ", or use scheme.form = arakawa: with rho_s, the staggered form is unstable in thin layers"
-    } else {
-        ""
-    };
+    let other_cure = other_cures(case);
     ledger.unresolved_from = Some(ledger.position.time);
     console::warn(format!(
         "the flow is no longer resolved along {direction} from t = {:.6}{}: J or omega varies \
@@ -46,6 +40,48 @@ fn check_resolution(
         Readable(ledger.position.time),
         if ledger.position.step == 0 { ", its start" } else { "" },
     ));
+}
+
+/// What else would help a flow that the grid does not resolve. Picard's method allows none of it.
+fn other_cures(case: &Case) -> String {
+    let mut cures = String::new();
+    if case.solver.method == Method::Picard {
+        return cures;
+    }
+    if case.scheme.space_order < 6 {
+        cures += ", or use scheme.space_order = 6, which needs fewer cells";
+    }
+    if has_unstable_form(case) {
+        cures += ", or use scheme.form = arakawa: with rho_s, the staggered form is unstable \
+                  in thin layers";
+    } else if case.scheme.form == Form::Staggered {
+        cures += ", or use scheme.form = arakawa: unresolved, the staggered form can inflate a \
+                  weak field";
+    }
+    cures
+}
+
+/// That instability is faster on a finer grid.
+fn has_unstable_form(Case { physics, scheme, .. }: &Case) -> bool {
+    scheme.form == Form::Staggered && physics.rho_s * physics.de > 0.0
+}
+
+/// Warns at the start, or as soon as a run that began as a linear one is no longer that. Once in a
+/// run.
+pub fn check_form(Run { case, ledger, integrator, .. }: &mut Run) {
+    if !has_unstable_form(case) || ledger.has_warned_of_form {
+        return;
+    }
+    let (diagnostics, grid) = (integrator.diagnostics(), &integrator.scheme().domain.grid);
+    let crossing = grid.lowest_wavenumber() * (2.0 * diagnostics.energy()).sqrt();
+    if diagnostics.omega_squared.sqrt() > NONLINEAR * crossing {
+        ledger.has_warned_of_form = true;
+        console::warn(format!(
+            "from t = {:.6} this run is not a linear one, and with both rho_s and de the staggered \
+             form fills thin current layers with noise. Use scheme.form = arakawa",
+            Readable(ledger.position.time),
+        ));
+    }
 }
 
 /// Once in a run.

@@ -4,18 +4,24 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use imhd_storage::{agree, from_root};
+use imhd_domain::Domain;
+use imhd_storage::{Folder, agree, from_root};
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
 
 use super::{Run, record, slurm};
 use crate::error::Result;
 
-/// Steps shorter than this share a reduction, but never so many that slower ones would delay a stop.
+/// Steps shorter than this share a reduction, but never so many that slower ones would delay a
+/// stop.
 const SECONDS_BETWEEN_LOOKS: f64 = 0.005;
 const MOST_STEPS_BETWEEN_LOOKS: f64 = 16.0;
 
 const STOP_FILE_INTERVAL: Duration = Duration::from_millis(250);
+
+/// A step that lasts longer than this is looked into at this interval. Open MPI's mpirun leaves the
+/// ranks one second after a signal.
+const INTERVAL_WITHIN_STEP: Duration = Duration::from_millis(250);
 
 /// The bytes per second assumed of the disk until a write has been timed.
 const SLOW_DISK: f64 = 50e6;
@@ -76,7 +82,11 @@ pub struct Verdict {
     pub checkpoint: bool,
 }
 
-/// The clocks are each rank's own; only `look` makes a decision of them.
+fn fields_to_write(run: &Run) -> usize {
+    run.case.output.fields.len() + record::fields(&run.integrator).len()
+}
+
+/// The clocks are each rank's own; only a look makes a decision of them.
 pub struct Watch {
     signals: Signals,
     /// The wall time, less the slack.
@@ -88,6 +98,10 @@ pub struct Watch {
     /// The cost of a step: the longest of late.
     step_seconds: f64,
     seconds_per_field: Option<f64>,
+    /// Of a snapshot and a checkpoint together, at the last look between steps.
+    fields_to_write: usize,
+    /// The end of the last step, or the last look within this one.
+    last_in_touch: Instant,
 }
 
 impl Watch {
@@ -104,50 +118,78 @@ impl Watch {
             steps_until_look: 1,
             step_seconds: 0.0,
             seconds_per_field: None,
+            fields_to_write: fields_to_write(run),
+            last_in_touch: Instant::now(),
         }
     }
 
     /// Call it after each step.
     pub fn is_time_to_look(&mut self, step_seconds: f64) -> bool {
         self.step_seconds = step_seconds.max(0.9 * self.step_seconds);
+        self.last_in_touch = Instant::now();
         self.steps_until_look -= 1;
         self.steps_until_look == 0
     }
 
     /// `written` is how the first rank's own writes went. Collective.
     pub fn look(&mut self, run: &Run, written: Result<()>) -> Result<Verdict> {
-        let (team, every) = (&run.domain.team, run.case.output.checkpoint_every);
-        let requested = if team.is_root() { self.read_stop_file(run) } else { None };
-        let stops = [
-            if self.is_out_of_time(run) { Stop::WallTime as usize } else { 0 },
-            self.signals.0.load(Relaxed),
-            requested.map_or(0, |stop| stop as usize),
-        ];
+        let every = run.case.output.checkpoint_every;
+        self.fields_to_write = fields_to_write(run);
         let mut shared = [
-            stops.into_iter().fold(0, usize::max) as f64,
-            f64::from(requested.is_some()),
             f64::from(self.last_checkpoint.elapsed() >= every),
             f64::from(written.is_err()),
             self.step_seconds,
         ];
-        team.max(&mut shared);
-        let [stop, has_stop_file, checkpoint, failed, step_seconds] = shared;
+        let stepping = self.step_seconds.max(SECONDS_BETWEEN_LOOKS);
+        let stop = self.agree_on_stop(run.domain, run.folder, stepping, &mut shared);
+        let [checkpoint, failed, step_seconds] = shared;
         if failed > 0.0 {
-            agree(team, written)?;
+            agree(&run.domain.team, written)?;
         }
         let steps = SECONDS_BETWEEN_LOOKS.min(every.as_secs_f64()) / step_seconds.max(1e-9);
         self.steps_until_look = steps.clamp(1.0, MOST_STEPS_BETWEEN_LOOKS) as u32;
+        Ok(Verdict { stop: stop?, checkpoint: checkpoint > 0.0 })
+    }
 
-        let stop = Stop::ALL.into_iter().find(|&reason| reason as usize == stop as usize);
-        if has_stop_file > 0.0 {
+    pub fn is_due_within_step(&self) -> bool {
+        self.last_in_touch.elapsed() >= INTERVAL_WITHIN_STEP
+    }
+
+    /// Collective.
+    pub fn look_within_step(&mut self, domain: &Domain, folder: &Folder) -> Result<Option<Stop>> {
+        let since = std::mem::replace(&mut self.last_in_touch, Instant::now());
+        self.agree_on_stop(domain, folder, since.elapsed().as_secs_f64(), &mut [])
+    }
+
+    /// The next look is `stepping` seconds away. The maxima of `others` are found on the way.
+    fn agree_on_stop(
+        &mut self,
+        domain: &Domain,
+        folder: &Folder,
+        stepping: f64,
+        others: &mut [f64],
+    ) -> Result<Option<Stop>> {
+        let requested = if domain.team.is_root() { self.read_stop_file(folder) } else { None };
+        let stops = [
+            if self.is_out_of_time(domain, stepping) { Stop::WallTime as usize } else { 0 },
+            self.signals.0.load(Relaxed),
+            requested.map_or(0, |stop| stop as usize),
+        ];
+        let own = [stops.into_iter().fold(0, usize::max) as f64, f64::from(requested.is_some())];
+        let mut shared = [&own, &*others].concat();
+        domain.team.max(&mut shared);
+        others.copy_from_slice(&shared[own.len()..]);
+        let (stop, has_stop_file) = (shared[0] as usize, shared[1] > 0.0);
+        if has_stop_file {
             // It has done its work, and must not stop the next job too.
-            from_root(team, || run.folder.remove_stop_file())?;
+            from_root(&domain.team, || folder.remove_stop_file())?;
         }
-        Ok(Verdict { stop, checkpoint: checkpoint > 0.0 })
+        Ok(Stop::ALL.into_iter().find(|&reason| reason as usize == stop))
     }
 
     /// Takes note of a write of this many fields that has just ended.
     pub fn wrote(&mut self, fields: usize, started: Instant) {
+        self.last_in_touch = Instant::now();
         let seconds = started.elapsed().as_secs_f64() / fields as f64;
         self.seconds_per_field = Some(seconds.max(0.9 * self.seconds_per_field.unwrap_or(0.0)));
     }
@@ -157,26 +199,25 @@ impl Watch {
         self.last_checkpoint = Instant::now();
     }
 
-    /// Whether twice the cost of another step, a snapshot and a checkpoint is more than is left.
-    fn is_out_of_time(&self, run: &Run) -> bool {
+    /// Whether twice the cost of that stepping, a snapshot and a checkpoint is more than is left.
+    fn is_out_of_time(&self, domain: &Domain, stepping: f64) -> bool {
         self.deadline.is_some_and(|deadline| {
-            let fields = run.case.output.fields.len() + record::fields(&run.integrator).len();
-            let guess = 8.0 * run.domain.grid.cells() as f64 / SLOW_DISK;
-            let writing = fields as f64 * self.seconds_per_field.unwrap_or(guess);
-            let stepping = self.step_seconds.max(SECONDS_BETWEEN_LOOKS);
+            let guess = 8.0 * domain.grid.cells() as f64 / SLOW_DISK;
+            let writing = self.fields_to_write as f64 * self.seconds_per_field.unwrap_or(guess);
             let left = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
             left <= 2.0 * (stepping + writing)
         })
     }
 
-    /// Launchers do not pass signals on alike, so a job script writes a signal's name into the file.
-    fn read_stop_file(&mut self, run: &Run) -> Option<Stop> {
+    /// Launchers do not pass signals on alike, so a job script writes a signal's name into the
+    /// file.
+    fn read_stop_file(&mut self, folder: &Folder) -> Option<Stop> {
         let is_due =
             self.last_stop_file_check.is_none_or(|last| last.elapsed() >= STOP_FILE_INTERVAL);
         if is_due {
             self.last_stop_file_check = Some(Instant::now());
         }
-        let text = is_due.then(|| run.folder.read_stop_file())??;
+        let text = is_due.then(|| folder.read_stop_file())??;
         Some(Stop::ALL.into_iter().find(|stop| stop.reason() == text.trim()).unwrap_or(Stop::File))
     }
 }

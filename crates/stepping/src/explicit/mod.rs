@@ -7,9 +7,10 @@ use imhd_discretisation::{Budget, Increment, Projection, Scheme, Trial};
 
 use self::slope::Slope;
 pub(crate) use self::stability::stable_dt;
-use crate::Failure;
-use crate::solution::{Outcome, Solution};
+use crate::attempt::Attempt;
+use crate::solution::Solution;
 use crate::step_control::{Frequency, Sampled};
+use crate::{Failure, Kind};
 
 /// Where in the step each stage is evaluated, and its weight. Each leads to the next alone.
 const STAGES: [[f64; 2]; 4] =
@@ -26,8 +27,6 @@ pub(crate) struct Explicit {
     trial: Increment,
     /// Half the change of the last step.
     pub increment: Increment,
-    /// What the last step's stages showed, and its size.
-    pub frequency: Option<(Frequency, f64)>,
 }
 
 impl Explicit {
@@ -38,7 +37,6 @@ impl Explicit {
             projection: Projection::new(scheme),
             trial: scheme.zero_increment(),
             increment: scheme.zero_increment(),
-            frequency: None,
         }
     }
 
@@ -47,8 +45,7 @@ impl Explicit {
         &mut self,
         solution: &mut Solution,
         [time, dt]: [f64; 2],
-        estimates_error: bool,
-        outcome: &mut Outcome,
+        Attempt { error_test, outcome, .. }: &mut Attempt,
     ) -> Result<&Increment, Failure> {
         let limit = stable_dt(solution);
         if dt > limit {
@@ -60,12 +57,16 @@ impl Explicit {
             let rates = self.stage(solution, stage, dt).to_array();
             budget.iter_mut().zip(rates).for_each(|(sum, rate)| *sum += dt * weight * rate);
             outcome.iterations += 1;
-            if estimates_error && stage < 3 {
-                trials.push(Sampled::of(&solution.scheme, &self.trial));
+            if error_test.is_some() {
+                let written = if stage < 3 { &self.trial } else { &self.increment };
+                trials.push(Sampled::of(&solution.scheme, written));
             }
         }
-        let frequency = <[_; 3]>::try_from(trials).ok();
-        self.frequency = frequency.map(|trials| (Frequency::of_stages(solution, dt, &trials), dt));
+        if let (Some(test), Ok(trials)) = (error_test, trials.try_into()) {
+            outcome.headroom =
+                Some(test.judge(solution, Frequency::of_stages(solution, dt, &trials))?);
+        }
+        outcome.solver = Some(Kind::Explicit);
         solution.scheme.domain.team.sum(&mut budget);
         self.project(solution, Budget::from_array(budget))?;
         Ok(&self.increment)

@@ -1,4 +1,4 @@
-//! Whole steps of either kind, and substeps where one cannot be taken.
+//! Whole steps of either kind, and shorter ones where one cannot be taken.
 
 mod proposal;
 mod restart;
@@ -7,15 +7,14 @@ use imhd_discretisation::{Diagnostics, Forcing, Increment, Scheme, State};
 use imhd_domain::Field;
 
 pub use self::restart::Memory;
+use crate::attempt::Attempt;
 use crate::explicit::Explicit;
 use crate::predictor::Predictor;
-use crate::solution::{Outcome, Solution};
-use crate::step_control::TearingWatch;
+use crate::solution::Solution;
+use crate::step_control::{ErrorTest, StepControl, with_margin};
+use crate::tuning::steps::{MOST_SUBSTEPS, SAFETY};
 use crate::variational::Variational;
-use crate::{Failure, Method, Settings};
-
-/// A step is halved at most this often.
-const HALVINGS: u32 = 6;
+use crate::{Failure, Host, Method, Outcome, Settings};
 
 /// Advances a state. All its methods that compute are collective.
 pub struct Integrator {
@@ -25,9 +24,17 @@ pub struct Integrator {
     /// Half the change of the last step, if the rule does not hold that.
     whole_increment: Option<Increment>,
     proposed_dt: Option<f64>,
-    /// Whether the step is of a size that was proposed here.
-    is_automatic: bool,
-    sheet: TearingWatch,
+    /// Only if the steps are of the sizes proposed here.
+    control: Option<StepControl>,
+    /// Only while a step that has failed is still to be taken.
+    split: Option<Split>,
+}
+
+/// A step of `dt` that is to be taken in parts. It is stored in checkpoints.
+#[derive(Clone, Copy, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+struct Split {
+    dt: f64,
+    substeps: usize,
 }
 
 enum Rule {
@@ -52,8 +59,8 @@ impl Integrator {
             rule,
             whole_increment: None,
             proposed_dt: None,
-            is_automatic: false,
-            sheet: TearingWatch::default(),
+            control: None,
+            split: None,
         })
     }
 
@@ -74,54 +81,107 @@ impl Integrator {
         &self.solution.survey.diagnostics
     }
 
-    /// Takes a step. If that fails the state is as before, unless its energy is no longer finite.
-    pub fn step(&mut self, time: f64, dt: f64) -> Result<Outcome, Failure> {
-        let mut outcome = Outcome { substeps: 1, ..Outcome::default() };
-        while let Err(failure) = self.attempt(time, dt, &mut outcome) {
-            match &mut self.rule {
-                Rule::Variational(rule) => rule.predictors.iter_mut().for_each(Predictor::forget),
-                Rule::Explicit(rule) => rule.increment.clear(),
-            }
-            if !self.may_split(&failure) || outcome.substeps == 1 << HALVINGS {
+    /// Tries a step. If that fails the state is as before, unless its energy is no longer finite.
+    /// After an interruption all else is too, so that the next try repeats this one bit for bit.
+    pub fn step(&mut self, time: f64, dt: f64, host: &dyn Host) -> Result<Outcome, Failure> {
+        let split = self.split.filter(|split| split.dt == dt && self.may_split());
+        let substeps = split.map_or(1, |split| split.substeps);
+        let (settings, before) = (self.settings, self.solver_memory());
+        // The clock lengthens a step that it cannot measure.
+        let may_repeat = self.proposed_dt.is_some_and(|proposed| SAFETY * dt < proposed);
+        let control = self.control.filter(|_| substeps == 1);
+        let mut attempt = Attempt {
+            settings: &settings,
+            host,
+            error_test: control.map(|control| ErrorTest {
+                control,
+                settings: &settings,
+                dt,
+                may_repeat,
+            }),
+            outcome: Outcome { substeps, ..Outcome::default() },
+        };
+        let result = self.take_parts(time, dt, &mut attempt);
+        let outcome = attempt.outcome;
+        if let Err(failure) = result {
+            self.undo_guesses(substeps);
+            if failure.is_final() {
+                self.restore_solvers(&before);
                 return Err(failure);
             }
-            (outcome.substeps, outcome.setback) = (2 * outcome.substeps, Some(failure));
+            self.shorten(dt, substeps, &failure)?;
+            return Ok(Outcome { must_be_repeated: true, setback: Some(failure), ..outcome });
         }
         if let Rule::Variational(rule) = &mut self.rule {
+            rule.predictors.iter_mut().for_each(Predictor::keep);
             rule.iterations = outcome.iterations as f64 / rule.predictors.len() as f64;
         }
-        self.proposed_dt = self.proposed_dt.map(|dt| dt / outcome.substeps as f64);
+        self.proposed_dt = self.next_proposal(dt, &outcome);
+        self.split = None;
         Ok(outcome)
     }
 
-    fn may_split(&self, failure: &Failure) -> bool {
-        let is_allowed = match self.settings.method {
-            Method::Explicit => self.is_automatic,
-            method => matches!(method, Method::Auto { .. }),
-        };
-        is_allowed && failure.may_yield_to_substeps()
+    /// Makes the next try shorter: a step of another size if its error was too large, and else the
+    /// same step in twice as many parts. Returns the failure if neither may be done.
+    fn shorten(&mut self, dt: f64, substeps: usize, failure: &Failure) -> Result<(), Failure> {
+        self.split = None;
+        if let Failure::TooLong { headroom, .. } = failure {
+            self.proposed_dt = Some(with_margin(*headroom) * dt);
+            return Ok(());
+        }
+        if let Rule::Variational(rule) = &mut self.rule {
+            rule.predictors.iter_mut().for_each(Predictor::forget);
+        }
+        if !(self.may_split() && failure.may_yield_to_substeps() && substeps < MOST_SUBSTEPS) {
+            return Err(failure.clone());
+        }
+        self.split = Some(Split { dt, substeps: 2 * substeps });
+        Ok(())
     }
 
-    fn attempt(&mut self, mut time: f64, dt: f64, outcome: &mut Outcome) -> Result<(), Failure> {
-        let Self { settings, solution, rule, whole_increment, is_automatic, .. } = self;
-        let (stages, substeps) = (settings.stages(), outcome.substeps);
+    fn may_split(&self) -> bool {
+        match self.settings.method {
+            Method::Explicit => self.control.is_some(),
+            method => method == Method::Auto,
+        }
+    }
+
+    fn undo_guesses(&mut self, substeps: usize) {
+        match &mut self.rule {
+            Rule::Explicit(rule) => rule.increment.clear(),
+            Rule::Variational(rule) => {
+                rule.predictors.iter_mut().for_each(Predictor::undo);
+                // Substeps begin without a history.
+                if substeps > 1 {
+                    rule.predictors.iter_mut().for_each(Predictor::forget);
+                }
+            }
+        }
+    }
+
+    /// The stages of all substeps. Only a step that has several copies the state.
+    fn take_parts(&mut self, mut time: f64, dt: f64, attempt: &mut Attempt) -> Result<(), Failure> {
+        let Self { settings, solution, rule, .. } = self;
+        let (stages, substeps) = (settings.stages(), attempt.outcome.substeps);
         let in_parts = stages.len() * substeps > 1;
-        *whole_increment = in_parts.then(|| solution.scheme.zero_increment());
+        let mut whole = in_parts.then(|| solution.scheme.zero_increment());
         let start = in_parts.then(|| (solution.state.clone(), solution.survey.clone()));
         let mut parts = stages.iter().enumerate().cycle().take(stages.len() * substeps);
         let result = parts.try_for_each(|(stage, part)| {
             let span = [time, part * dt / substeps as f64];
             time += span[1];
             let increment = match rule {
-                Rule::Variational(rule) => rule.stage(solution, settings, stage, span, outcome)?,
-                Rule::Explicit(rule) => rule.step(solution, span, *is_automatic, outcome)?,
+                Rule::Variational(rule) => rule.stage(solution, stage, span, attempt)?,
+                Rule::Explicit(rule) => rule.step(solution, span, attempt)?,
             };
-            if let Some(whole) = whole_increment {
+            if let Some(whole) = &mut whole {
                 whole.combine(increment, |sum, part| sum + part);
             }
             solution.check_finite()
         });
-        if let (Err(_), Some(start)) = (&result, start) {
+        if result.is_ok() {
+            self.whole_increment = whole;
+        } else if let Some(start) = start {
             (solution.state, solution.survey) = start;
         }
         result

@@ -4,51 +4,61 @@ use imhd_discretisation::Increment;
 use imhd_domain::Field;
 use serde::{Deserialize, Serialize};
 
-use super::{Integrator, Rule};
+use super::{Integrator, Rule, Split};
+use crate::backoff::Backoff;
 use crate::preconditioners::LinearisationMemory;
 use crate::predictor::History;
-use crate::solvers::Fallback;
-use crate::step_control::{Frequency, TearingWatch};
+use crate::solvers::Experience;
 
 /// With `Integrator::history`, all that a bitwise restart needs beside the state. It is stored in
 /// checkpoints: keep old ones readable.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub struct Memory {
     /// One for each stage of the variational integrator, and none for the explicit one.
     #[serde(rename = "streaks")]
     histories: Vec<History>,
-    #[serde(rename = "foothold")]
-    detour: Fallback,
     /// For each midpoint of the last step.
     iterations: f64,
     proposed_dt: Option<f64>,
-    #[serde(default)]
+    split: Option<Split>,
     has_whole_increment: bool,
-    #[serde(default)]
+    #[serde(flatten)]
+    solvers: SolverMemory,
+}
+
+/// What a solve changes, whether or not it succeeds.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct SolverMemory {
+    backoff: Backoff,
     linearisation: LinearisationMemory,
-    #[serde(default)]
-    sheet: TearingWatch,
-    #[serde(default)]
-    explicit_frequency: Option<(Frequency, f64)>,
 }
 
 impl Integrator {
     pub fn memory(&self) -> Memory {
         let common = Memory {
             proposed_dt: self.proposed_dt,
+            split: self.split,
             has_whole_increment: self.stores_whole_increment(),
-            sheet: self.sheet,
+            solvers: self.solver_memory(),
             ..Memory::default()
         };
-        match &self.rule {
-            Rule::Explicit(rule) => Memory { explicit_frequency: rule.frequency, ..common },
-            Rule::Variational(rule) => Memory {
-                histories: rule.predictors.iter().map(|predictor| predictor.history).collect(),
-                detour: rule.solvers.fallback,
-                iterations: rule.iterations,
-                linearisation: rule.solvers.linearisation.memory.clone(),
-                ..common
-            },
+        let Rule::Variational(rule) = &self.rule else { return common };
+        let histories = rule.predictors.iter().map(|it| it.history.clone()).collect();
+        Memory { histories, iterations: rule.iterations, ..common }
+    }
+
+    pub(super) fn solver_memory(&self) -> SolverMemory {
+        let Rule::Variational(rule) = &self.rule else { return SolverMemory::default() };
+        let Experience { backoff, linearisation } = &rule.solvers.experience;
+        SolverMemory { backoff: backoff.clone(), linearisation: linearisation.memory.clone() }
+    }
+
+    pub(super) fn restore_solvers(&mut self, memory: &SolverMemory) {
+        if let Rule::Variational(rule) = &mut self.rule {
+            let SolverMemory { backoff, linearisation } = memory.clone();
+            rule.solvers.experience = Experience { backoff, linearisation: linearisation.into() };
         }
     }
 
@@ -61,7 +71,7 @@ impl Integrator {
         let mut increments = Vec::new();
         if let Rule::Variational(rule) = &self.rule {
             for (stage, predictor) in rule.predictors.iter().enumerate() {
-                let past = predictor.increments.iter().take(predictor.history.steps).enumerate();
+                let past = predictor.increments.iter().take(predictor.history.needed()).enumerate();
                 increments.extend(past.map(|(age, it)| (format!("{stage}_{age}"), it)));
             }
         }
@@ -90,26 +100,25 @@ impl Integrator {
             fill("whole", self.whole_increment.insert(scheme.zero_increment()))?;
         }
         match &mut self.rule {
-            Rule::Explicit(rule) if memory.histories.is_empty() => {
-                rule.frequency = memory.explicit_frequency
-            }
+            Rule::Explicit(_) if memory.histories.is_empty() => {}
             Rule::Variational(rule) if memory.histories.len() == rule.predictors.len() => {
                 for (stage, predictor) in rule.predictors.iter_mut().enumerate() {
-                    let History { steps, dt } = memory.histories[stage];
-                    predictor.history =
-                        History { steps: steps.min(predictor.increments.len()), dt };
-                    for (age, increment) in predictor.increments.iter_mut().take(steps).enumerate()
+                    predictor.history = memory.histories[stage].clone();
+                    predictor.history.steps =
+                        predictor.history.steps.min(predictor.increments.len());
+                    let needed = predictor.history.needed();
+                    for (age, increment) in predictor.increments.iter_mut().take(needed).enumerate()
                     {
                         fill(&format!("{stage}_{age}"), increment)?;
                     }
                 }
-                rule.solvers.fallback = memory.detour.filter(|&(kind, _)| rule.solvers.has(kind));
-                rule.solvers.linearisation.memory = memory.linearisation.clone();
                 rule.iterations = memory.iterations;
             }
             _ => return Ok(()),
         }
-        (self.proposed_dt, self.sheet) = (memory.proposed_dt, memory.sheet);
+        self.restore_solvers(&memory.solvers);
+        self.proposed_dt = memory.proposed_dt;
+        self.split = memory.split;
         Ok(())
     }
 }

@@ -8,27 +8,10 @@ use imhd_discretisation::{Form, Increment, Order, Transport};
 use imhd_elliptic::{Real, Solver};
 
 use super::interface::{Preconditioner, Sink, Source, chebyshev_rate};
+use crate::Kind;
 use crate::problem::Problem;
 use crate::sample::Squares;
-
-/// A closer inverse of 1 − K gains nothing: the rest of the Jacobian leaves about this much.
-const CLOSE_ENOUGH: f64 = 0.05;
-
-/// Each degree is one more row of halo, and magnifies round-off.
-const HIGHEST_DEGREE: usize = 8;
-
-/// Beyond this `damping_number`, the short waves are damped more than advected.
-const WEAK_DAMPING: f64 = 0.3;
-
-/// From this de k at the grid's scale on, the short waves are slow whatever `Waves` says: its
-/// bound follows B̄, and they follow the far weaker B.
-const STRONG_INERTIA: f64 = 16.0;
-
-/// With more of σ in Alfvén waves, the polynomial removes too little of it.
-const LARGEST_ALFVEN_SHARE: f64 = 0.7;
-
-/// A step that the predictor leaves fewer iterations has nothing to gain.
-const FEWEST_ITERATIONS: f64 = 3.0;
+use crate::tuning::advection::*;
 
 pub(super) struct AdvectionPolynomial<'a, T> {
     transport: &'a mut Transport<T>,
@@ -55,6 +38,10 @@ impl<'a, T: Real> AdvectionPolynomial<'a, T> {
 }
 
 impl<T: Real> Preconditioner<T> for AdvectionPolynomial<'_, T> {
+    fn kind(&self) -> Option<Kind> {
+        Some(Kind::AdvectionPolynomial)
+    }
+
     fn load(&mut self, elliptic: &mut Solver<T, 2>, residual: Source<T>) {
         self.transport.load(residual);
         elliptic.load(|i, rows| self.transport.row(&self.coefficients, i, rows));

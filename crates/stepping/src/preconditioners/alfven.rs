@@ -9,17 +9,11 @@ use imhd_domain::kernel;
 use imhd_elliptic::{Block, LANES, Real, Solver};
 
 use super::interface::{Preconditioner, Price, Sink};
+use crate::Kind;
 use crate::problem::Problem;
 use crate::sample::Squares;
-
-/// The most that inertia, ρs and damping may change the shortest waves, which this does not know.
-const NEARLY_IDEAL: f64 = 0.3;
-
-/// The largest σ that the waves beside the mean, and the terms of lower order, may each have.
-const CONTRACTION: f64 = 0.7;
-
-/// The part of σ that the waves beside the mean may have, if it is to save iterations.
-const LARGEST_REMAINDER: f64 = 1.0 / 3.0;
+use crate::tuning::TRANSIENT;
+use crate::tuning::alfven::*;
 
 pub(crate) struct AlfvenFilter<T> {
     /// What Dy does to each mode, times dt/2.
@@ -53,6 +47,10 @@ impl<T: Real> AlfvenFilter<T> {
 }
 
 impl<T: Real> Preconditioner<T> for AlfvenFilter<T> {
+    fn kind(&self) -> Option<Kind> {
+        Some(Kind::AlfvenFilter)
+    }
+
     fn unload(&mut self, elliptic: &mut Solver<T, 2>, sink: Sink<T>) -> Squares {
         let filter = |i: isize, [phi, a]: [&mut [Block<T>]; 2]| {
             invert_row(&self.symbols, self.speeds[i as usize], self.unit, phi, a)
@@ -61,7 +59,7 @@ impl<T: Real> Preconditioner<T> for AlfvenFilter<T> {
     }
 
     fn price(&self) -> Price {
-        Price { iterations: 1.0, transient: 3.0 }
+        Price { iterations: 1.0, transient: TRANSIENT }
     }
 }
 

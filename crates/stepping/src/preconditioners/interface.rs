@@ -3,6 +3,7 @@
 use imhd_discretisation::Scheme;
 use imhd_elliptic::{Norm, Operator, Points, Real, Solver};
 
+use crate::Kind;
 use crate::sample::Squares;
 
 /// Fills row i of the residuals of ω and Ā, in the problem's `residual_units`.
@@ -11,8 +12,10 @@ pub(crate) type Source<'a, T> = &'a mut dyn FnMut(isize, [&mut [T]; 2]);
 /// Takes row i of the corrections of φ and A, in its `correction_units`.
 pub(crate) type Sink<'a, T> = &'a mut dyn FnMut(isize, [&[T]; 2]);
 
-/// By default, each method does what an iteration without a preconditioner does.
+/// By default, each pass does what an iteration without a preconditioner does.
 pub(crate) trait Preconditioner<T: Real> {
+    fn kind(&self) -> Option<Kind>;
+
     /// Takes the residual, row by row from the last down. Collective.
     fn load(&mut self, elliptic: &mut Solver<T, 2>, residual: Source<T>) {
         elliptic.load(residual);
@@ -44,7 +47,11 @@ pub(crate) struct Price {
 
 pub(crate) struct Unpreconditioned;
 
-impl<T: Real> Preconditioner<T> for Unpreconditioned {}
+impl<T: Real> Preconditioner<T> for Unpreconditioned {
+    fn kind(&self) -> Option<Kind> {
+        None
+    }
+}
 
 /// The factor by which one of Chebyshev's iterations shrinks the residual.
 pub(crate) fn chebyshev_rate(sigma: f64) -> f64 {

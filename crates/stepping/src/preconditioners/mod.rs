@@ -14,9 +14,10 @@ pub(crate) use self::interface::{
     Preconditioner, Sink, Unpreconditioned, chebyshev_rate, energy_solver,
 };
 use self::linearised::LinearisedStep;
-pub use self::linearised::factor_bytes;
 pub(crate) use self::linearised::{Linearisation, LinearisationMemory};
-use crate::problem::Problem;
+use crate::problem::{Problem, Work};
+use crate::solvers::Experience;
+use crate::{Failure, Kind};
 
 /// Holds what preconditioners keep from step to step, in one precision.
 #[derive(Default)]
@@ -26,20 +27,33 @@ pub(crate) struct Chooser<T> {
 }
 
 impl<T: Real> Chooser<T> {
-    /// The first that is likely to pay. Collective.
+    /// The first that is likely to pay, and is not resting. Collective.
     pub fn choose<'a>(
         &'a mut self,
         problem: &'a Problem,
         guess: &Increment,
-        linearisation: &'a mut Linearisation,
-    ) -> Option<Box<dyn Preconditioner<T> + 'a>> {
-        if let Some(filter) = AlfvenFilter::if_helpful(problem) {
-            return Some(Box::new(filter));
-        }
-        if let Some(step) = LinearisedStep::if_helpful(linearisation, &mut self.transform, problem)
+        Experience { backoff, linearisation }: &'a mut Experience,
+        work: &mut Work,
+    ) -> Result<Option<Box<dyn Preconditioner<T> + 'a>>, Failure> {
+        let Self { transport, transform } = self;
+        let is_ready = |kind| !backoff.is_resting(kind);
+        if is_ready(Kind::AlfvenFilter)
+            && let Some(filter) = AlfvenFilter::if_helpful(problem)
         {
-            return Some(Box::new(step));
+            return Ok(Some(Box::new(filter)));
         }
-        Some(Box::new(AdvectionPolynomial::if_helpful(&mut self.transport, problem, guess)?))
+        if is_ready(Kind::LinearisedStep) && linearisation.is_helpful(problem) {
+            if let Some(step) = LinearisedStep::new(linearisation, transform, problem, work)? {
+                return Ok(Some(Box::new(step)));
+            }
+            backoff.failed(Kind::LinearisedStep);
+            return Ok(None);
+        }
+        if is_ready(Kind::AdvectionPolynomial)
+            && let Some(polynomial) = AdvectionPolynomial::if_helpful(transport, problem, guess)
+        {
+            return Ok(Some(Box::new(polynomial)));
+        }
+        Ok(None)
     }
 }

@@ -7,28 +7,11 @@ use imhd_elliptic::Real;
 
 use super::convergence::{Monitor, Residual};
 use super::corrector::{Corrector, suits_single_precision};
-use super::stepper::Stepper;
+use super::stepper::{Experience, Stepper};
 use crate::Failure;
-use crate::preconditioners::{
-    Chooser, Linearisation, Preconditioner, Unpreconditioned, chebyshev_rate,
-};
+use crate::preconditioners::{Chooser, Preconditioner, Unpreconditioned, chebyshev_rate};
 use crate::problem::{Problem, Work};
-
-/// A cautious iteration allows for waves this much faster than those of the step's start.
-const CAUTION: f64 = 1.3;
-
-/// Plain iterations go on while they leave less than this part of what Chebyshev's would.
-const PLAIN_IS_BETTER: f64 = 0.7;
-
-/// Each of them multiplies the fastest waves by σ, so stiffer steps forgo them. Between 1 and
-/// here they spare a forced flow a third of its iterations.
-const STIFFEST_PLAIN: f64 = 4.0;
-
-/// A preconditioner is given up if this many iterations do not halve the residual.
-const PRECONDITIONED_PATIENCE: usize = 4;
-
-/// An update with more weight than this leaves too little of a smooth residual to matter.
-const NEARLY_PLAIN: f64 = 0.9;
+use crate::tuning::chebyshev::*;
 
 #[derive(Default)]
 pub(super) struct Chebyshev {
@@ -50,14 +33,14 @@ impl Stepper for Chebyshev {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        linearisation: &mut Linearisation,
+        experience: &mut Experience,
         work: &mut Work,
     ) -> Result<(), Failure> {
-        let linearisation = (!self.cautious).then_some(linearisation);
+        let experience = (!self.cautious).then_some(experience);
         if !self.cautious && suits_single_precision(problem) {
-            self.single.solve(problem, increment, linearisation, work)
+            self.single.solve(problem, increment, experience, work)
         } else {
-            self.double.solve(problem, increment, linearisation, work)
+            self.double.solve(problem, increment, experience, work)
         }
     }
 }
@@ -71,33 +54,41 @@ struct Workspace<T> {
 }
 
 impl<T: Real> Workspace<T> {
-    /// It is cautious without a `linearisation`.
+    /// It is cautious without `experience`.
     fn solve(
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        mut linearisation: Option<&mut Linearisation>,
+        experience: Option<&mut Experience>,
         work: &mut Work,
     ) -> Result<(), Failure> {
-        let (cautious, corrector) =
-            (linearisation.is_none(), Corrector::reuse(&mut self.corrector, problem));
+        let corrector = Corrector::reuse(&mut self.corrector, problem);
         let mut iteration =
             Iteration { problem, corrector, increment, direction: &mut self.direction, work };
-        while let Some(linearisation) = &mut linearisation
-            && let Some(mut chosen) =
-                self.chooser.choose(problem, iteration.increment, linearisation)
-        {
+        let Some(experience) = experience else {
+            return iteration.accelerated(CAUTION * problem.stiffness(), false);
+        };
+        loop {
+            let chosen =
+                self.chooser.choose(problem, iteration.increment, experience, iteration.work);
+            let Some(mut chosen) = chosen? else { break };
             let before = iteration.work.iterations;
             let has_converged = iteration.preconditioned(&mut *chosen)?;
             let may_retry =
                 chosen.learn(has_converged.then_some(iteration.work.iterations - before));
+            let kind = chosen.kind().expect("it was chosen");
+            drop(chosen);
             if has_converged {
+                experience.backoff.succeeded(kind);
+                iteration.work.preconditioner = Some(kind);
                 return Ok(());
             } else if !may_retry {
+                experience.backoff.failed(kind);
+                iteration.work.fallbacks += 1;
                 break;
             }
         }
-        iteration.accelerated(problem.stiffness() * if cautious { CAUTION } else { 1.0 }, !cautious)
+        iteration.accelerated(problem.stiffness(), true)
     }
 }
 
@@ -115,15 +106,20 @@ impl<T: Real> Iteration<'_, T> {
         &mut self,
         preconditioner: &mut dyn Preconditioner<T>,
     ) -> Result<bool, Failure> {
-        let mut monitor = Monitor::new("Chebyshev", PRECONDITIONED_PATIENCE);
+        let mut monitor =
+            Monitor::new("Chebyshev", PRECONDITIONED_PATIENCE, self.problem.allowance());
         let (mut to_beat, price) = (f64::INFINITY, preconditioner.price());
         let rate = chebyshev_rate(self.problem.stiffness()).powf(price.iterations);
         loop {
             let residual = self.iterate(preconditioner, None);
-            match monitor.has_converged(residual) {
+            match monitor.has_converged(residual, self.work) {
                 Ok(false) if residual.relative <= to_beat || residual.may_be_round_off => {}
                 Ok(has_converged) => return Ok(has_converged),
-                Err(Failure::Stalled { .. }) => return Ok(false),
+                Err(Failure::Stalled { .. } | Failure::TooSlow { .. }) => return Ok(false),
+                Err(Failure::Diverged { .. }) => {
+                    self.increment.clear();
+                    return Ok(false);
+                }
                 Err(failure) => return Err(failure),
             }
             to_beat = rate * to_beat.min(price.transient * residual.relative);
@@ -131,13 +127,13 @@ impl<T: Real> Iteration<'_, T> {
     }
 
     fn accelerated(&mut self, sigma: f64, try_plain: bool) -> Result<(), Failure> {
-        // A long step halves its residual in σ ln 2 iterations: this allows six times as many.
-        let mut monitor = Monitor::new("Chebyshev", 6 + (4.0 * sigma) as usize);
+        let patience = LEAST_PATIENCE + (PATIENCE_PER_STIFFNESS * sigma) as usize;
+        let mut monitor = Monitor::new("Chebyshev", patience, self.problem.allowance());
         let mut weights = Weights::new(sigma, try_plain);
         loop {
             let mix = [weights.weight, weights.weight - 1.0];
             let residual = self.iterate(&mut Unpreconditioned, Some(mix));
-            if monitor.has_converged(residual)? {
+            if monitor.has_converged(residual, self.work)? {
                 break;
             }
             weights.advance(residual.relative);

@@ -1,22 +1,13 @@
 //! When an iteration has converged, has reached round-off, or will get nowhere.
 //!
 //! The residual must be small beside the state, which keeps the invariants. It must also be small
-//! beside what the step changes: in each field, and in the part of each that varies along y. That
-//! follows a perturbation however small it is beside its background.
+//! beside what the step changes in each component of the flow and of the field. That follows a
+//! perturbation however small it is beside a background that depends on x alone, or on y alone.
 
 use crate::Failure;
-use crate::problem::Problem;
-use crate::sample::Squares;
-
-/// No converging iteration grows this much above its best residual on the way.
-const DIVERGENCE: f64 = 1e4;
-
-/// However ill-conditioned a step is, a residual above this does not pass for round-off.
-const HIGHEST_FLOOR: f64 = 1e-9;
-
-/// Beside a change, the tolerance counts to this power: 1.6e-8 by default. The paper's cases,
-/// whose steps change a field by 1e-5 of the state or more, meet that with the other condition.
-const POWER_BESIDE_CHANGE: f64 = 0.6;
+use crate::problem::{Problem, Work};
+use crate::sample::Change;
+use crate::tuning::convergence::*;
 
 /// The same on all ranks.
 #[derive(Clone, Copy)]
@@ -29,62 +20,88 @@ pub(super) struct Residual {
     pub may_be_round_off: bool,
 }
 
-impl Residual {
-    /// From the mean squares of a correction and of the increment, relative to the state's.
-    pub fn new(problem: &Problem, correction: Squares, change: Squares) -> Self {
-        let (tolerance, sizes) = (problem.settings.tolerance, problem.sizes);
-        let relative = correction.as_flattened().iter().sum::<f64>().sqrt();
-        let (mut excess, mut may_be_round_off) = (relative / tolerance, true);
-        let whole_and_varying = |[mean, rest]: [f64; 2]| [(mean + rest).sqrt(), rest.sqrt()];
-        for field in 0..2 {
-            let [left, change] = [correction, change].map(|it| whole_and_varying(it[field]));
-            let last_digit =
-                f64::EPSILON * (1.0 + problem.stiffness()) * sizes.fields[field] / sizes.state;
-            for part in (0..2).filter(|&part| left[part] > 0.0) {
-                let allowed = last_digit.max(tolerance.powf(POWER_BESIDE_CHANGE) * change[part]);
-                excess = excess.max((left[part] / allowed).min(1.0 / tolerance));
-            }
-            let rounded = change[0].min(1.0).max(sizes.rounded[field] / sizes.state);
-            may_be_round_off &= left[0] <= (round_off(problem) * rounded).min(HIGHEST_FLOOR);
-        }
+/// What a residual must meet. All sizes are relative to the state, and pairs are of flow and field.
+pub(super) struct ConvergenceTest {
+    tolerance: f64,
+    last_digits: [f64; 2],
+    /// A generous estimate of the residual that rounding leaves, for each unit that is rounded.
+    round_off: f64,
+    rounded: [f64; 2],
+}
+
+impl ConvergenceTest {
+    pub fn new(problem: &Problem) -> Self {
+        let (grid, sizes) = (&problem.scheme.domain.grid, problem.sizes);
+        let digit = f64::EPSILON * (1.0 + problem.stiffness());
+        let of_waves = digit * (ROUNDINGS + ROUGH_SHARE * problem.noise_gain());
+        // Damping removes all the round-off in its own rate but the smoothest.
+        let smoothest = grid.lowest_wavenumber() / grid.highest_wavenumber();
         Self {
+            tolerance: problem.settings.tolerance,
+            last_digits: sizes.fields.map(|size| digit * size / sizes.state),
+            round_off: of_waves + f64::EPSILON * 2.0 * problem.damping_number() * smoothest,
+            rounded: sizes.rounded.map(|size| size / sizes.state),
+        }
+    }
+
+    /// From the mean squares of a correction, and from the increment.
+    pub fn judge(&self, correction: [f64; 2], change: [Change; 2]) -> Residual {
+        let Self { tolerance, last_digits, round_off, rounded } = *self;
+        let relative = (correction[0] + correction[1]).sqrt();
+        let left = correction.map(f64::sqrt);
+        let beside_change = [0, 1].map(|field| {
+            // A component that has not changed counts too: single precision may have lost its
+            // change.
+            let smallest = change[field].components().into_iter().fold(f64::INFINITY, f64::min);
+            let allowed = last_digits[field].max(tolerance.powf(POWER_BESIDE_CHANGE) * smallest);
+            if left[field] > 0.0 { (left[field] / allowed).min(1.0 / tolerance) } else { 0.0 }
+        });
+        let is_round_off = |field: usize| {
+            let rounded = change[field].size().min(1.0).max(rounded[field]);
+            left[field] <= (round_off * rounded).min(HIGHEST_FLOOR)
+        };
+        let excess = beside_change.into_iter().fold(relative / tolerance, f64::max);
+        Residual {
             relative,
             excess: if relative.is_nan() { relative } else { excess },
-            may_be_round_off,
+            may_be_round_off: is_round_off(0) && is_round_off(1),
         }
     }
 }
 
-/// A generous estimate of the relative residual that rounding alone can leave.
-fn round_off(problem: &Problem) -> f64 {
-    let grid = &problem.scheme.domain.grid;
-    let (lowest, highest) = (grid.lowest_wavenumber(), grid.highest_wavenumber());
-    // Rounding the increment, a small part of the state, leaves noise on the scale of the grid.
-    let waves = (1.0 + problem.stiffness()) * (64.0 + 0.1 * problem.noise_gain());
-    // Damping removes all the round-off in its own rate but the smoothest.
-    f64::EPSILON * (waves + 2.0 * problem.damping_number() * lowest / highest)
-}
-
+/// Follows the residuals of one iteration.
 pub(super) struct Monitor {
     solver: &'static str,
     patience: usize,
+    allowance: f64,
+    start: Option<Start>,
     /// The last residual that halved the one before it here, and the iterations since.
     milestone: Option<Residual>,
     since_milestone: usize,
 }
 
+#[derive(Clone, Copy)]
+struct Start {
+    excess: f64,
+    evaluations: usize,
+}
+
 impl Monitor {
-    /// `patience` is the most iterations that the solver may need to halve its residual.
-    pub fn new(solver: &'static str, patience: usize) -> Self {
-        Self { solver, patience, milestone: None, since_milestone: 0 }
+    /// `patience` is the most iterations that the solver may need to halve its residual, and
+    /// `allowance` the most evaluations that it may need to finish.
+    pub fn new(solver: &'static str, patience: usize, allowance: f64) -> Self {
+        Self { solver, patience, allowance, start: None, milestone: None, since_milestone: 0 }
     }
 
-    pub fn has_converged(&mut self, now: Residual) -> Result<bool, Failure> {
+    pub fn has_converged(&mut self, now: Residual, work: &Work) -> Result<bool, Failure> {
         let (solver, residual) = (self.solver, now.relative);
-        if now.excess <= 1.0 {
+        if work.is_interrupted {
+            return Err(Failure::Interrupted);
+        } else if now.excess <= 1.0 {
             return Ok(true);
         }
-        let Some(milestone) = self.milestone else {
+        let (Some(start), Some(milestone)) = (self.start, self.milestone) else {
+            self.start = Some(Start { excess: now.excess, evaluations: work.iterations });
             self.milestone = Some(now);
             return if residual.is_finite() { Ok(false) } else { Err(Failure::NotFinite) };
         };
@@ -93,18 +110,99 @@ impl Monitor {
             return Err(Failure::Diverged { solver, residual });
         }
         self.since_milestone += 1;
+        let least_excess = now.excess.min(milestone.excess);
         // Either measure may rest for a while: one on round-off, the other on a changing change.
         if now.excess < milestone.excess / 2.0 || residual < milestone.relative / 2.0 {
-            let (excess, relative) =
-                (now.excess.min(milestone.excess), residual.min(milestone.relative));
-            (self.milestone, self.since_milestone) =
-                (Some(Residual { excess, relative, ..now }), 0);
+            let relative = residual.min(milestone.relative);
+            self.milestone = Some(Residual { excess: least_excess, relative, ..now });
+            self.since_milestone = 0;
         }
-        match self.since_milestone {
-            waited if waited < self.patience => Ok(false),
-            _ if now.may_be_round_off => Ok(true),
-            _ if residual > 4.0 * milestone.relative => Err(Failure::Diverged { solver, residual }),
-            _ => Err(Failure::Stalled { solver, residual }),
+        if self.since_milestone >= self.patience {
+            return match residual / milestone.relative {
+                _ if now.may_be_round_off => Ok(true),
+                RISEN.. => Err(Failure::Diverged { solver, residual }),
+                _ => Err(Failure::Stalled { solver, residual }),
+            };
         }
+        let spent = (work.iterations - start.evaluations) as f64 / self.allowance;
+        let done = 1.0 - least_excess.ln() / start.excess.ln();
+        // A solver that seeks its floor within a few iterations is near its end, however it got
+        // there.
+        let is_ending = now.may_be_round_off && (self.patience as f64) < TRIAL * self.allowance;
+        if spent > TRIAL && spent > done && !is_ending {
+            return Err(Failure::TooSlow { solver, residual });
+        }
+        Ok(false)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const TEST: ConvergenceTest = ConvergenceTest {
+        tolerance: 1e-13,
+        last_digits: [1e-16; 2],
+        round_off: 1e-14,
+        rounded: [1.0; 2],
+    };
+
+    /// Of a flow alone, whose components change by these sizes.
+    fn residual(test: &ConvergenceTest, left: f64, components: [f64; 2]) -> Residual {
+        let [x, y] = components.map(|size| size * size);
+        test.judge([left * left, 0.0], [Change([x, y, 0.0]), Change::default()])
+    }
+
+    /// The iteration at which it ends, and how.
+    fn follow(allowance: f64, left: impl Fn(i32) -> f64) -> (i32, Result<bool, Failure>) {
+        let test = ConvergenceTest { tolerance: 1e-15, ..TEST };
+        let mut monitor = Monitor::new("test", 20, allowance);
+        let verdicts = (0..).map(|k| {
+            let work = Work { iterations: k as usize, ..Work::default() };
+            (k, monitor.has_converged(residual(&test, left(k), [1.0; 2]), &work))
+        });
+        verdicts.take(10_000).find(|(_, verdict)| *verdict != Ok(false)).unwrap()
+    }
+
+    #[test]
+    fn a_small_change_along_either_axis_is_followed_beside_a_large_one() {
+        assert!(residual(&TEST, 5e-14, [0.1, 0.1]).excess < 1.0);
+        assert!(residual(&TEST, 2e-13, [0.1, 0.1]).excess > 1.0);
+        for components in [[0.1, 1e-10], [1e-10, 0.1], [0.1, 0.0]] {
+            assert!(residual(&TEST, 5e-14, components).excess > 1.0);
+            assert!(residual(&TEST, 5e-17, components).excess < 1.0);
+        }
+    }
+
+    #[test]
+    fn a_weak_field_is_judged_by_its_own_size() {
+        let test = ConvergenceTest { last_digits: [1e-16, 1e-36], rounded: [1.0, 1e-20], ..TEST };
+        let residual = test.judge([0.0, 1e-50], [Change([1e-2; 3]), Change([1e-42; 3])]);
+        assert!(residual.excess > 1.0 && !residual.may_be_round_off);
+    }
+
+    #[test]
+    fn a_stall_is_convergence_at_round_off_and_failure_above_it() {
+        let stall = |floor: f64| follow(f64::MAX, |k| 0.1_f64.powi(k).max(floor)).1;
+        assert_eq!(stall(5e-15), Ok(true));
+        assert!(matches!(stall(5e-13), Err(Failure::Stalled { .. })));
+    }
+
+    #[test]
+    fn growth_and_nan_are_failures() {
+        assert!(matches!(
+            follow(f64::MAX, |k| 1e-9 * 3_f64.powi(k)),
+            (9, Err(Failure::Diverged { .. }))
+        ));
+        assert_eq!(follow(f64::MAX, |_| f64::NAN), (0, Err(Failure::NotFinite)));
+        let late = follow(f64::MAX, |k| if k < 2 { 1e-3 } else { f64::NAN });
+        assert!(matches!(late, (2, Err(Failure::Diverged { .. }))));
+    }
+
+    #[test]
+    fn an_iteration_that_would_exceed_its_allowance_fails_early() {
+        let left = |k| 0.9_f64.powi(k);
+        assert_eq!(follow(400.0, left), (328, Ok(true)));
+        assert!(matches!(follow(240.0, left), (31, Err(Failure::TooSlow { .. }))));
     }
 }

@@ -8,18 +8,11 @@ use imhd_discretisation::{Budget, Equations, Increment, Trial};
 use imhd_domain::Phase;
 use imhd_elliptic::{Operator, Real, Solver};
 
-use super::convergence::Residual;
+use super::convergence::{ConvergenceTest, Residual};
 use crate::preconditioners::{Preconditioner, Sink, energy_solver};
 use crate::problem::{Problem, Work};
-use crate::sample::{Squares, mean_squares};
-
-/// The noise of a single-precision correction is 6e-8 times the range of wavenumbers, or times
-/// the norm's gain. These keep the first below 2e-3 of the correction, and the second below 0.2.
-const WIDEST_RANGE: f64 = 3e4;
-const HIGHEST_GAIN: f64 = 3e6;
-
-/// The largest de k of the longest wave.
-const MOST_INERTIA: f64 = 10.0;
+use crate::sample::Change;
+use crate::tuning::single_precision::*;
 
 pub(super) fn suits_single_precision(problem: &Problem) -> bool {
     let (grid, de) = (&problem.scheme.domain.grid, problem.scheme.model.de);
@@ -34,8 +27,8 @@ pub(super) struct Corrector<T> {
     /// For which `elliptic` was made.
     operators: [Operator; 2],
     /// This rank's share, for the last increment and its correction.
-    change: Squares,
-    correction: Squares,
+    change: [Change; 2],
+    correction: [f64; 2],
 }
 
 impl<T: Real> Corrector<T> {
@@ -53,8 +46,8 @@ impl<T: Real> Corrector<T> {
                 equations: Equations::new(problem.scheme),
                 elliptic: energy_solver(problem.scheme, [&flow, &[field]]),
                 operators,
-                change: Squares::default(),
-                correction: Squares::default(),
+                change: Default::default(),
+                correction: [0.0; 2],
             }
         })
     }
@@ -73,7 +66,7 @@ impl<T: Real> Corrector<T> {
         preconditioner.load(&mut self.elliptic, &mut |i, rows| {
             self.equations.rates(trial, i).write_residual(dt, scales, rows)
         });
-        self.change = mean_squares(scheme, increment, problem.sizes.state);
+        self.change = Change::of(scheme, increment, problem.sizes.state);
     }
 
     /// The second pass: hands `sink` each row of the corrections of φ and A, in the problem's
@@ -87,17 +80,19 @@ impl<T: Real> Corrector<T> {
         let _timer = problem.scheme.domain.timers.start(Phase::Correction);
         let squares = preconditioner.unload(&mut self.elliptic, sink);
         let units = problem.correction_units().map(|unit| unit / problem.sizes.state);
-        self.correction = [0, 1].map(|k| squares[k].map(|square| square * units[k] * units[k]));
+        self.correction = [0, 1].map(|k| squares[k].iter().sum::<f64>() * units[k] * units[k]);
     }
 
     /// After both passes. Collective.
     pub fn residual(&self, problem: &Problem, work: &mut Work) -> Residual {
-        let (Budget { dissipation, injection, .. }, [flow, field]) =
-            (self.equations.budget, self.correction);
-        let mut sums = [flow, field, self.change[0], self.change[1], [dissipation, injection]];
+        let Budget { dissipation, injection, .. } = self.equations.budget;
+        let [flow, field] = self.correction;
+        let others = [dissipation, injection, f64::from(problem.host.is_due())];
+        let mut sums = [[flow, field, 0.0], self.change[0].0, self.change[1].0, others];
         problem.scheme.domain.team.sum(sums.as_flattened_mut());
-        let [flow, field, flow_change, field_change, [dissipation, injection]] = sums;
+        let [[flow, field, _], changes @ .., [dissipation, injection, due]] = sums;
         work.budget = Budget { dissipation, injection, ..Budget::default() };
-        Residual::new(problem, [flow, field], [flow_change, field_change])
+        work.ask_host(problem, due);
+        ConvergenceTest::new(problem).judge([flow, field], changes.map(Change))
     }
 }

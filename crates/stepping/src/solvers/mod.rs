@@ -7,5 +7,6 @@ mod fallback;
 mod stepper;
 mod with_petsc;
 
-pub(crate) use fallback::{Fallback, Solvers};
+pub(crate) use fallback::Solvers;
+pub(crate) use stepper::Experience;
 pub use with_petsc::Petsc;

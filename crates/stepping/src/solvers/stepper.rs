@@ -3,6 +3,7 @@
 use imhd_discretisation::Increment;
 
 use crate::Failure;
+use crate::backoff::Backoff;
 use crate::preconditioners::Linearisation;
 use crate::problem::{Problem, Work};
 
@@ -13,7 +14,15 @@ pub(super) trait Stepper {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        linearisation: &mut Linearisation,
+        experience: &mut Experience,
         work: &mut Work,
     ) -> Result<(), Failure>;
+}
+
+/// All that one solve passes on to later ones. Checkpoints must hold it, or a resume is not
+/// bitwise.
+#[derive(Default)]
+pub(crate) struct Experience {
+    pub backoff: Backoff,
+    pub linearisation: Linearisation,
 }

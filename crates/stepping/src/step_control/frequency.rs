@@ -1,22 +1,20 @@
 //! How fast the changes of the potentials themselves change: the measure of a step's error.
 //!
-//! Flow and field are judged apart, and so is the part of each that varies along y. The step then
-//! follows a perturbation however small it is beside its background.
+//! Flow and field are judged apart, and so are the part of each that varies along x and the part
+//! that varies along y. The step then follows a perturbation however small it is beside a
+//! background that depends on one coordinate.
 
 use std::array::from_fn;
 
-use imhd_discretisation::{Increment, Scheme, dot, total};
+use imhd_discretisation::{Increment, Scheme};
 use imhd_domain::Field;
-use serde::{Deserialize, Serialize};
 
 use crate::predictor::Predictor;
-use crate::sample::{sampled_points, segments};
+use crate::sample::lattice;
 use crate::solution::Solution;
+use crate::tuning::steps::NOISE;
 
-/// Rounding leaves about this many of a field's last digits in a second difference.
-const NOISE: f64 = 2.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Frequency {
     /// ω dt, for the typical frequency or rate ω.
     pub angle: f64,
@@ -26,66 +24,89 @@ pub(crate) struct Frequency {
     pub is_of_waves: bool,
 }
 
-/// φ and A of an increment at this rank's sampled points, by `Part`.
-pub(crate) struct Sampled([[Vec<f64>; 4]; 2]);
+/// φ and A of an increment at this rank's points of the lattice, row by row.
+pub(crate) struct Sampled([Vec<Point>; 2]);
 
-#[derive(Clone, Copy)]
-enum Part {
-    MeanAlongY,
-    Varying,
-    SlopeX,
-    SlopeY,
-}
+/// A value, and its differences to the next along x and along y.
+type Point = [f64; 3];
 
 impl Sampled {
     pub fn of(scheme: &Scheme, increment: &Increment) -> Self {
+        let (grid, own) = (&scheme.domain.grid, scheme.domain.rows());
+        let columns: Vec<_> = lattice(grid.ny).collect();
         let sample = |field: &Field| {
-            let mut parts: [Vec<f64>; 4] = Default::default();
-            for segment in segments(&scheme.domain) {
-                let mean = total(field.row(segment.row)) / scheme.domain.grid.ny as f64;
-                let here = segment.of(field, 0, 0);
-                parts[0].extend(here.iter().map(|_| mean));
-                parts[1].extend(here.iter().map(|value| value - mean));
-                for (slopes, (di, dj)) in parts[2..].iter_mut().zip([(1, 0), (0, 1)]) {
-                    slopes.extend(segment.of(field, di, dj).iter().zip(here).map(|(a, b)| a - b));
-                }
+            let mut points = Vec::new();
+            for row in lattice(grid.nx).filter(|row| own.contains(row)) {
+                let i = (row - own.start) as isize;
+                let [here, east, north] =
+                    [(0, 0), (1, 0), (0, 1)].map(|(di, dj)| field.shifted_row(i + di, dj));
+                let point = |&j: &usize| [here[j], east[j] - here[j], north[j] - here[j]];
+                points.extend(columns.iter().map(point));
             }
-            parts
+            points
         };
         Self([sample(&increment.phi), sample(&increment.a)])
     }
 }
 
-/// For φ and A, the mean squares of each `Part` of a combination of increments, in the field's
-/// unit. The constant in a potential is left out.
-type Squares = [[f64; 4]; 2];
+/// The mean squares of a combination of increments, for one field and in its unit.
+#[derive(Clone, Copy)]
+struct Squares {
+    /// Less its mean over the box, less that along x, and less that along y.
+    parts: [f64; 3],
+    slopes: f64,
+}
 
-/// Collective.
-fn squares(
+/// Of φ and A, for each combination. Collective.
+fn squares<const N: usize>(
     scheme: &Scheme,
-    samples: &[Sampled; 3],
+    samples: &[Sampled; N],
     units: [f64; 2],
-    combinations: [[f64; 3]; 3],
-) -> [Squares; 3] {
-    let count = sampled_points(&scheme.domain.grid) as f64;
-    let mut sums = combinations.map(|weights| {
-        [0, 1].map(|field| {
-            let (mut sums, [u, v, w]) = ([0.0; 5], weights.map(|weight| weight / units[field]));
-            for part in 0..4 {
-                let [a, b, c] = samples.each_ref().map(|sample| &sample.0[field][part]);
-                let mix: Vec<f64> =
-                    a.iter().zip(b).zip(c).map(|((a, b), c)| u * a + v * b + w * c).collect();
-                sums[part] = dot(&mix, &mix) / count;
-                if part == Part::MeanAlongY as usize {
-                    sums[4] = total(&mix) / count;
-                }
-            }
-            sums
-        })
+    combinations: [[f64; N]; 3],
+) -> [[Squares; 2]; 3] {
+    let (grid, team) = (&scheme.domain.grid, &scheme.domain.team);
+    let [rows, columns] = [grid.nx, grid.ny].map(|points| lattice(points).len());
+    let mixes: [Vec<Point>; 6] = from_fn(|k| {
+        let (weights, field) = (combinations[k / 2], k % 2);
+        let mut mix = vec![Point::default(); samples[0].0[field].len()];
+        for (sample, weight) in samples.iter().zip(weights.map(|weight| weight / units[field])) {
+            let terms = mix.as_flattened_mut().iter_mut().zip(sample.0[field].as_flattened());
+            terms.for_each(|(sum, value)| *sum += weight * value);
+        }
+        mix
     });
-    scheme.domain.team.sum(sums.as_flattened_mut().as_flattened_mut());
-    sums.map(|sums| {
-        sums.map(|[mean, rest, x, y, level]| [(mean - level * level).max(0.0), rest, x, y])
+    // The means come first, in a sum of their own: a difference of squares would lose half the
+    // digits.
+    let mut means_along_x = vec![0.0; mixes.len() * columns];
+    for (means, mix) in means_along_x.chunks_exact_mut(columns).zip(&mixes) {
+        for row in mix.chunks_exact(columns) {
+            means.iter_mut().zip(row).for_each(|(sum, [value, ..])| *sum += value);
+        }
+    }
+    team.sum(&mut means_along_x);
+    means_along_x.iter_mut().for_each(|sum| *sum /= rows as f64);
+
+    let mut sums = [[0.0; 4]; 6];
+    for ((sums, mix), means) in sums.iter_mut().zip(&mixes).zip(means_along_x.chunks_exact(columns))
+    {
+        let level = means.iter().sum::<f64>() / columns as f64;
+        for row in mix.chunks_exact(columns) {
+            let along_y = row.iter().map(|[value, ..]| value).sum::<f64>() / columns as f64;
+            for (&[value, east, north], &along_x) in row.iter().zip(means) {
+                for (sum, mean) in sums.iter_mut().zip([level, along_x, along_y]) {
+                    *sum += (value - mean).powi(2);
+                }
+                sums[3] += east * east + north * north;
+            }
+        }
+    }
+    team.sum(sums.as_flattened_mut());
+    from_fn(|combination| {
+        from_fn(|field| {
+            let [parts @ .., slopes] =
+                sums[2 * combination + field].map(|sum| sum / (rows * columns) as f64);
+            Squares { parts, slopes }
+        })
     })
 }
 
@@ -99,33 +120,32 @@ struct Judge {
 }
 
 impl Judge {
-    fn new(solution: &Solution, dt: f64) -> Self {
+    /// The increments will be multiplied by up to `magnification`, and their round-off with them.
+    fn new(solution: &Solution, dt: f64, magnification: f64) -> Self {
         let fastest = dt.abs() * solution.survey.waves.fastest;
-        let noise = NOISE * f64::EPSILON * (1.0 + fastest / 2.0);
+        let noise = magnification * NOISE * f64::EPSILON * (1.0 + fastest / 2.0);
         let lowest = solution.scheme.domain.grid.lowest_wavenumber();
         let units = solution.sizes(dt).rounded.map(|size| noise * size / lowest);
         Self { units, coupling: solution.coupling(), fastest }
     }
 
-    /// The highest frequency among the fields and their parts. `squares` are of the first
-    /// difference, the second, and the change. `estimate` gives (ω dt)² from the first two, relative
-    /// to the change, and from the noise in them.
+    /// The highest frequency among the fields and their parts. `estimate` gives (ω dt)² from the
+    /// first and second difference, relative to the change, and from the noise in them.
     fn highest(
         &self,
-        squares: [Squares; 3],
-        channels: &[Channel],
+        [first, second, change]: [[Squares; 2]; 3],
         estimate: fn(f64, f64, f64) -> f64,
     ) -> Frequency {
         let mut highest = Frequency { angle: 0.0, roughness: 0.0, is_of_waves: false };
-        for (field, [parts, beside]) in channels.iter().flat_map(|&it| [(0, it), (1, it)]) {
-            let [first, second] = [0, 1].map(|k| sum(squares[k][field], parts));
-            let [change, other] = [field, 1 - field].map(|field| sum(squares[2][field], beside));
+        for (field, part) in (0..3).flat_map(|part| [(0, part), (1, part)]) {
             // In a standing wave, each field rests while the other changes most.
             let exchange = (self.coupling * self.units[1 - field] / self.units[field]).powi(2);
-            let scale = (1.0 + change + exchange * other).sqrt();
-            let angle = estimate(first.sqrt() / scale, second.sqrt() / scale, 1.0 / scale).sqrt();
+            let [own, other] = [field, 1 - field].map(|field| change[field].parts[part]);
+            let scale = (1.0 + own + exchange * other).sqrt();
+            let size = |squares: [Squares; 2]| squares[field].parts[part].sqrt() / scale;
+            let angle = estimate(size(first), size(second), 1.0 / scale).sqrt();
             if angle > highest.angle {
-                let [whole, slopes] = [WHOLE, SLOPES].map(|parts| sum(squares[1][field], parts));
+                let Squares { parts: [whole, ..], slopes } = second[field];
                 let roughness = slopes / whole.max(f64::MIN_POSITIVE);
                 highest = Frequency { angle, roughness, is_of_waves: angle < self.fastest };
             }
@@ -134,54 +154,55 @@ impl Judge {
     }
 }
 
-/// The parts that are judged, and those beside whose change they are.
-type Channel = [&'static [Part]; 2];
-const ALL_CHANNELS: &[Channel] = &[[WHOLE, WHOLE], [VARYING, VARYING]];
-const MEAN_CHANNEL: &[Channel] = &[[&[Part::MeanAlongY], WHOLE]];
-
-const WHOLE: &[Part] = &[Part::MeanAlongY, Part::Varying];
-const VARYING: &[Part] = &[Part::Varying];
-const SLOPES: &[Part] = &[Part::SlopeX, Part::SlopeY];
-
-fn sum(squares: [f64; 4], parts: &[Part]) -> f64 {
-    parts.iter().map(|&part| squares[part as usize]).sum()
-}
-
 impl Frequency {
-    /// From the last three steps of one size, if there are any. Where a sheet's `growth` in a step
-    /// is given, that stands for all that varies along y. Collective.
-    pub fn of_steps(
-        solution: &Solution,
-        predictor: &Predictor,
-        growth: Option<f64>,
-    ) -> Option<Self> {
-        let scheme = (predictor.history.steps >= 3).then_some(&solution.scheme)?;
+    /// From the increment just solved for and the two before it, if there are any. Collective.
+    pub fn of_steps(solution: &Solution, predictor: &Predictor) -> Option<Self> {
+        let (sizes, scheme) = (predictor.last_sizes()?, &solution.scheme);
         let samples = from_fn(|age| Sampled::of(scheme, &predictor.increments[age]));
-        let judge = Judge::new(solution, predictor.history.dt);
-        let combinations = [[0.5, 0.0, -0.5], [1.0, -2.0, 1.0], [0.0, 1.0, 0.0]];
+        let magnification = sizes.into_iter().map(|size| sizes[0] / size).fold(1.0, f64::max);
+        let judge = Judge::new(solution, sizes[0], magnification);
         // The error follows the second difference. Where noise hides that, the first still shows.
         let estimate = |first: f64, second: f64, noise: f64| {
             (first - noise).max(0.0).powi(2).min(second + noise).max(second - noise)
         };
-        let channels = if growth.is_some() { MEAN_CHANNEL } else { ALL_CHANNELS };
-        let found =
-            judge.highest(squares(scheme, &samples, judge.units, combinations), channels, estimate);
-        let faster = growth.filter(|&angle| angle > found.angle);
-        Some(faster.map_or(found, |angle| Self { angle, roughness: 0.0, is_of_waves: false }))
+        Some(judge.highest(squares(scheme, &samples, judge.units, differences(sizes)), estimate))
     }
 
-    /// From the increments that lead to a Runge–Kutta step's last three stages. Collective.
-    pub fn of_stages(solution: &Solution, dt: f64, trials: &[Sampled; 3]) -> Self {
-        let judge = Judge::new(solution, dt);
-        let combinations = [[-2.0, 2.0, 0.0], [0.0, -4.0, 2.0], [0.0, 1.0, 0.0]];
-        // The second and third stage are at one time, so only the first difference sees a force.
+    /// From the increments that lead to a Runge–Kutta step's last three stages, and from half the
+    /// step's change. Collective.
+    pub fn of_stages(solution: &Solution, dt: f64, samples: &[Sampled; 4]) -> Self {
+        let judge = Judge::new(solution, dt, 1.0);
+        // The change differs from the third stage's by a twelfth of the second difference. Unlike
+        // the stages before it, it shows a force that jumps at the very end of the step.
+        let combinations = [[-2.0, 2.0, 0.0, 0.0], [0.0, 0.0, 6.0, -12.0], [0.0, 1.0, 0.0, 0.0]];
         let estimate = |first: f64, second: f64, noise: f64| {
-            (first - noise).max(0.0).powi(2).max(second - noise)
+            (first - noise).max(0.0).powi(2).max(second - 3.0 * noise)
         };
-        judge.highest(
-            squares(&solution.scheme, trials, judge.units, combinations),
-            ALL_CHANNELS,
-            estimate,
-        )
+        judge.highest(squares(&solution.scheme, samples, judge.units, combinations), estimate)
+    }
+}
+
+/// The weights of three increments of these sizes, the newest first, that give the first
+/// difference, the second, and the middle increment, as if all were of the newest size.
+fn differences(sizes: [f64; 3]) -> [[f64; 3]; 3] {
+    let [late, early] = [0, 1].map(|k| (sizes[k] + sizes[k + 1]) / (2.0 * sizes[0]));
+    let span = late + early;
+    let first = [1.0 / span, 0.0, -1.0 / span];
+    let second = [2.0 / (late * span), -2.0 / (late * early), 2.0 / (early * span)];
+    [first, second, [0.0, 1.0, 0.0]].map(|row| from_fn(|k| row[k] * sizes[0] / sizes[k]))
+}
+
+#[cfg(test)]
+mod tests {
+    use imhd_discretisation::dot;
+
+    #[test]
+    fn steps_of_unequal_size_give_the_derivatives_of_a_rate() {
+        let (sizes, middles) = ([0.5, 2.0, 1.0], [3.25, 2.0, 0.5]);
+        let increments = |rate: fn(f64) -> f64| [0, 1, 2].map(|k| sizes[k] * rate(middles[k]));
+        let [first, second, change] = super::differences(sizes);
+        assert!((dot(&first, &increments(|t| 1.0 + 3.0 * t)) - 3.0 * 0.25).abs() < 1e-14);
+        assert!((dot(&second, &increments(|t| 1.0 + t + t * t)) - 2.0 * 0.125).abs() < 1e-14);
+        assert_eq!(dot(&change, &increments(|t| t)), 2.0 * 0.5);
     }
 }

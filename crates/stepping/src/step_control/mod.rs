@@ -1,12 +1,11 @@
-//! Choosing the step from an error estimate and from what the solver spends.
+//! Choosing the step from an error estimate, and from what the solver spends.
 
 mod frequency;
-mod sheet;
 
 pub(crate) use self::frequency::{Frequency, Sampled};
-pub(crate) use self::sheet::TearingWatch;
 use crate::solution::Solution;
-use crate::{Method, Settings};
+use crate::tuning::steps::*;
+use crate::{Failure, Method, Settings};
 
 /// What `time.dt = "auto"` aims at.
 #[derive(Clone, Copy, Debug)]
@@ -17,52 +16,27 @@ pub struct StepControl {
     pub dt_max: f64,
 }
 
-/// The customary margin of a step controller, and its bounds on one change.
-const SAFETY: f64 = 0.9;
-const MOST_SHRINKAGE: f64 = 0.25;
-pub(crate) const MOST_GROWTH: f64 = 2.0;
-
-/// The errors of a tearing mode add up over its e-foldings, and no cost keeps its steps short.
-/// With this the paper's reconnection ends within the accuracy asked for.
-const STRICTER_ON_SHEETS: f64 = 3.0;
-
-/// A predictor with all its history cuts the iterations by less than this.
-const GAIN_OF_PREDICTOR: f64 = 10.0;
-
-/// A new step size costs the predictor its history, so small changes are not made.
-const WORTHWHILE: std::ops::Range<f64> = 0.9..1.3;
-
-/// Below this σ a shorter step saves too few iterations to pay.
-const MILD_STIFFNESS: f64 = 0.8;
-
-/// Above this (k h)² the grid makes a far larger error than the step. Its noise may then shorten
-/// the step only to a σ in proportion to the accuracy's angle: a mild one at the default accuracy.
-const UNRESOLVED: f64 = 0.5;
-const STIFFNESS_PER_ANGLE: f64 = 7.5;
-
-/// What the solver spent on the last step.
-pub(crate) struct Cost {
-    /// For each midpoint.
-    pub iterations: f64,
-    pub stiffness: f64,
-    /// Whether the predictor had all its history: until then, iterations overstate the cost.
-    pub is_settled: bool,
-    /// Whether the linearised step was the preconditioner, and whether it is for a longer step.
-    pub is_linearised: bool,
-    pub may_linearise: bool,
+/// A rule's leading error, relative to a step's change, is `constant` (ω dt)^`order`.
+#[derive(Clone, Copy)]
+struct ErrorLaw {
+    order: f64,
+    constant: f64,
+    /// The part of the accuracy that its steps aim at.
+    aim: f64,
 }
 
-impl Cost {
-    /// Beyond this many iterations, they grow faster than the step does.
-    fn worth_spending(&self, method: Method) -> f64 {
-        match method {
-            Method::Newton => 60.0,
-            Method::Picard { .. } => 5.0,
-            _ if self.is_linearised => 15.0,
-            // Enough for Chebyshev to reach the step from which the linearised one takes over.
-            _ if self.may_linearise => 200.0,
-            _ => 5.0,
+impl ErrorLaw {
+    fn of(settings: &Settings) -> Self {
+        match (settings.method, settings.time_order) {
+            (Method::Explicit, _) => Self { order: 4.0, constant: 1.0 / 120.0, aim: 1.0 },
+            (_, 2) => Self { order: 2.0, constant: 1.0 / 12.0, aim: VARIATIONAL_AIM },
+            _ => Self { order: 4.0, constant: 1e-3, aim: VARIATIONAL_AIM },
         }
+    }
+
+    /// The ω dt that makes this error.
+    fn angle(self, error: f64) -> f64 {
+        (error / self.constant).powf(1.0 / self.order)
     }
 }
 
@@ -71,65 +45,148 @@ impl StepControl {
         dt.min(self.dt_max).max(self.dt_min)
     }
 
-    /// Until there is an estimate, the step is accurate for all that the grid can hold: the
-    /// fastest wave, the fastest decay, and the waves that the forces will make.
-    pub(crate) fn first(&self, settings: &Settings, solution: &mut Solution, time: f64) -> f64 {
+    /// A step that is accurate for all that the grid can hold: the fastest wave, the fastest decay,
+    /// and the waves that the forces will make. A run starts with it, and it is never repeated.
+    pub(crate) fn safe_dt(&self, settings: &Settings, solution: &Solution) -> f64 {
         // The step itself reports a force that is not finite.
-        let force = solution.force_at(time).map_or(0.0, |()| solution.forcing.largest.iter().sum());
+        let force: f64 = solution.forcing.largest.iter().filter(|it| it.is_finite()).sum();
         let forced = solution.scheme.domain.grid.highest_wavenumber() * force.sqrt();
         let fastest = solution.survey.waves.fastest + solution.fastest_decay() + forced;
-        // Nothing tells how soon a force will change.
-        let longest = if solution.forcing.is_steady() { f64::MAX } else { self.dt_max / 1e3 };
-        (self.allowed_angle(settings).min(1.0) / fastest.max(f64::MIN_POSITIVE)).min(longest)
+        let longest =
+            if solution.forcing.is_steady() { f64::MAX } else { SAFE_UNDER_FORCES * self.dt_max };
+        let angle = ErrorLaw::of(settings).angle(self.accuracy).min(1.0);
+        self.bound((angle / fastest.max(f64::MIN_POSITIVE)).min(longest))
+    }
+}
+
+/// Judges the error of one step, before that changes the state.
+pub(crate) struct ErrorTest<'a> {
+    pub control: StepControl,
+    pub settings: &'a Settings,
+    pub dt: f64,
+    /// False if the clock can take no shorter step.
+    pub may_repeat: bool,
+}
+
+impl ErrorTest<'_> {
+    /// The factor by which the accuracy lets the step change. Fails if it must be repeated.
+    pub fn judge(&self, solution: &Solution, frequency: Frequency) -> Result<f64, Failure> {
+        let fastest = solution.survey.waves.fastest + solution.fastest_decay();
+        let stiffness = self.settings.stages()[0] * self.dt / 2.0 * fastest;
+        self.verdict(frequency, stiffness, self.control.safe_dt(self.settings, solution))
     }
 
-    /// The ω dt at which the rule's leading error is the one allowed.
-    fn allowed_angle(&self, settings: &Settings) -> f64 {
-        let (order, error_constant) = match (settings.method, settings.time_order) {
-            (Method::Explicit, _) => (4.0, 1.0 / 120.0),
-            (_, 2) => (2.0, 1.0 / 12.0),
-            _ => (4.0, 1e-3),
-        };
-        (self.accuracy / error_constant).powf(1.0 / order)
-    }
-
-    /// The factor by which the accuracy lets the step change.
-    fn for_accuracy(&self, settings: &Settings, frequency: Frequency, stiffness: f64) -> f64 {
-        let angle = self.allowed_angle(settings);
-        let for_noise = STIFFNESS_PER_ANGLE * angle / stiffness;
+    fn verdict(&self, frequency: Frequency, stiffness: f64, safe_dt: f64) -> Result<f64, Failure> {
+        let (law, accuracy) = (ErrorLaw::of(self.settings), self.control.accuracy);
         let is_noise = frequency.roughness > UNRESOLVED && frequency.is_of_waves;
-        (angle / frequency.angle).max(if is_noise { for_noise } else { 0.0 })
+        let for_noise = STIFFNESS_PER_ANGLE * law.angle(accuracy) / stiffness;
+        let for_error = law.angle(law.aim * accuracy) / frequency.angle;
+        let headroom = if is_noise { for_error.max(for_noise) } else { for_error };
+        let excess = law.aim / headroom.powf(law.order);
+        // No step resolves a force that jumps, so there must be one that is short enough.
+        if self.may_repeat && excess > FAR_TOO_LARGE && SAFETY * self.dt > safe_dt {
+            return Err(Failure::TooLong { excess, headroom });
+        }
+        Ok(headroom)
+    }
+}
+
+/// The factor by which to change a step that has this much headroom, growth aside.
+pub(crate) fn with_margin(headroom: f64) -> f64 {
+    (SAFETY * headroom).max(MOST_SHRINKAGE)
+}
+
+/// What the solver spent on the last variational step.
+pub(crate) struct Cost {
+    /// For each midpoint.
+    pub iterations: f64,
+    /// Beyond this many, they grow faster than the step does.
+    pub worth_spending: f64,
+    pub stiffness: f64,
+    /// Whether the predictor had all its history: until then, iterations overstate the cost.
+    pub is_settled: bool,
+}
+
+impl Cost {
+    /// The factor by which to change the step, if a change pays. It never exceeds the `headroom`
+    /// that the accuracy leaves.
+    pub fn factor(&self, headroom: f64) -> Option<f64> {
+        let Self { iterations, worth_spending, stiffness, is_settled } = *self;
+        let for_cost = (worth_spending / iterations).sqrt().max(MILD_STIFFNESS / stiffness);
+        let is_known = is_settled || iterations > GAIN_OF_PREDICTOR * worth_spending;
+        let factor = headroom.min(if is_known { for_cost } else { for_cost.max(1.0) });
+        (!NOT_WORTH_CHANGING.contains(&factor)).then(|| with_margin(factor).min(MOST_GROWTH))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    const MIDPOINT: Settings = Settings { method: Method::Auto, tolerance: 1e-13, time_order: 2 };
+    const EXPLICIT: Settings = Settings { method: Method::Explicit, ..MIDPOINT };
+    const SMOOTH: Frequency = Frequency { angle: 0.0, roughness: 0.01, is_of_waves: true };
+    const CHEAP: Cost =
+        Cost { iterations: 1.0, worth_spending: 5.0, stiffness: 2.0, is_settled: true };
+
+    fn test(settings: &Settings) -> ErrorTest<'_> {
+        let control = StepControl { accuracy: 1e-3, dt_min: 0.0, dt_max: f64::MAX };
+        ErrorTest { control, settings, dt: 1.0, may_repeat: true }
     }
 
-    /// The next explicit step after one of size `taken`, stability aside.
-    pub(crate) fn explicit(
-        &self,
-        settings: &Settings,
-        frequency: Frequency,
-        stiffness: f64,
-        taken: f64,
-    ) -> f64 {
-        taken * (SAFETY * self.for_accuracy(settings, frequency, stiffness)).max(MOST_SHRINKAGE)
+    #[test]
+    fn the_step_that_is_aimed_at_has_the_phase_error_asked_for() {
+        let aimed = |settings| {
+            0.01 * test(settings).verdict(Frequency { angle: 0.01, ..SMOOTH }, 1.0, 0.0).unwrap()
+        };
+        let angle = aimed(&MIDPOINT);
+        let error = 1.0 - 2.0 * (angle / 2.0).atan() / angle;
+        assert!((error / (VARIATIONAL_AIM * 1e-3) - 1.0).abs() < 0.01, "{error}");
+
+        let angle = aimed(&EXPLICIT);
+        let [re, im] =
+            [1.0 - angle.powi(2) / 2.0 + angle.powi(4) / 24.0, angle - angle.powi(3) / 6.0];
+        let error = (re - angle.cos()).hypot(im - angle.sin()) / angle;
+        assert!((error / 1e-3 - 1.0).abs() < 0.01, "{error}");
     }
 
-    /// The factor by which to change a variational step, if a change pays.
-    pub(crate) fn factor(
-        &self,
-        settings: &Settings,
-        frequency: Frequency,
-        cost: &Cost,
-    ) -> Option<f64> {
-        let worth_spending = cost.worth_spending(settings.method);
-        let for_cost =
-            (worth_spending / cost.iterations).sqrt().max(MILD_STIFFNESS / cost.stiffness);
-        let is_known = cost.is_settled || cost.iterations > GAIN_OF_PREDICTOR * worth_spending;
-        let for_cost = if is_known { for_cost } else { for_cost.max(1.0) };
+    #[test]
+    fn only_a_step_that_is_far_off_and_can_be_shortened_is_repeated() {
+        let verdict = |test: ErrorTest, angle, safe_dt| {
+            test.verdict(Frequency { angle, ..SMOOTH }, 1.0, safe_dt)
+        };
+        assert!(verdict(test(&MIDPOINT), 0.15, 0.01).unwrap() < 1.0);
+        let Err(Failure::TooLong { excess, .. }) = verdict(test(&MIDPOINT), 1.2, 0.01) else {
+            panic!("not repeated");
+        };
+        assert!((excess - 120.0).abs() < 1e-9);
+        assert!(verdict(test(&MIDPOINT), 1e9, 1.0).is_ok());
+        assert!(verdict(ErrorTest { may_repeat: false, ..test(&MIDPOINT) }, 1e9, 0.01).is_ok());
+    }
 
-        let accuracy = self.accuracy / if cost.may_linearise { STRICTER_ON_SHEETS } else { 1.0 };
-        let for_accuracy =
-            Self { accuracy, ..*self }.for_accuracy(settings, frequency, cost.stiffness);
-        let factor = for_accuracy.min(for_cost);
-        (!WORTHWHILE.contains(&factor))
-            .then(|| (SAFETY * factor).clamp(MOST_SHRINKAGE, MOST_GROWTH))
+    #[test]
+    fn the_noise_of_the_grid_shortens_a_step_only_to_a_mild_stiffness() {
+        let noise = Frequency { angle: 1.0, roughness: 2.0, is_of_waves: true };
+        let headroom = test(&MIDPOINT).verdict(noise, 1.0, 0.0).unwrap();
+        assert!((headroom - MILD_STIFFNESS).abs() < 0.03, "{headroom}");
+        assert!(
+            test(&MIDPOINT).verdict(Frequency { is_of_waves: false, ..noise }, 1.0, 0.0).is_err()
+        );
+    }
+
+    #[test]
+    fn a_step_changes_within_bounds_and_only_if_that_pays() {
+        assert_eq!(CHEAP.factor(f64::INFINITY), Some(MOST_GROWTH));
+        assert_eq!(CHEAP.factor(1e-3), Some(MOST_SHRINKAGE));
+        assert_eq!(CHEAP.factor(1.1), None);
+        assert_eq!(CHEAP.factor(0.5), Some(SAFETY * 0.5));
+    }
+
+    #[test]
+    fn many_iterations_shorten_a_stiff_step_once_the_predictor_has_settled() {
+        let costly = || Cost { iterations: 20.0, ..CHEAP };
+        assert_eq!(costly().factor(10.0), Some(SAFETY * 0.5));
+        assert_eq!(Cost { is_settled: false, ..costly() }.factor(10.0), None);
+        assert_eq!(Cost { stiffness: MILD_STIFFNESS, ..costly() }.factor(10.0), None);
     }
 }

@@ -9,6 +9,7 @@ use imhd_domain::Field;
 use imhd_petsc::{Error, Matrix};
 
 use crate::problem::Problem;
+use crate::tuning::newton::IMBALANCE;
 
 #[derive(Clone, Copy)]
 pub(super) struct Elsasser {
@@ -27,10 +28,14 @@ impl Elsasser {
         let implicit =
             |damping: Damping| damping.implicit_operator(problem.dt.abs() / 2.0).at(square);
         let [viscous, resistive] = model.damping().map(implicit);
+        // A far weaker field would drown in the flow's round-off, so it is magnified. It makes next
+        // to no waves, and the variables still separate.
+        let [flow_size, field_size] = problem.sizes.rounded;
+        let magnification = (flow_size / field_size / IMBALANCE).max(1.0);
         Self {
-            weight: (resistive / (viscous * thermal)).sqrt(),
+            weight: magnification * (resistive / (viscous * thermal)).sqrt(),
             flow: 1.0 / viscous.max(resistive / inertial),
-            field: (thermal / (viscous * resistive)).sqrt(),
+            field: (thermal / (viscous * resistive)).sqrt() / magnification,
         }
     }
 

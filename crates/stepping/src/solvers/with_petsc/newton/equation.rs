@@ -26,7 +26,7 @@ pub(super) struct Equation<'a> {
     elsasser: Elsasser,
     /// What a 1 stands for in a packed vector.
     unit: f64,
-    work: &'a mut Work,
+    pub work: &'a mut Work,
 }
 
 impl<'a> Equation<'a> {
@@ -59,14 +59,18 @@ impl<'a> Equation<'a> {
     /// difference is exact, and one as long as the state is large has the least round-off.
     pub fn jacobian(&mut self, at: &Increment, direction: &[f64], product: &mut [f64]) {
         self.work.iterations += 1;
-        let Problem { scheme, sizes, .. } = self.problem;
-        let mut largest = [direction.iter().fold(0.0, |largest, z| z.abs().max(largest))];
-        scheme.domain.team.max(&mut largest);
+        let Problem { scheme, sizes, host, .. } = self.problem;
+        let largest = direction.iter().fold(0.0, |largest, z| z.abs().max(largest));
+        let mut shared = [largest, f64::from(host.is_due())];
+        scheme.domain.team.max(&mut shared);
+        let [largest, due] = shared;
+        self.work.ask_host(self.problem, due);
+        // A product of zero makes GMRES break down, which is how an interruption ends it.
         product.fill(0.0);
-        if largest[0] > 0.0 {
+        if largest > 0.0 && !self.work.is_interrupted {
             // The direction may be as rough as the grid.
             let length =
-                sizes.state / scheme.domain.grid.highest_wavenumber() / self.unit / largest[0];
+                sizes.state / scheme.domain.grid.highest_wavenumber() / self.unit / largest;
             for length in [length, -length] {
                 self.add_correction(&self.moved(at, direction, length), -0.5 / length, product);
             }

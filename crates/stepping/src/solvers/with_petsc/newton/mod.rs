@@ -11,27 +11,12 @@ use imhd_petsc::{Krylov, Matrix};
 
 use self::elsasser::Elsasser;
 use self::equation::{Equation, Iterate};
-use crate::Failure;
-use crate::preconditioners::Linearisation;
 use crate::problem::{Problem, Work};
 use crate::solvers::convergence::{Monitor, Residual};
 use crate::solvers::corrector::Corrector;
-use crate::solvers::stepper::Stepper;
-
-/// The most Newton steps that halving the residual may take.
-const PATIENCE: usize = 4;
-
-/// Above this residual, a guess may be worse than none.
-const POOR_GUESS: f64 = 1e-3;
-
-/// Below this residual, a Newton step cannot overshoot.
-const LINEAR: f64 = 1e-6;
-
-/// A Newton step is halved at most this often.
-const HALVINGS: usize = 4;
-
-/// Below this σ, GMRES needs less time without factors.
-const WORTH_FACTORING: f64 = 8.0;
+use crate::solvers::stepper::{Experience, Stepper};
+use crate::tuning::newton::*;
+use crate::{Failure, Kind};
 
 const GMRES: [(&str, &str); 4] = [
     ("ksp_type", "gmres"),
@@ -73,7 +58,7 @@ impl Stepper for Newton {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        _: &mut Linearisation,
+        _: &mut Experience,
         work: &mut Work,
     ) -> Result<(), Failure> {
         let _timer = problem.scheme.domain.timers.start(Phase::Petsc);
@@ -81,15 +66,16 @@ impl Stepper for Newton {
         let elsasser = Elsasser::new(problem);
         let mut equation = Equation::new(problem, corrector, elsasser, work);
         let mut iterate = better_start(&mut equation, increment.clone());
-        let mut monitor = Monitor::new("Newton", PATIENCE);
+        let mut monitor = Monitor::new("Newton", PATIENCE, problem.allowance());
         let factor = self.factored.is_given("pc_type")?
             || !equation.is_preconditioned && elsasser.stiffness(problem) > WORTH_FACTORING;
         let krylov = if factor { &mut self.factored } else { &mut self.plain };
         let mut factors_are_stale = factor;
 
-        while !monitor.has_converged(iterate.residual)? {
+        while !monitor.has_converged(iterate.residual, equation.work)? {
             if factors_are_stale {
                 elsasser.assemble(problem, &iterate.increment, &mut self.advection)?;
+                equation.work.factorisations += 1;
                 // The flow will change by about the residual, and the factors miss σ times that.
                 factors_are_stale = iterate.residual.relative * elsasser.stiffness(problem) > 1.0;
             }
@@ -104,6 +90,8 @@ impl Stepper for Newton {
             )?;
             iterate = line_search(&mut equation, &iterate, &step);
         }
+        let filter = equation.is_preconditioned.then_some(Kind::AlfvenFilter);
+        work.preconditioner = factor.then_some(Kind::AdvectionFactors).or(filter);
         (*increment, work.budget) = (iterate.increment, iterate.budget);
         Ok(())
     }
@@ -124,7 +112,7 @@ fn better_start(equation: &mut Equation, guess: Increment) -> Iterate {
 /// The factor by which GMRES should reduce the residual: no further than the quadratic terms or
 /// the tolerance let it count.
 fn forcing(residual: Residual) -> f64 {
-    residual.relative.max(0.03 / residual.excess).clamp(1e-6, 1e-2)
+    residual.relative.max(OVERSHOOT / residual.excess).clamp(REDUCTIONS[0], REDUCTIONS[1])
 }
 
 fn line_search(equation: &mut Equation, from: &Iterate, step: &[f64]) -> Iterate {

@@ -14,18 +14,13 @@ use self::anderson::Anderson;
 use self::inverses::Inverses;
 use self::subsystem::{Equation, Subsystem};
 use super::packed::add_packed;
-use crate::preconditioners::{Linearisation, Unpreconditioned};
+use crate::preconditioners::Unpreconditioned;
 use crate::problem::{Problem, Work};
 use crate::solvers::convergence::{Monitor, Residual};
 use crate::solvers::corrector::Corrector;
-use crate::solvers::stepper::Stepper;
+use crate::solvers::stepper::{Experience, Stepper};
+use crate::tuning::picard::{PATIENCE, SETTLED};
 use crate::{Failure, LinearSolver};
-
-/// The most sweeps that halving the residual may take.
-const PATIENCE: usize = 20;
-
-/// Below this residual the flow changes too little to assemble its matrices again.
-const SETTLED: f64 = 1e-4;
 
 pub(super) struct Picard {
     momentum: Subsystem,
@@ -106,20 +101,23 @@ impl Stepper for Picard {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        _: &mut Linearisation,
+        _: &mut Experience,
         work: &mut Work,
     ) -> Result<(), Failure> {
         let _timer = problem.scheme.domain.timers.start(Phase::Petsc);
-        let mut monitor = Monitor::new("Picard", PATIENCE);
+        let mut monitor = Monitor::new("Picard", PATIENCE, problem.allowance());
         let mut anderson = Anderson::new(self.anderson_depth);
         let mut linearise = true;
         loop {
             work.iterations += 1;
             let correction = self.sweep(problem, increment, linearise)?;
+            for system in [&mut self.momentum, &mut self.induction, &mut self.constraint] {
+                work.factorisations += std::mem::take(&mut system.factorisations);
+            }
             let update = anderson.update(problem.scheme, &correction);
             add_packed(problem.scheme, increment, &update, |change| change);
             let residual = self.residual(problem, increment, work);
-            if monitor.has_converged(residual)? {
+            if monitor.has_converged(residual, work)? {
                 return Ok(());
             }
             linearise = residual.relative > SETTLED;

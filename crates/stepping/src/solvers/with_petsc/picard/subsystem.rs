@@ -5,6 +5,7 @@ use imhd_petsc::{Action, Error, Krylov, Matrix};
 
 use super::inverses::Inverse;
 use crate::LinearSolver;
+use crate::tuning::picard::{STALE, TOLERANCE};
 
 #[derive(Clone, Copy)]
 pub(super) enum Equation {
@@ -12,12 +13,6 @@ pub(super) enum Equation {
     Induction,
     Constraint,
 }
-
-/// A sweep seldom gains more digits than this, however well its systems are solved.
-const TOLERANCE: f64 = 1e-4;
-
-/// Old factors that need more iterations than this are renewed.
-const STALE: usize = 6;
 
 type Options = &'static [(&'static str, &'static str)];
 
@@ -61,6 +56,8 @@ pub(super) struct Subsystem {
     krylov: Krylov,
     direct: bool,
     keep_factors: bool,
+    /// Since they were last counted.
+    pub factorisations: usize,
 }
 
 impl Subsystem {
@@ -74,7 +71,13 @@ impl Subsystem {
         let options = if direct { DIRECT } else { iterative };
         let mut krylov = Krylov::new(scheme.domain.team.communicator(), prefix, options)?;
         krylov.suggest_tolerance(TOLERANCE)?;
-        Ok(Self { matrix: scheme.matrix(unknowns)?, krylov, direct, keep_factors: false })
+        Ok(Self {
+            matrix: scheme.matrix(unknowns)?,
+            krylov,
+            direct,
+            keep_factors: false,
+            factorisations: 0,
+        })
     }
 
     /// A solve that falls short only slows the sweeps, whose own residual decides.
@@ -88,6 +91,7 @@ impl Subsystem {
         loop {
             let kept = self.keep_factors;
             self.krylov.keep_preconditioner(kept)?;
+            self.factorisations += usize::from(self.direct && !kept);
             let solved =
                 self.krylov.solve(&self.matrix, &mut inverses, &mut source, &mut solution)?;
             self.keep_factors = self.direct && solved.converged && solved.iterations <= STALE;
