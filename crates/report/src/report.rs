@@ -10,7 +10,7 @@ use crate::csv_files;
 use crate::diagnostics::{Diagnostics, Scan, Times};
 use crate::error::{FORMAT_VERSION, ReportError, Result, write};
 use crate::figures::{choose_times, draw_all};
-use crate::input::Run;
+use crate::input::{Run, X};
 use crate::page::{files_of, page};
 
 const PAGE: &str = "report.html";
@@ -111,12 +111,12 @@ impl ReportOptions {
     fn check_zoom(&self, runs: &[Run]) -> Result<()> {
         let Some(zoom) = self.zoom else { return Ok(()) };
         let is_beyond = |run: &&Run| {
-            let x = &run.axes[0];
+            let x = &run.axes[X];
             let reach = x.length() * if x.walls { 0.5 + 1e-9 } else { 1.0 };
             zoom.iter().any(|end| (end - x.centre()).abs() > reach)
         };
         runs.iter().find(is_beyond).map_or(Ok(()), |run| {
-            let ([start, end], name) = (run.axes[0].ends().map(Readable), &run.name);
+            let ([start, end], name) = (run.axes[X].ends().map(Readable), &run.name);
             Err(ReportError::Request(format!(
                 "--zoom lies outside {name}, whose x is from {start} to {end}"
             )))

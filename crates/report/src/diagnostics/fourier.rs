@@ -3,11 +3,11 @@
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex64;
 
-use crate::input::Field;
+use crate::input::{Field, X, Y};
 
 /// The coefficients of the series along y, at each x.
 pub fn along_y(field: &Field) -> Vec<Complex64> {
-    let scale = 1.0 / field.shape()[1] as f64;
+    let scale = 1.0 / field.shape()[Y] as f64;
     columns_transformed(field.shape(), |index| Complex64::from(scale * field.values[index]))
 }
 
@@ -16,7 +16,7 @@ pub fn along_both(field: &Field) -> Vec<Complex64> {
     let scale = 1.0 / field.values.len() as f64;
     let mut rows: Vec<Complex64> =
         field.values.iter().map(|value| (scale * value).into()).collect();
-    FftPlanner::new().plan_fft_forward(field.shape()[0]).process(&mut rows);
+    FftPlanner::new().plan_fft_forward(field.shape()[X]).process(&mut rows);
     columns_transformed(field.shape(), |index| rows[index])
 }
 

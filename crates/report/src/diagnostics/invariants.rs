@@ -1,6 +1,6 @@
 //! The errors of what the scheme conserves.
 
-use crate::input::Run;
+use crate::input::{Run, X, Y};
 use crate::numbers::{largest, relative};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -48,7 +48,7 @@ impl Invariant {
             _ if !run.is_magnetised => false,
             Self::CrossHelicity => is_flow_free && is_field_free,
             // Resistivity lets flux out through walls.
-            Self::MagneticHelicity => !is_field_forced && (is_field_free || !run.axes[0].walls),
+            Self::MagneticHelicity => !is_field_forced && (is_field_free || !run.axes[X].walls),
             Self::AbarSquared => {
                 let has_vorticity = physics.rho_s * physics.de > 0.0;
                 is_field_free && (is_flow_free || !has_vorticity) && run.mean_fields().1 == [0.0; 2]
@@ -63,14 +63,14 @@ impl Invariant {
         }
         let (history, physics) = (&run.history, &run.case.physics);
         let (v, b) = run.mean_fields();
-        let area = run.axes[0].length() * run.axes[1].length();
+        let area = run.axes[X].length() * run.axes[Y].length();
         let at = |name: &str, row: usize| history.column(name).get(row).copied().unwrap_or(0.0);
         let conserved = |row: usize| {
             at(self.column(), row)
                 + match self {
                     Self::Energy => at("dissipated_energy", row) - at("injected_energy", row),
                     Self::MagneticHelicity => {
-                        area * (v[1] * b[0] - v[0] * b[1]) * (at("time", row) - at("time", 0))
+                        area * (v[Y] * b[X] - v[X] * b[Y]) * (at("time", row) - at("time", 0))
                     }
                     Self::AbarSquared if physics.rho_s > 0.0 => {
                         (physics.rho_s * physics.de).powi(2) * at("omega_squared", row)

@@ -1,6 +1,5 @@
 //! What is measured from a run's output. The serialised form is `diagnostics.json`.
 
-mod flood;
 mod fourier;
 mod growth;
 mod invariants;
@@ -11,7 +10,6 @@ mod scan;
 mod shapes;
 mod spectrum;
 mod transfer;
-mod x_point;
 
 use indexmap::IndexMap;
 use serde::Serialize;

@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use super::fourier::{along_y, mode_number};
 use super::growth::{Fit, Growth};
 use crate::error::Result;
-use crate::input::{Field, Run};
+use crate::input::{Field, Run, X, Y};
 use crate::numbers::{largest, spread};
 
 /// Modes that together are below this part of the mean along y are a perturbation of it.
@@ -61,8 +61,8 @@ impl Modes {
             1 | 2 => "the modes along y need three snapshots in their linear phase",
             _ => "no mode along y grows exponentially over three snapshots",
         };
-        let lowest_k = TAU / run.axes[1].length();
-        let all = fitted_modes(&samples, lowest_k, run.axes[0].least_width(), window);
+        let lowest_k = TAU / run.axes[Y].length();
+        let all = fitted_modes(&samples, lowest_k, run.axes[X].least_width(), window);
         Ok(Self { all, is_perturbation, why_none })
     }
 

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-use super::islands::{Island, find_islands};
-use super::{parity, x_point};
+use super::islands::{Island, find_islands, x_point};
+use super::parity;
 use crate::error::Result;
 use crate::input::Run;
 use crate::numbers::spread;

@@ -7,7 +7,7 @@ use imhd_format::Snapshot;
 use super::fourier::{along_both, along_y, mode_number};
 use super::transfer::{Difference, tendencies};
 use crate::error::Result;
-use crate::input::{Axis, Field, Run};
+use crate::input::{Axis, Field, Run, X, Y};
 use crate::numbers::{self, is_within, spread};
 
 /// Values by shell. Those for which the snapshot lacks the fields are empty.
@@ -42,7 +42,7 @@ impl Spectrum {
         };
         // Summation by parts makes the potentials' form and the components' equal, mode by mode.
         let by_components = |names: [&'static str; 4]| -> Result<Vec<f64>> {
-            let is_plain = !run.axes[0].walls && !run.axes[0].is_stretched;
+            let is_plain = !run.axes[X].walls && !run.axes[X].is_stretched;
             Ok(match names.map(read) {
                 [Ok(Some(a)), Ok(Some(b)), Ok(Some(c)), Ok(Some(d))] if is_plain => {
                     energy(&[[&a, &b], [&c, &d]], 1.0)
@@ -161,23 +161,23 @@ impl Shells {
 
     /// Only on a stretched grid is there a shell at k = 0: the mean along y.
     fn first(&self) -> usize {
-        usize::from(!self.axes[0].is_stretched)
+        usize::from(!self.axes[X].is_stretched)
     }
 
     fn shell(&self, kx: f64, j: usize) -> usize {
-        let ky = TAU / self.axes[1].length() * mode_number(j, self.axes[1].cells()) as f64;
+        let ky = TAU / self.axes[Y].length() * mode_number(j, self.axes[Y].cells()) as f64;
         ((kx.hypot(ky) / self.thickness).round() as usize).max(self.first())
     }
 
     fn wavenumbers(&self) -> Vec<f64> {
-        let last = self.shell(self.columns[self.columns.len() / 2].0, self.axes[1].cells() / 2);
+        let last = self.shell(self.columns[self.columns.len() / 2].0, self.axes[Y].cells() / 2);
         (self.first()..=last).map(|shell| shell as f64 * self.thickness).collect()
     }
 
     /// The integral over the box of the pairs' products, shell by shell.
     fn products(&self, pairs: &[[&Field; 2]]) -> Vec<f64> {
-        let transform = if self.axes[0].is_stretched { along_y } else { along_both };
-        let (mut sums, ny) = (vec![0.0; self.wavenumbers().len()], self.axes[1].cells());
+        let transform = if self.axes[X].is_stretched { along_y } else { along_both };
+        let (mut sums, ny) = (vec![0.0; self.wavenumbers().len()], self.axes[Y].cells());
         for [first, second] in pairs.iter().map(|pair| pair.map(transform)) {
             // Where there is no shell at k = 0, the first coefficient is a mean field.
             for (index, (a, b)) in first.iter().zip(&second).enumerate().skip(self.first()) {
@@ -211,7 +211,7 @@ mod tests {
         assert_one_shell(oblong, wave, 5.0 * TAU, 9.0);
 
         let mut walled = square(24, 16);
-        walled[0].walls = true;
+        walled[X].walls = true;
         assert_one_shell(walled, |x, y| (1.5 * (x + PI)).sin() * (4.0 * y).cos(), 4.0, PI * PI);
 
         let layer = |x: f64, y: f64| (-2.0 * x * x).exp() * (3.0 * y).sin();

@@ -9,7 +9,7 @@
 
 use imhd_case::{Case, Form};
 
-use crate::input::{Axis, Field};
+use crate::input::{Axis, Field, X, Y};
 
 /// The central difference of one order, on periodic fields.
 #[derive(Clone, Copy)]
@@ -34,13 +34,13 @@ impl Difference {
     }
 
     fn dx(self, field: &Field) -> Field {
-        let widths = self.widths(&field.axes[0]);
+        let widths = self.widths(&field.axes[X]);
         let value = |i, j| self.per_index(|step| field.stored(i + step, j)) / widths[i as usize];
         Field::new(field.axes.clone(), value)
     }
 
     fn dy(self, field: &Field) -> Field {
-        let width = field.axes[1].width(0);
+        let width = field.axes[Y].width(0);
         let value = |i, j| self.per_index(|step| field.stored(i, j + step)) / width;
         Field::new(field.axes.clone(), value)
     }

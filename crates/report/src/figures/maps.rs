@@ -7,7 +7,7 @@ use super::panels::{Panel, View, arranged, levels, load, rasters, tile};
 use super::times::spread_times;
 use crate::diagnostics::{Island, find_islands};
 use crate::error::Result;
-use crate::input::{Axis, Run};
+use crate::input::{Axis, Run, X, Y};
 
 const STILL: View = View::Whole(620);
 const MOVING: View = View::Whole(480);
@@ -74,7 +74,7 @@ pub fn figures(runs: &[Run], times: &[f64], zoom: Option<[f64; 2]>) -> Result<Ve
 /// several sheets has none that is worth magnifying.
 fn finest_part(runs: &[Run]) -> Option<[f64; 2]> {
     let of_run = |run: &Run| {
-        let x = Some(&run.axes[0]).filter(|x| x.is_stretched)?;
+        let x = Some(&run.axes[X]).filter(|x| x.is_stretched)?;
         let cells = 2 * (0.5 * CELLS_IN_SHEET * x.cells() as f64).ceil() as i64;
         let intervals = (0..=x.cells() as i64 - cells).map(|i| (x.vertex(i), x.vertex(i + cells)));
         let shortest = intervals.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
@@ -111,7 +111,7 @@ fn images(axes: &[Axis; 2], [x, y]: [f64; 2]) -> impl Iterator<Item = [f64; 2]> 
         let images = periods.iter().map(move |periods| position + periods * length);
         images.filter(move |image| (image - centre).abs() <= (0.5 + ON_EDGE) * length)
     };
-    along(&axes[0], x).flat_map(move |x| along(&axes[1], y).map(move |y| [x, y]))
+    along(&axes[X], x).flat_map(move |x| along(&axes[Y], y).map(move |y| [x, y]))
 }
 
 fn coloured(runs: &[Run], time: f64, name: &str, symbol: &'static str) -> Result<Vec<Canvas>> {
@@ -166,13 +166,13 @@ mod tests {
     use std::f64::consts::PI;
 
     use super::images;
-    use crate::input::square;
+    use crate::input::{X, square};
 
     #[test]
     fn a_point_on_a_wall_has_no_image_on_the_other() {
         let mut axes = square(8, 8);
         assert_eq!(images(&axes, [-PI, -PI]).count(), 4);
-        axes[0].walls = true;
+        axes[X].walls = true;
         assert_eq!(images(&axes, [-PI, -PI]).collect::<Vec<_>>(), [[-PI, -PI], [-PI, PI]]);
     }
 }

@@ -5,6 +5,7 @@ use imhd_plot::{Chart, GREY, INK, Pen, Scale, Series, distinct_colour, ordered_c
 use super::curves::{Quantity, series};
 use super::{Figure, figure};
 use crate::diagnostics::{Diagnostics, Spectrum};
+use crate::input::X;
 use crate::numbers;
 
 /// Further below the peak than this, an amplitude is under 10⁻⁵ of the largest.
@@ -90,7 +91,7 @@ fn is_turbulent(measured: &[Diagnostics]) -> bool {
 }
 
 fn wavenumber(measured: &[Diagnostics]) -> &'static str {
-    match measured.iter().filter(|d| d.run.axes[0].is_stretched).count() {
+    match measured.iter().filter(|d| d.run.axes[X].is_stretched).count() {
         0 => "k",
         all if all == measured.len() => "k along y",
         _ => "k; on stretched grids along y",

@@ -1,5 +1,28 @@
 //! Where the vertices lie along one direction, within the box and beyond it.
 
+use std::ops::{Index, IndexMut};
+
+/// Indexes every pair of an x and a y: points, vectors, axes and counts of cells.
+#[derive(Clone, Copy)]
+pub enum Along {
+    X,
+    Y,
+}
+
+impl<T> Index<Along> for [T; 2] {
+    type Output = T;
+
+    fn index(&self, along: Along) -> &T {
+        &self[along as usize]
+    }
+}
+
+impl<T> IndexMut<Along> for [T; 2] {
+    fn index_mut(&mut self, along: Along) -> &mut T {
+        &mut self[along as usize]
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct Axis {
     /// With both ends of the box.

@@ -1,6 +1,6 @@
 //! Fields, whole and in memory.
 
-use super::Axis;
+use super::{Axis, X, Y};
 
 /// Values at the vertices, row by row with x fastest, as the files hold them.
 pub struct Field {
@@ -25,7 +25,7 @@ impl Field {
 
     /// The periodic field of which one between walls is half.
     pub fn unfolded(self) -> Self {
-        if !self.axes[0].walls {
+        if !self.axes[X].walls {
             return self;
         }
         Self::new(self.axes.each_ref().map(Axis::unfolded), |i, j| self.stored(i, j))
@@ -45,15 +45,15 @@ impl Field {
 
     /// The value less the linear part, at any vertex of the plane. It is odd about a wall's value.
     pub fn stored(&self, i: i64, j: i64) -> f64 {
-        let nx = self.axes[0].cells() as i64;
-        if self.axes[0].walls && !(0..nx).contains(&i) && i.div_euclid(nx) % 2 != 0 {
+        let nx = self.axes[X].cells() as i64;
+        if self.axes[X].walls && !(0..nx).contains(&i) && i.div_euclid(nx) % 2 != 0 {
             return 2.0 * self.values[self.index(0, j)] - self.values[self.index(-i, j)];
         }
         self.values[self.index(i, j)]
     }
 
     pub fn linear_part(&self, x: f64, y: f64) -> f64 {
-        self.slope[0] * (x - self.axes[0].centre()) + self.slope[1] * (y - self.axes[1].centre())
+        self.slope[X] * (x - self.axes[X].centre()) + self.slope[Y] * (y - self.axes[Y].centre())
     }
 
     /// The whole value at any vertex of the plane.
@@ -61,11 +61,11 @@ impl Field {
         if self.slope == [0.0; 2] {
             return self.stored(i, j);
         }
-        self.stored(i, j) + self.linear_part(self.axes[0].vertex(i), self.axes[1].vertex(j))
+        self.stored(i, j) + self.linear_part(self.axes[X].vertex(i), self.axes[Y].vertex(j))
     }
 
     #[cfg(test)]
     pub fn sampled(axes: [Axis; 2], formula: impl Fn(f64, f64) -> f64) -> Self {
-        Self::new(axes.clone(), |i, j| formula(axes[0].vertex(i), axes[1].vertex(j)))
+        Self::new(axes.clone(), |i, j| formula(axes[X].vertex(i), axes[Y].vertex(j)))
     }
 }

@@ -4,6 +4,7 @@ use imhd_plot::significant;
 
 use super::{each, escape};
 use crate::diagnostics::{Diagnostics, Invariant, Scan};
+use crate::input::X;
 use crate::numbers::{time, window};
 
 /// A run's cell in each row. A row is left out if no run has one.
@@ -34,7 +35,7 @@ pub fn overview(measured: &[Diagnostics], scan: &Scan) -> String {
 fn set_up(Diagnostics { run, .. }: &Diagnostics) -> Facts {
     let (grid, physics, scheme) = (&run.case.grid, &run.case.physics, &run.case.scheme);
     let term = |value: f64| (value != 0.0).then(|| significant(value, 6));
-    let x = &run.axes[0];
+    let x = &run.axes[X];
     let status = match &run.summary {
         Some(summary) => summary.status.to_string(),
         None => "unfinished".to_owned(),

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use crate::input::Field;
+use crate::input::{Field, X};
 
 /// A vertex of the unbounded plane, so that periodic images are told apart.
 pub type Vertex = [i64; 2];
@@ -64,7 +64,7 @@ impl<'a> Landscape<'a> {
     }
 
     fn is_on_wall(&self, [i, _]: Vertex) -> bool {
-        self.field.axes[0].walls && (i == 0 || i == self.field.axes[0].cells() as i64)
+        self.field.axes[X].walls && (i == 0 || i == self.field.axes[X].cells() as i64)
     }
 
     /// Fills the highest vertex on the region's rim again and again, until that is higher than the

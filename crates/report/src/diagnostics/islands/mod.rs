@@ -1,10 +1,13 @@
 //! Magnetic islands: each an O-point, with the X-point whose separatrix bounds it.
 
+mod flood;
+pub mod x_point;
+
 use imhd_plot::union;
 use serde::Serialize;
 
-use super::flood::{Hill, Landscape, Vertex};
-use crate::input::{Axis, Field};
+use self::flood::{Hill, Landscape, Vertex};
+use crate::input::{Axis, Field, X, Y};
 use crate::numbers::largest;
 
 /// An island with less flux than this fraction of the largest |A| is round-off,
@@ -117,9 +120,9 @@ impl Null {
         let [di, dj] =
             [newton, across].into_iter().find(|&shift| largest(shift) <= REACH).unwrap_or_default();
         let (indices, [x, y]) = ([i as f64 + di, j as f64 + dj], &a.axes);
-        let found = [0, 1].map(|k| a.axes[k].position(indices[k]));
-        let position = [0, 1].map(|k| a.axes[k].position(fold(indices[k], &a.axes[k])));
-        let shift = a.linear_part(position[0], position[1]) - a.linear_part(found[0], found[1]);
+        let found = [X, Y].map(|k| a.axes[k].position(indices[k]));
+        let position = [X, Y].map(|k| a.axes[k].position(fold(indices[k], &a.axes[k])));
+        let shift = a.linear_part(position[X], position[Y]) - a.linear_part(found[X], found[Y]);
         Self {
             position,
             level: at(0, 0) + 0.5 * (ax * di + ay * dj) + shift,
@@ -177,7 +180,7 @@ mod tests {
     use crate::input::{square, stretched};
 
     fn assert_near(point: [f64; 2], expected: [f64; 2]) {
-        assert!((point[0] - expected[0]).hypot(point[1] - expected[1]) < 2e-3, "{point:?}");
+        assert!((point[X] - expected[X]).hypot(point[Y] - expected[Y]) < 2e-3, "{point:?}");
     }
 
     #[test]

@@ -2,8 +2,8 @@
 //!
 //! ∇A vanishes at an X-point, so A there changes by the electric field alone, however it moves.
 
-use super::islands::Island;
-use crate::input::Field;
+use super::Island;
+use crate::input::{Field, X, Y};
 
 /// An island may be the earlier self of one whose share of the main island's flux is this much larger.
 const MOST_GAIN: f64 = 2.0;
@@ -21,9 +21,9 @@ pub fn dominant(islands: &[Island]) -> Option<&Island> {
 /// By how much A has changed at the dominant X-point, if that can be found among those `before`.
 pub fn flux_passed(a: &Field, before: &[Island], now: &[Island]) -> Option<f64> {
     let island = dominant(now)?;
-    let offset = |earlier: &Island| [0, 1].map(|k| island.x_point[k] - earlier.x_point[k]);
-    let path = |earlier: &Island| [0, 1].map(|k| a.axes[k].shortest(offset(earlier)[k]));
-    let distance = |earlier: &Island| path(earlier)[0].hypot(path(earlier)[1]);
+    let offset = |earlier: &Island| [X, Y].map(|k| island.x_point[k] - earlier.x_point[k]);
+    let path = |earlier: &Island| [X, Y].map(|k| a.axes[k].shortest(offset(earlier)[k]));
+    let distance = |earlier: &Island| path(earlier)[X].hypot(path(earlier)[Y]);
     let is_alike = |other: &&Island| other.is_maximum() == island.is_maximum();
 
     let least_flux = before.first()?.flux * island.flux / now[0].flux / MOST_GAIN;
@@ -37,8 +37,8 @@ pub fn flux_passed(a: &Field, before: &[Island], now: &[Island]) -> Option<f64> 
         None => return None,
     };
     // A mean field makes A differ between periodic images.
-    let between_images = [0, 1].map(|k| a.slope[k] * (offset(earlier)[k] - path(earlier)[k]));
-    Some((island.x_level - earlier.x_level - between_images[0] - between_images[1]).abs())
+    let between_images = [X, Y].map(|k| a.slope[k] * (offset(earlier)[k] - path(earlier)[k]));
+    Some((island.x_level - earlier.x_level - between_images[X] - between_images[Y]).abs())
 }
 
 #[cfg(test)]
