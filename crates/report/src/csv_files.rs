@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::diagnostics::{Diagnostics, Invariant, Scan, Spectrum};
+use crate::diagnostics::{Diagnostics, Invariant, Island, Scan, Spectrum};
 
 pub struct CsvFile {
     pub file: &'static str,
@@ -14,7 +14,7 @@ type Row = Vec<String>;
 
 pub fn all(measured: &[Diagnostics], scan: &Scan) -> Vec<CsvFile> {
     let runs = (measured.len() > 1).then(|| runs(measured, scan)).flatten();
-    [runs, spectra(measured), averages(measured)].into_iter().flatten().collect()
+    [runs, islands(measured), spectra(measured), averages(measured)].into_iter().flatten().collect()
 }
 
 fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
@@ -55,6 +55,22 @@ fn results(d: &Diagnostics) -> Vec<(String, String)> {
         ("unresolved_from", number(d.run.unresolved_from())),
     ];
     results.map(|(name, cell)| (name.to_owned(), cell)).into()
+}
+
+fn islands(measured: &[Diagnostics]) -> Option<CsvFile> {
+    let row = |name: &str, time: f64, island: &Island| -> Row {
+        let [x, y] = island.o_points[0];
+        let values = [time, x, y, island.private.flux, island.private.width, island.merged_flux];
+        let cells = values.map(|value| number(Some(value)));
+        [text(name), island.number.to_string()].into_iter().chain(cells).collect()
+    };
+    let mut rows = Vec::new();
+    for diagnostics in measured {
+        let points = diagnostics.tracks().into_iter().flatten();
+        rows.extend(points.map(|(time, island)| row(&diagnostics.run.name, time, island)));
+    }
+    let header = ["run", "island", "time", "x", "y", "flux", "width", "merged_flux"];
+    csv_file("islands.csv", "Each island's O-point, flux and width against time.", &header, rows)
 }
 
 const SPECTRUM: [&str; 5] = ["k", "kinetic", "magnetic", "thermal", "flux"];

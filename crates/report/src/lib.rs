@@ -10,6 +10,7 @@ mod diff;
 mod error;
 mod figures;
 mod input;
+mod interpolation;
 mod numbers;
 mod page;
 mod report;

@@ -41,7 +41,7 @@ impl Invariant {
         let (physics, forcing) = (&run.case.physics, &run.case.forcing);
         let is_flow_damped = physics.viscosity + physics.hyperviscosity + physics.drag > 0.0;
         let is_flow_free = !is_flow_damped && forcing.phi.is_none() && forcing.random_v.is_none();
-        let is_field_forced = forcing.a.is_some() || forcing.random_b.is_some();
+        let is_field_forced = run.is_field_forced();
         let is_field_free = !run.is_resistive() && !is_field_forced;
         match self {
             Self::Energy => true,

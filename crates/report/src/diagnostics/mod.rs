@@ -11,6 +11,8 @@ mod shapes;
 mod spectrum;
 mod transfer;
 
+use std::collections::BTreeMap;
+
 use indexmap::IndexMap;
 use serde::Serialize;
 
@@ -49,6 +51,9 @@ pub struct Diagnostics<'a> {
     pub average: Option<Average>,
 }
 
+/// One island against time.
+pub type Track<'a> = Vec<(f64, &'a Island)>;
+
 /// The times at which to measure. A window that is `None` is found from the data.
 #[derive(Clone, Copy)]
 pub struct Times<'a> {
@@ -76,7 +81,7 @@ impl<'a> Diagnostics<'a> {
             no_growth_reason,
             largest_errors: Invariant::ALL.into_iter().filter_map(largest_error).collect(),
             unresolved_from: run.unresolved_from(),
-            snapshots: shapes::measure(run, &mut remarks)?,
+            snapshots: shapes::measure(run, times.shown, &mut remarks)?,
             spectra: spectrum::at_times(run, times.shown)?,
             average: match average {
                 Some(window) => Average::measure(run, window, &mut remarks)?,
@@ -94,6 +99,17 @@ impl<'a> Diagnostics<'a> {
     pub fn growth(&self) -> &Growth {
         let is_modal = self.fit.is_some_and(|fit| fit.k.is_some());
         self.modes.fastest().filter(|_| is_modal).map_or(&self.flux, |mode| &mode.growth)
+    }
+
+    /// Each island at each of its times, in the order of their numbers.
+    pub fn tracks(&self) -> Vec<Track<'_>> {
+        let mut tracks: BTreeMap<usize, Track> = BTreeMap::new();
+        for shape in &self.snapshots {
+            for island in &shape.islands {
+                tracks.entry(island.number).or_default().push((shape.time, island));
+            }
+        }
+        tracks.into_values().collect()
     }
 
     /// There is none in ideal MHD, where A changes at an X-point by truncation errors alone.

@@ -1,12 +1,19 @@
 //! The shape of the field lines, snapshot by snapshot.
 
+use imhd_format::Snapshot;
+use imhd_plot::significant;
 use serde::Serialize;
 
-use super::islands::{Island, find_islands, x_point};
+use super::islands::{Island, Tracker, find_islands, x_point};
 use super::parity;
 use crate::error::Result;
-use crate::input::Run;
-use crate::numbers::spread;
+use crate::input::{Run, X, Y};
+use crate::numbers::{self, spread};
+
+/// Where flux is frozen, an island with this many times the largest initial flux is a new one,
+const NEW_FLUX: f64 = 2.0;
+/// and is put down to truncation errors if it is thinner than this many cells.
+const THIN: f64 = 2.0;
 
 #[derive(Serialize)]
 pub struct Shape {
@@ -19,11 +26,18 @@ pub struct Shape {
     dominant_x_point: Option<[f64; 2]>,
     /// At the dominant X-point, as the mean since the shape before.
     pub reconnection_rate: Option<f64>,
-    islands: Vec<Island>,
+    pub islands: Vec<Island>,
 }
 
-pub fn measure(run: &Run, remarks: &mut Vec<String>) -> Result<Vec<Shape>> {
-    let chosen = spread(&run.snapshots, run.affordable_snapshots());
+impl Shape {
+    fn main_flux(&self) -> f64 {
+        self.islands.first().map_or(0.0, |island| island.flux)
+    }
+}
+
+/// The shapes of as many snapshots as are affordable, and of those nearest to the times shown.
+pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Vec<Shape>> {
+    let mut chosen = spread(&run.snapshots, run.affordable_snapshots());
     if chosen.len() < run.snapshots.len() {
         remarks.push(format!(
             "modes, islands and parity are measured in {} of the {} snapshots, evenly spread.",
@@ -31,7 +45,12 @@ pub fn measure(run: &Run, remarks: &mut Vec<String>) -> Result<Vec<Shape>> {
             run.snapshots.len()
         ));
     }
+    chosen.extend(shown.iter().filter_map(|&time| run.nearest_snapshot(time)));
+    chosen.sort_by(|a, b| a.time.total_cmp(&b.time));
+    chosen.dedup_by_key(|snapshot| snapshot.time);
+
     let mut shapes: Vec<Shape> = Vec::new();
+    let mut tracker = Tracker::default();
     for snapshot in chosen {
         let Some(mut a) = run.field(snapshot, "A")? else { continue };
         if !run.is_magnetised {
@@ -39,13 +58,14 @@ pub fn measure(run: &Run, remarks: &mut Vec<String>) -> Result<Vec<Shape>> {
         }
         let [parity_error_x, parity_error_y] = parity::errors(&a);
         let a = a.with_mean_field(snapshot.mean_b);
-        let islands = find_islands(&a);
-        let rate = |before: &Shape| {
-            Some(
-                x_point::flux_passed(&a, &before.islands, &islands)?
-                    / (snapshot.time - before.time),
-            )
-        };
+        let mut islands = find_islands(&a);
+        if shapes.first().is_some_and(|first| are_truncation_errors(run, first, snapshot, &islands))
+        {
+            islands.clear();
+        }
+        let before = shapes.last().map_or(&[][..], |shape| &shape.islands);
+        let elapsed = shapes.last().map_or(0.0, |shape| snapshot.time - shape.time);
+        tracker.follow(before, &mut islands, snapshot.mean_v.map(|v| v * elapsed), &run.axes);
         shapes.push(Shape {
             time: snapshot.time,
             parity_error_x,
@@ -53,9 +73,44 @@ pub fn measure(run: &Run, remarks: &mut Vec<String>) -> Result<Vec<Shape>> {
             island_width: islands.first().map_or(0.0, |island| island.width),
             island_count: islands.len(),
             dominant_x_point: x_point::dominant(&islands).map(|island| island.x_point),
-            reconnection_rate: shapes.last().and_then(rate),
+            reconnection_rate: x_point::flux_passed(&a, before, &islands)
+                .map(|flux| flux / elapsed),
             islands,
         });
     }
+    remarks.extend(remark_on_forbidden_islands(run, &shapes));
     Ok(shapes)
+}
+
+/// Whether the equations rule out an island with this flux, given the run's first shape.
+fn is_forbidden(run: &Run, first: &Shape, flux: f64) -> bool {
+    run.is_flux_frozen() && flux > NEW_FLUX * first.main_flux()
+}
+
+/// The scheme's errors leave A not quite level along an ideal sheet that moves. The interpolant is
+/// accurate enough to see that, as islands far thinner than a cell.
+fn are_truncation_errors(
+    run: &Run,
+    first: &Shape,
+    snapshot: &Snapshot,
+    islands: &[Island],
+) -> bool {
+    let working = run.working_grid(snapshot.time);
+    let refinement = [X, Y].map(|along| run.axes[along].cells() as f64 / working[along] as f64);
+    let is_thin = |island: &Island| {
+        [X, Y].into_iter().any(|along| island.cells[along] < THIN * refinement[along])
+    };
+    islands.first().is_some_and(|main| is_forbidden(run, first, main.flux))
+        && islands.iter().all(is_thin)
+}
+
+fn remark_on_forbidden_islands(run: &Run, shapes: &[Shape]) -> Option<String> {
+    let since = shapes.iter().find(|shape| is_forbidden(run, &shapes[0], shape.main_flux()))?;
+    let most = shapes.iter().map(Shape::main_flux).fold(0.0, f64::max);
+    Some(format!(
+        "ideal field lines cannot reconnect, so the islands that form from t = {}, with a flux of \
+         up to {}, are errors of the grid or the step.",
+        numbers::time(since.time),
+        significant(most, 2)
+    ))
 }

@@ -91,7 +91,7 @@ fn field_lines(runs: &[Run], time: f64) -> Result<Vec<Canvas>> {
         let mut map = panel.map(None);
         map.lines.push((panel.raster.contours(&levels), Pen::solid(INK, 1.8)));
         if let Some(main) = islands.first() {
-            map.lines.push((panel.raster.contours(&main.levels[..1]), Pen::solid(RED, 3.0)));
+            map.lines.push((panel.raster.contours(&[main.separatrix]), Pen::solid(RED, 3.0)));
         }
         for island in islands.iter().take(MOST_MARKED) {
             let o_points = island.o_points.iter().flat_map(|&point| images(axes, point));

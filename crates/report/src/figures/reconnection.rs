@@ -1,19 +1,28 @@
 //! Islands, and the rate at which they are fed.
 
-use imhd_plot::Scale;
+use imhd_plot::{Chart, GREY, Pen, Scale, Series, distinct_colour};
 
 use super::curves::{against_time, per_snapshot};
 use super::{Figure, figure};
-use crate::diagnostics::Diagnostics;
+use crate::diagnostics::{Diagnostics, Island, Track};
+use crate::numbers::largest;
 
 /// An axis that ended below this count would have ticks between the whole numbers.
 const FEW_ISLANDS: usize = 5;
+/// Of a run's islands, this many with the most flux have a colour of their own,
+const MOST_NAMED: usize = 7;
+/// and this many are drawn at all.
+const MOST_DRAWN: usize = 60;
+/// Islands that grow by more than this factor get a logarithmic axis.
+const WIDE_RANGE: f64 = 300.0;
+/// A merged flux below this part of the largest island's is not worth a figure.
+const SOME_MERGING: f64 = 0.01;
 
 pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
     if measured.iter().flat_map(|d| &d.snapshots).all(|shape| shape.island_count == 0) {
         return Vec::new();
     }
-    vec![rate(measured), width(measured), count(measured)]
+    vec![rate(measured), flux(measured), width(measured), merged_flux(measured), count(measured)]
 }
 
 fn rate(measured: &[Diagnostics]) -> Option<Figure> {
@@ -30,11 +39,67 @@ fn rate(measured: &[Diagnostics]) -> Option<Figure> {
     figure("reconnection_rate.png", "Reconnection rate", caption, &chart)
 }
 
+fn flux(measured: &[Diagnostics]) -> Option<Figure> {
+    let chart = by_island(measured, "island flux", |island| island.private.flux);
+    let caption = "Each island's private flux: that of the field lines around its O-point alone. \
+                   Two like islands that merge end there, and a new one begins.";
+    figure("island_flux.png", "Island flux", caption, &chart)
+}
+
 fn width(measured: &[Diagnostics]) -> Option<Figure> {
-    let width = |d: &Diagnostics| per_snapshot(d, |shape| shape.island_width);
-    let chart = against_time(measured, ("island width", Scale::Linear), &[("", &width)]);
-    let caption = "The full width of the island with the most flux, between its separatrices.";
+    let chart = by_island(measured, "island width", |island| island.private.width);
+    let caption = "The full width of each island, within its private separatrix.";
     figure("island_width.png", "Island width", caption, &chart)
+}
+
+fn merged_flux(measured: &[Diagnostics]) -> Option<Figure> {
+    let islands = || measured.iter().flat_map(|d| &d.snapshots).flat_map(|shape| &shape.islands);
+    let most = largest(islands().map(|island| island.flux));
+    islands().find(|island| island.merged_flux > SOME_MERGING * most)?;
+    let chart = by_island(measured, "merged flux", |island| island.merged_flux);
+    let caption = "The flux of the field lines that enclose an island together with its neighbour.";
+    figure("merged_flux.png", "Merged flux", caption, &chart)
+}
+
+/// A curve for each island. Those of one run differ in colour, and those of several have their run's.
+fn by_island(
+    measured: &[Diagnostics],
+    label: &'static str,
+    value: fn(&Island) -> f64,
+) -> Chart<'static> {
+    let scale = if measured.iter().any(grows_by_decades) { Scale::Decades } else { Scale::Linear };
+    let mut chart = against_time(measured, (label, scale), &[]);
+    for (index, diagnostics) in measured.iter().enumerate() {
+        let mut tracks = diagnostics.tracks();
+        let peak = |track: &Track| largest(track.iter().map(|(_, island)| island.private.flux));
+        tracks.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
+        tracks.truncate(MOST_DRAWN);
+        let named = tracks.len().min(MOST_NAMED);
+        tracks[..named].sort_by_key(|track| track[0].1.number);
+        // The unnamed go first, and so beneath.
+        for rank in (named..tracks.len()).chain(0..named) {
+            let (label, pen) = match measured.len() {
+                1 if rank >= named => ("others".to_owned(), Pen::solid(GREY, 1.5)),
+                // Twins have the same curve, so each pen is thinner than the one it may cover.
+                1 => (
+                    format!("island {}", tracks[rank][0].1.number),
+                    Pen::solid(distinct_colour(rank, named), 2.5 + 0.5 * (named - rank) as f32),
+                ),
+                runs => {
+                    (diagnostics.run.name.clone(), Pen::solid(distinct_colour(index, runs), 3.0))
+                }
+            };
+            let points = tracks[rank].iter().map(|(time, island)| (*time, value(island))).collect();
+            chart.series.push(Series { label, points, pen });
+        }
+    }
+    chart
+}
+
+fn grows_by_decades(diagnostics: &Diagnostics) -> bool {
+    let main = diagnostics.snapshots.iter().filter_map(|shape| shape.islands.first());
+    let fluxes: Vec<f64> = main.map(|island| island.flux).collect();
+    fluxes.first().is_some_and(|first| largest(fluxes.iter().copied()) > WIDE_RANGE * first)
 }
 
 fn count(measured: &[Diagnostics]) -> Option<Figure> {

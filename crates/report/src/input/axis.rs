@@ -9,6 +9,15 @@ pub enum Along {
     Y,
 }
 
+impl Along {
+    pub fn other(self) -> Self {
+        match self {
+            Self::X => Self::Y,
+            Self::Y => Self::X,
+        }
+    }
+}
+
 impl<T> Index<Along> for [T; 2] {
     type Output = T;
 
@@ -91,11 +100,27 @@ impl Axis {
         self.vertices.windows(2).map(|cell| cell[1] - cell[0]).fold(f64::INFINITY, f64::min)
     }
 
-    /// The position at a fractional index, on the parabola through the nearest three vertices.
-    pub fn position(&self, index: f64) -> f64 {
-        let (nearest, rest) = (index.round() as i64, index - index.round());
-        let [before, here, after] = [-1, 0, 1].map(|step| self.vertex(nearest + step));
-        here + 0.5 * rest * ((after - before) + rest * (after - 2.0 * here + before))
+    pub fn is_wall(&self, index: i64) -> bool {
+        self.walls && (index == 0 || index == self.cells() as i64)
+    }
+
+    /// The index of the nearest vertex that is not beyond a wall.
+    pub fn nearest(&self, position: f64) -> i64 {
+        let index = self.index_of(position).round() as i64;
+        if self.walls { index.clamp(0, self.cells() as i64) } else { index }
+    }
+
+    /// The distance of a position from a vertex, in units of that vertex's width.
+    pub fn offset(&self, index: i64, position: f64) -> f64 {
+        (position - self.vertex(index)) / self.width(index)
+    }
+
+    /// Brings a position into the box.
+    pub fn folded(&self, position: f64) -> f64 {
+        let [start, end] = self.ends();
+        // Round-off must not send a point on the box's near edge to the far one.
+        let periods = ((position - start) / self.length() + 1e-8).floor();
+        (position - if self.walls { 0.0 } else { periods * self.length() }).clamp(start, end)
     }
 
     /// The fractional index at a position, linear between vertices.

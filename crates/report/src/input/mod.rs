@@ -4,7 +4,7 @@ mod axis;
 mod field;
 mod run;
 
-pub use axis::Along::{X, Y};
+pub use axis::Along::{self, X, Y};
 pub use axis::Axis;
 #[cfg(test)]
 pub use axis::{square, stretched};

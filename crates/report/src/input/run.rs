@@ -116,6 +116,28 @@ impl Run {
         self.is_resistive() || self.case.physics.de > 0.0
     }
 
+    /// Whether field lines keep their connections, so that no island can form.
+    pub fn is_flux_frozen(&self) -> bool {
+        !self.can_reconnect() && !self.is_field_forced()
+    }
+
+    pub fn is_field_forced(&self) -> bool {
+        self.case.forcing.a.is_some() || self.case.forcing.random_b.is_some()
+    }
+
+    /// The cells along x and y on which the run stepped at a time. With `grid.adapt` they may be
+    /// fewer than those of the case, which the snapshots have.
+    pub fn working_grid(&self, time: f64) -> [usize; 2] {
+        let times = self.history.column("time");
+        let rows = times.partition_point(|&row| row < time || numbers::same_time(row, time));
+        let cells = |column: &str, finest: usize| {
+            let recorded = self.history.column(column).get(rows.checked_sub(1)?)?;
+            (*recorded >= 1.0).then(|| finest.min(*recorded as usize))
+        };
+        [("nx", self.case.grid.nx), ("ny", self.case.grid.ny)]
+            .map(|(column, finest)| cells(column, finest).unwrap_or(finest))
+    }
+
     /// How many snapshots to look at, so that the report of a large run does not take hours.
     pub fn affordable_snapshots(&self) -> usize {
         FEWEST_SNAPSHOTS.max(MOST_CELLS / self.case.grid.nx / self.case.grid.ny)

@@ -10,7 +10,7 @@ use crate::synthetic::{SHEET, Sheet};
 /// A run with the growth rate (1 + ρs) de³.
 fn run(root: &Path, name: &str, de: f64, rho_s: f64) -> PathBuf {
     let rate = (1.0 + rho_s) * de.powi(3);
-    Sheet { times: &[], rate, lengths: [de, rho_s], ..SHEET }.write(root.join(name))
+    Sheet { times: &[], rate, de, rho_s, ..SHEET }.write(root.join(name))
 }
 
 fn options(root: &Path, against: Option<&str>) -> ReportOptions {

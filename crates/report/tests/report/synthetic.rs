@@ -19,8 +19,9 @@ pub struct Sheet {
     pub mean_v: [f64; 2],
     pub mean_b: [f64; 2],
     pub rate: f64,
-    /// The case's `physics.de` and `physics.rho_s`, which change nothing else.
-    pub lengths: [f64; 2],
+    /// These two go into the case, and change nothing else.
+    pub de: f64,
+    pub rho_s: f64,
 }
 
 pub const SHEET: Sheet = Sheet {
@@ -32,7 +33,8 @@ pub const SHEET: Sheet = Sheet {
     mean_v: [0.0; 2],
     mean_b: [0.0; 2],
     rate: RATE,
-    lengths: [0.0; 2],
+    de: 0.1,
+    rho_s: 0.0,
 };
 
 impl Sheet {
@@ -46,7 +48,7 @@ impl Sheet {
         let case = json!({
             "description": "<b>A sheet</b> & more",
             "grid": grid,
-            "physics": { "de": self.lengths[0], "rho_s": self.lengths[1] },
+            "physics": { "de": self.de, "rho_s": self.rho_s },
             "initial": { "A": "cos(x)" },
             "time": { "end": 48, "dt": 1 }
         });

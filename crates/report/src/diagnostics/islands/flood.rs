@@ -1,12 +1,11 @@
 //! The closed contours around a peak, found by descending from it until they open.
 
-use std::cmp::Ordering;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
+use super::crests::crest_at;
 use crate::input::{Field, X};
-
-/// A vertex of the unbounded plane, so that periodic images are told apart.
-pub type Vertex = [i64; 2];
+use crate::interpolation::{Interpolant, Point, Vertex};
 
 const NEIGHBOURS: [Vertex; 8] =
     [[1, 0], [-1, 0], [0, 1], [0, -1], [1, 1], [1, -1], [-1, 1], [-1, -1]];
@@ -16,16 +15,20 @@ fn neighbours([i, j]: Vertex) -> [Vertex; 8] {
 }
 
 /// The region in which a peak is the highest point and no contour leaves for another period.
-pub struct Hill {
+pub struct Flood {
     pub saddle: Vertex,
     /// All vertices above the saddle, in the order in which the descent reached them.
     pub inside: Vec<Vertex>,
 }
 
+/// A field as heights on the vertices.
 pub struct Landscape<'a> {
+    a: &'a Interpolant<'a>,
     field: &'a Field,
     /// −1 turns the minima into peaks.
     sign: f64,
+    /// For each stored vertex, how far its crest lies above it.
+    lifts: Vec<f64>,
     /// For each stored vertex, the last visit that queued it and the last that filled it.
     queued: Vec<Visit>,
     filled: Vec<Visit>,
@@ -48,14 +51,29 @@ struct Spot {
 }
 
 impl<'a> Landscape<'a> {
-    pub fn new(field: &'a Field, sign: f64) -> Self {
-        let unvisited = vec![Visit::default(); field.values.len()];
-        Self { field, sign, queued: unvisited.clone(), filled: unvisited, descents: 0 }
+    pub fn new(a: &'a Interpolant<'a>, sign: f64) -> Self {
+        let field = a.field;
+        let lift = |i, j| crest_at(a, sign, [i, j]).height - sign * field.at(i, j);
+        let lifts = Field::new(field.axes.clone(), lift).values;
+        let unvisited = vec![Visit::default(); lifts.len()];
+        Self { a, field, sign, lifts, queued: unvisited.clone(), filled: unvisited, descents: 0 }
     }
 
-    pub fn peaks(&self) -> Vec<Vertex> {
+    pub fn height(&self, vertex: Vertex) -> f64 {
+        self.spot(vertex).height
+    }
+
+    /// Where the field has a vertex's height.
+    pub fn position(&self, vertex: Vertex) -> Point {
+        crest_at(self.a, self.sign, vertex).position
+    }
+
+    pub fn peaks_from_highest(&self) -> Vec<Vertex> {
         let [nx, ny] = self.field.shape().map(|cells| cells as i64);
-        (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j])).filter(|&v| self.is_peak(v)).collect()
+        let vertices = (0..ny).flat_map(|j| (0..nx).map(move |i| [i, j]));
+        let mut peaks: Vec<Vertex> = vertices.filter(|&vertex| self.is_peak(vertex)).collect();
+        peaks.sort_by_cached_key(|&peak| Reverse(self.spot(peak)));
+        peaks
     }
 
     pub fn is_peak(&self, vertex: Vertex) -> bool {
@@ -64,20 +82,22 @@ impl<'a> Landscape<'a> {
     }
 
     fn is_on_wall(&self, [i, _]: Vertex) -> bool {
-        self.field.axes[X].walls && (i == 0 || i == self.field.axes[X].cells() as i64)
+        self.field.axes[X].is_wall(i)
     }
 
     /// Fills the highest vertex on the region's rim again and again, until that is higher than the
     /// peak, on a wall, or an image of one already filled. The lowest on the way is the saddle.
-    pub fn descend(&mut self, peak: Vertex) -> Hill {
+    pub fn descend(&mut self, peak: Vertex) -> Flood {
         self.descents += 1;
         let top = self.spot(peak);
         let mut rim = BinaryHeap::from([top]);
         let mut inside = Vec::new();
-        let (mut saddle, mut filled_before_saddle) = (top, 0);
+        let mut saddle = top;
+        let mut filled_before_saddle = 0;
         while let Some(spot) = rim.pop() {
             if spot < saddle {
-                (saddle, filled_before_saddle) = (spot, inside.len());
+                saddle = spot;
+                filled_before_saddle = inside.len();
             }
             let (visit, earlier) = (self.visit(spot.vertex), self.filled[spot.index]);
             if earlier == visit {
@@ -96,11 +116,12 @@ impl<'a> Landscape<'a> {
             }
         }
         inside.truncate(filled_before_saddle);
-        Hill { saddle: saddle.vertex, inside }
+        Flood { saddle: saddle.vertex, inside }
     }
 
     fn spot(&self, vertex @ [i, j]: Vertex) -> Spot {
-        Spot { height: self.sign * self.field.at(i, j), index: self.field.index(i, j), vertex }
+        let index = self.field.index(i, j);
+        Spot { height: self.sign * self.field.at(i, j) + self.lifts[index], index, vertex }
     }
 
     fn visit(&self, [i, j]: Vertex) -> Visit {

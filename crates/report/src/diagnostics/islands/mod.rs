@@ -1,88 +1,120 @@
 //! Magnetic islands: each an O-point, with the X-point whose separatrix bounds it.
 
+mod crests;
 mod flood;
+mod hills;
+mod nesting;
+mod nulls;
+mod tracks;
+mod width;
 pub mod x_point;
 
-use imhd_plot::union;
 use serde::Serialize;
+pub use tracks::Tracker;
 
-use self::flood::{Hill, Landscape, Vertex};
-use crate::input::{Axis, Field, X, Y};
-use crate::numbers::largest;
+use self::hills::{Hill, find_hills};
+use self::nesting::Nesting;
+use self::nulls::Null;
+use self::width::Interior;
+use crate::input::{Field, X, Y};
+use crate::interpolation::{Interpolant, Point};
 
-/// An island with less flux than this fraction of the largest |A| is round-off,
-const ROUND_OFF: f64 = 1e-11;
-/// and one with less than this fraction of the main island's is a ripple.
-const RIPPLE: f64 = 0.01;
 /// Where A varies by less than this fraction of the main island's flux, space is free of field.
 const FIELD_FREE: f64 = 0.05;
 /// A plateau is a level at which more than this fraction of the box lies.
 const PLATEAU: f64 = 0.5;
 /// Values of A that differ by less than this fraction of their island's flux are equal.
 const EQUAL: f64 = 1e-6;
-/// The quadratic through a vertex's neighbours says nothing further than this many cells away.
-const REACH: f64 = 1.5;
 
+/// The largest region of closed field lines in which an O-point is the most extreme point. It may
+/// enclose weaker islands.
 #[derive(Debug, Serialize)]
 pub struct Island {
+    /// The same in each snapshot that has this island, once a [`Tracker`] has followed it.
+    pub number: usize,
     /// The extremum of A. A symmetric island may have several that are equal.
-    pub o_points: Vec<[f64; 2]>,
-    pub x_point: [f64; 2],
+    pub o_points: Vec<Point>,
+    pub x_point: Point,
     /// |A(O) − A(X)|.
     pub flux: f64,
-    /// The separatrix's extent in x or in y, whichever is less.
+    /// The longest chord along x or that along y, whichever is less.
     pub width: f64,
-    /// A on the separatrix, and at the O-point.
+    /// The field lines that enclose no other island.
+    pub private: Private,
+    /// The flux from the private separatrix to the next one out, which it shares with a neighbour.
+    pub merged_flux: f64,
     #[serde(skip)]
-    pub levels: [f64; 2],
-    /// A and J at the X-point itself, between the vertices.
+    pub is_maximum: bool,
+    /// A on the separatrix around the first O-point.
+    #[serde(skip)]
+    pub separatrix: f64,
+    /// A and J at the X-point. With a mean field, that may belong to a periodic image of the island.
     #[serde(skip)]
     pub x_level: f64,
     #[serde(skip)]
     pub x_current: f64,
+    /// The longest chords along x and y, in cells.
+    #[serde(skip)]
+    pub cells: [f64; 2],
+    /// Twice the distance from the O-point to the X-point of the private separatrix.
+    #[serde(skip)]
+    length: f64,
 }
 
-impl Island {
-    pub fn is_maximum(&self) -> bool {
-        self.levels[1] > self.levels[0]
-    }
+#[derive(Debug, Serialize)]
+pub struct Private {
+    pub flux: f64,
+    pub width: f64,
 }
 
 /// The islands of a flux function, the one with the most flux first.
-pub fn find_islands(a: &Field) -> Vec<Island> {
-    let floor = ROUND_OFF * largest(a.values.iter().copied());
-    let mut islands = Vec::new();
-    for sign in [1.0, -1.0] {
-        let mut landscape = Landscape::new(a, sign);
-        for peak in landscape.peaks() {
-            let hill = landscape.descend(peak);
-            let levels = [hill.saddle, peak].map(|[i, j]| a.at(i, j));
-            let flux = (levels[1] - levels[0]).abs();
-            if flux > floor {
-                let is_summit = |&&[i, j]: &&Vertex| {
-                    (a.at(i, j) - levels[1]).abs() <= EQUAL * flux && landscape.is_peak([i, j])
-                };
-                let summits = hill.inside.iter().filter(is_summit);
-                let saddle = Null::near(a, hill.saddle);
-                islands.push(Island {
-                    o_points: summits.map(|&summit| Null::near(a, summit).position).collect(),
-                    x_point: saddle.position,
-                    flux,
-                    width: width(a, &hill, levels),
-                    levels,
-                    x_level: saddle.level,
-                    x_current: saddle.current,
-                });
-            }
+pub fn find_islands(field: &Field) -> Vec<Island> {
+    let a = Interpolant::new(field);
+    let mut hills = find_hills(&a);
+    let Some(main) = hills.first() else { return Vec::new() };
+    let level = main.saddle.level;
+    let tolerance = FIELD_FREE * main.flux();
+    if is_plateau(field, level, tolerance) {
+        hills.retain(|hill| (hill.saddle.level - level).abs() >= tolerance);
+    }
+    let nesting = Nesting::of(&a, &hills);
+    (0..hills.len()).map(|index| Island::new(&a, &hills[index], &nesting, index)).collect()
+}
+
+impl Island {
+    fn new(a: &Interpolant, hill: &Hill, nesting: &Nesting, index: usize) -> Self {
+        let Hill { summit, saddle, .. } = *hill;
+        let diameters = |x_point: Null| {
+            let o_point = summit.position;
+            Interior { a, o_point, o_level: summit.level, separatrix: x_point.level }.diameters()
+        };
+        let private = nesting.private_x_point(index);
+        let whole = diameters(saddle);
+        let own = if private.level == saddle.level { whole } else { diameters(private) };
+        let summits = hill.peaks.iter().filter(|peak| peak.depth <= EQUAL * hill.flux());
+        let o_point = summit.in_box(a);
+        let x_point = saddle.in_box(a);
+        let vertex = a.nearest_vertex(summit.position);
+        let [dx, dy] = [X, Y].map(|along| private.position[along] - summit.position[along]);
+        Self {
+            number: 0,
+            o_points: summits.map(|peak| Null::near(a, peak.position).in_box(a).position).collect(),
+            x_point: x_point.position,
+            flux: hill.flux(),
+            width: whole[X].min(whole[Y]),
+            private: Private {
+                flux: (summit.level - private.level).abs(),
+                width: own[X].min(own[Y]),
+            },
+            merged_flux: nesting.merged_flux(index),
+            is_maximum: summit.level > saddle.level,
+            separatrix: saddle.level + (o_point.level - summit.level),
+            x_level: x_point.level,
+            x_current: saddle.current,
+            cells: [X, Y].map(|along| whole[along] / a.field.axes[along].width(vertex[along])),
+            length: 2.0 * dx.hypot(dy),
         }
     }
-    islands.sort_by(|a, b| b.flux.total_cmp(&a.flux));
-    let Some(&Island { flux, levels: [level, _], .. }) = islands.first() else { return islands };
-    islands.retain(|island| island.flux >= RIPPLE * flux);
-    if is_plateau(a, level, FIELD_FREE * flux) {
-        islands.retain(|island| (island.levels[0] - level).abs() >= FIELD_FREE * flux);
-    }
-    islands
 }
 
 /// Whether most of the box lies at this level. A loop in field-free space has no separatrix: what
@@ -95,81 +127,6 @@ fn is_plateau(a: &Field, level: f64, tolerance: f64) -> bool {
     };
     let covered = a.values.chunks(nx).map(row).sum::<f64>() / (x.length() * ny as f64);
     a.slope == [0.0; 2] && covered > PLATEAU
-}
-
-/// A point at which the gradient of A vanishes.
-struct Null {
-    /// Within the box.
-    position: [f64; 2],
-    level: f64,
-    current: f64,
-}
-
-impl Null {
-    /// From the quadratic through a vertex's neighbours.
-    fn near(a: &Field, [i, j]: Vertex) -> Self {
-        let at = |di, dj| a.at(i + di, j + dj);
-        let (ax, ay) = (0.5 * (at(1, 0) - at(-1, 0)), 0.5 * (at(0, 1) - at(0, -1)));
-        let axx = at(1, 0) - 2.0 * at(0, 0) + at(-1, 0);
-        let ayy = at(0, 1) - 2.0 * at(0, 0) + at(0, -1);
-        let axy = 0.25 * (at(1, 1) - at(1, -1) - at(-1, 1) + at(-1, -1));
-        let newton =
-            [axy * ay - ayy * ax, axy * ax - axx * ay].map(|n| n / (axx * ayy - axy * axy));
-        // Along a current sheet A may be too flat to place the null, but not across it.
-        let across = if axx.abs() > ayy.abs() { [-ax / axx, 0.0] } else { [0.0, -ay / ayy] };
-        let [di, dj] =
-            [newton, across].into_iter().find(|&shift| largest(shift) <= REACH).unwrap_or_default();
-        let (indices, [x, y]) = ([i as f64 + di, j as f64 + dj], &a.axes);
-        let found = [X, Y].map(|k| a.axes[k].position(indices[k]));
-        let position = [X, Y].map(|k| a.axes[k].position(fold(indices[k], &a.axes[k])));
-        let shift = a.linear_part(position[X], position[Y]) - a.linear_part(found[X], found[Y]);
-        Self {
-            position,
-            level: at(0, 0) + 0.5 * (ax * di + ay * dj) + shift,
-            current: -axx / x.width(i).powi(2) - ayy / y.width(j).powi(2),
-        }
-    }
-}
-
-/// Brings a fractional index into the box.
-fn fold(index: f64, axis: &Axis) -> f64 {
-    let cells = axis.cells() as f64;
-    // Round-off must not send a point on the box's near edge to the far one.
-    let folded = if axis.walls { index } else { (index + 1e-6).rem_euclid(cells) - 1e-6 };
-    folded.clamp(0.0, cells)
-}
-
-/// Measured between the points where the separatrix crosses the grid's lines.
-fn width(a: &Field, hill: &Hill, [separatrix, summit]: [f64; 2]) -> f64 {
-    // Just inside the separatrix, round-off cannot join islands that touch at equal X-points.
-    let height = |[i, j]: Vertex| (a.at(i, j) - separatrix) / (summit - separatrix) - EQUAL;
-    let extent = |axis: usize| {
-        let reach = |&vertex: &Vertex| {
-            let [before, here, after] = [-1, 0, 1].map(|step| {
-                let mut next = vertex;
-                next[axis] += step;
-                height(next)
-            });
-            let centre = vertex[axis] as f64;
-            (centre - crossing(after, here, before), centre + crossing(before, here, after))
-        };
-        let inside = hill.inside.iter().take_while(|&&vertex| height(vertex) > 0.0);
-        let (first, last) = inside.map(reach).reduce(union).unwrap_or_default();
-        // An island that winds through periodic images covers the box, and no more.
-        let axis = &a.axes[axis];
-        (axis.position(last) - axis.position(first)).min(axis.length())
-    };
-    extent(0).min(extent(1))
-}
-
-/// How many cells ahead the parabola through three heights falls to zero, if it does within one.
-/// A straight line would badly shorten an island that is thinner than a cell.
-fn crossing(behind: f64, here: f64, ahead: f64) -> f64 {
-    if ahead > 0.0 {
-        return 0.0;
-    }
-    let (slope, curvature) = (0.5 * (ahead - behind), 0.5 * (ahead + behind) - here);
-    2.0 * here / ((slope * slope - 4.0 * curvature * here).max(0.0).sqrt() - slope)
 }
 
 #[cfg(test)]
@@ -188,7 +145,7 @@ mod tests {
         let sheet = |x: f64, y: f64| (x - 0.31).cos() + 0.01 * (y - 1.02).cos();
         let islands = find_islands(&Field::sampled(square(256, 100), sheet));
         assert_eq!(islands.len(), 2);
-        let island = islands.iter().find(|island| island.levels[1] > 0.0).unwrap();
+        let island = islands.iter().find(|island| island.is_maximum).unwrap();
         assert_near(island.o_points[0], [0.31, 1.02]);
         assert_near(island.x_point, [0.31, 1.02 - PI]);
         assert!((island.flux / 0.02 - 1.0).abs() < 1e-3);
@@ -222,10 +179,57 @@ mod tests {
     }
 
     #[test]
-    fn a_long_island_that_winds_around_the_box_is_no_wider_than_the_box() {
-        let ridge = |x: f64, y: f64| (3.0 * x - 2.0 * y).cos() + 0.1 * (x - y).cos();
+    fn an_oblique_island_that_winds_around_the_box_is_as_wide_as_its_chord() {
+        let ridge = |x: f64, y: f64| (3.0 * x - 2.0 * y).cos() + 1e-3 * (x - y).cos();
         let islands = find_islands(&Field::sampled(square(192, 192), ridge));
-        assert!((islands[0].width - 2.0 * PI).abs() < 1e-12, "{islands:?}");
+        assert!(
+            (islands[0].width / (4.0 * 1e-3f64.sqrt() / 3.0) - 1.0).abs() < 1e-3,
+            "{islands:?}"
+        );
+    }
+
+    #[test]
+    fn a_bent_sheet_has_no_island_on_any_grid_however_sharp_it_is() {
+        let profiles: [fn(f64) -> f64; 4] =
+            [|x| -x.cosh().ln(), |x| -0.1 * (x / 0.1).cosh().ln(), |x| x.abs(), |x| (-x * x).exp()];
+        for (kind, profile) in profiles.into_iter().enumerate() {
+            for (nx, ny) in [(16, 16), (33, 12), (64, 64), (128, 16), (40, 200), (256, 128)] {
+                for bend in [1e-4, 0.03, 0.3, 1.0] {
+                    let sheet =
+                        |x: f64, y: f64| profile(2.0 * (x - 0.2 - bend * (y + 0.3).sin()).sin());
+                    let islands = find_islands(&Field::sampled(square(nx, ny), sheet));
+                    assert!(islands.is_empty(), "{kind} on {nx}×{ny}, bent {bend}: {islands:?}");
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_thin_island_on_a_bent_sheet_has_its_flux_and_width() {
+        let sheet = |x: f64, y: f64| (x - 0.5 * y.sin()).cos() + 1e-5 * (y - 1.0).cos();
+        let islands = find_islands(&Field::sampled(square(128, 96), sheet));
+        assert_eq!(islands.len(), 2);
+        for island in islands {
+            assert!((island.flux / 2e-5 - 1.0).abs() < 1e-4, "{island:?}");
+            assert!((island.width / (4.0 * 1e-5f64.sqrt()) - 1.0).abs() < 1e-3, "{island:?}");
+        }
+    }
+
+    #[test]
+    fn a_thin_island_has_its_width_wherever_the_vertices_fall() {
+        for shift in (0..=20).map(|k| 0.05 * f64::from(k)) {
+            let sheet = |x: f64, y: f64| {
+                let x = x - shift * PI / 32.0;
+                // The sheet is not symmetric, and has A″ = −1.
+                x.cos() + 0.1 * x.sin().powi(3) + 1e-9 * (y - 3.0 * shift).cos()
+            };
+            for axes in [square(64, 12), stretched(65, 8, 0.0)] {
+                let islands = find_islands(&Field::sampled(axes, sheet));
+                let island = islands.iter().find(|island| island.is_maximum).unwrap();
+                assert!((island.flux / 2e-9 - 1.0).abs() < 1e-3, "{shift}: {island:?}");
+                assert!((island.width / (4.0 * 1e-9f64.sqrt()) - 1.0).abs() < 1e-3, "{island:?}");
+            }
+        }
     }
 
     #[test]
@@ -255,7 +259,7 @@ mod tests {
         let dip = |x: f64, y: f64| 0.1 * (-4.0 * (x * x + y * y)).exp();
         let sheet = |x: f64, y: f64| x.cos() + 0.2 * y.cos() - dip(x, y);
         let islands = find_islands(&Field::sampled(square(128, 128), sheet));
-        let island = islands.iter().find(|island| island.levels[1] > 0.0).unwrap();
+        let island = islands.iter().find(|island| island.is_maximum).unwrap();
         assert_near(island.x_point, [0.0, -PI]);
         let [first, second] = island.o_points[..] else { panic!("{island:?}") };
         assert_near(first, second.map(|coordinate| -coordinate));
@@ -269,7 +273,7 @@ mod tests {
             find_islands(&a.with_mean_field([0.0, by]))
         };
         let islands = with(0.5);
-        let island = islands.iter().find(|island| island.levels[1] > island.levels[0]).unwrap();
+        let island = islands.iter().find(|island| island.is_maximum).unwrap();
         assert_near(island.o_points[0], [-PI / 6.0, 0.0]);
         assert!(with(1.5).is_empty());
     }

@@ -24,7 +24,7 @@ pub fn flux_passed(a: &Field, before: &[Island], now: &[Island]) -> Option<f64> 
     let offset = |earlier: &Island| [X, Y].map(|k| island.x_point[k] - earlier.x_point[k]);
     let path = |earlier: &Island| [X, Y].map(|k| a.axes[k].shortest(offset(earlier)[k]));
     let distance = |earlier: &Island| path(earlier)[X].hypot(path(earlier)[Y]);
-    let is_alike = |other: &&Island| other.is_maximum() == island.is_maximum();
+    let is_alike = |other: &&Island| other.is_maximum == island.is_maximum;
 
     let least_flux = before.first()?.flux * island.flux / now[0].flux / MOST_GAIN;
     let comparable = before.iter().filter(is_alike).filter(|earlier| earlier.flux >= least_flux);

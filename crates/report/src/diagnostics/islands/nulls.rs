@@ -1,0 +1,42 @@
+//! O-points and X-points, at which the gradient of A vanishes.
+
+use crate::input::{Axis, X, Y};
+use crate::interpolation::{Interpolant, Point};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Null {
+    /// In the unbounded plane.
+    pub position: Point,
+    /// A and J there.
+    pub level: f64,
+    pub current: f64,
+}
+
+impl Null {
+    pub fn near(a: &Interpolant, start: Point) -> Self {
+        let first = a.patch(a.nearest_vertex(start)).null_near(start);
+        // The interpolant is most accurate around the vertex that is nearest to the null itself.
+        let patch = a.patch(a.nearest_vertex(first));
+        let position = patch.null_near(first);
+        Self { position, level: patch.value(position), current: -patch.laplacian(position) }
+    }
+
+    /// Its periodic image at a displacement. A mean field makes A differ there.
+    pub fn shifted(self, a: &Interpolant, shift: [f64; 2]) -> Self {
+        let slope = a.field.slope;
+        Self {
+            position: [X, Y].map(|along| self.position[along] + shift[along]),
+            level: self.level + slope[X] * shift[X] + slope[Y] * shift[Y],
+            ..self
+        }
+    }
+
+    /// The displacement that brings it into the box.
+    pub fn shift_into_box(&self, axes: &[Axis; 2]) -> [f64; 2] {
+        [X, Y].map(|along| axes[along].folded(self.position[along]) - self.position[along])
+    }
+
+    pub fn in_box(self, a: &Interpolant) -> Self {
+        self.shifted(a, self.shift_into_box(&a.field.axes))
+    }
+}
