@@ -6,7 +6,7 @@ use indexmap::IndexMap;
 use crate::axis::{Axis, Scale};
 use crate::canvas::{Canvas, Marker, Pen, Point, grey};
 use crate::frame::Frame;
-use crate::legend::legend;
+use crate::legend::{Sample, legend};
 use crate::numbers::{range, round_step};
 
 const WIDTH: usize = 960;
@@ -40,6 +40,14 @@ pub struct Series {
     pub pen: Pen,
 }
 
+/// Points that no line joins.
+pub struct Points {
+    pub label: String,
+    pub points: Vec<(f64, f64)>,
+    pub marker: Marker,
+    pub colour: Color,
+}
+
 #[derive(Default)]
 pub struct Chart<'a> {
     pub title: String,
@@ -48,6 +56,7 @@ pub struct Chart<'a> {
     /// The ends of the y axis, in its coordinate, where they should not follow the data.
     pub y_limits: Option<(f64, f64)>,
     pub series: Vec<Series>,
+    pub marks: Vec<Points>,
     pub rules: Vec<Rule>,
 }
 
@@ -64,10 +73,16 @@ impl Chart<'_> {
     /// Charts of this height one above the other, with one legend beneath.
     pub fn stacked(charts: &[Self], height: usize) -> Canvas {
         let mut panels: Vec<Canvas> = charts.iter().map(|chart| chart.panel(height)).collect();
-        let curves = charts.iter().flat_map(|chart| &chart.series).map(|s| (&*s.label, s.pen));
-        let rules = charts.iter().flat_map(|chart| &chart.rules).map(|r| (&*r.label, r.pen));
-        let entries: IndexMap<&str, Pen> =
-            curves.chain(rules).filter(|(label, _)| !label.is_empty()).collect();
+        let mut entries = IndexMap::new();
+        entries.extend(
+            charts.iter().flat_map(|chart| &chart.series).map(|s| (&*s.label, Sample::Line(s.pen))),
+        );
+        let marks = charts.iter().flat_map(|chart| &chart.marks);
+        entries.extend(marks.map(|m| (&*m.label, Sample::Marker(m.marker, m.colour))));
+        entries.extend(
+            charts.iter().flat_map(|chart| &chart.rules).map(|r| (&*r.label, Sample::Line(r.pen))),
+        );
+        entries.shift_remove("");
         if !entries.is_empty() {
             panels.push(legend(&entries, WIDTH));
         }
@@ -88,19 +103,23 @@ impl Chart<'_> {
         for rule in &self.rules {
             plot.line(&[0.0, 1.0].map(|end| area.point(x.fraction(rule.x), end)), rule.pen);
         }
+        let place = |&(a, b): &(f64, f64)| area.point(x.fraction(a), y.fraction(b));
         for Series { points, pen, .. } in &self.series {
-            let place = |&(a, b): &(f64, f64)| area.point(x.fraction(a), y.fraction(b));
             let pixels: Vec<Point> = points.iter().map(place).collect();
             plot.line(&thinned(&pixels), *pen);
             if pixels.len() <= FEW_POINTS && pen.dash == 0.0 {
                 pixels.iter().for_each(|&pixel| plot.marker(pixel, Marker::Dot, pen.colour));
             }
         }
+        for Points { points, marker, colour, .. } in &self.marks {
+            points.iter().for_each(|point| plot.marker(place(point), *marker, *colour));
+        }
         Frame::around(&plot, &self.title, [&x, &y], 44).0
     }
 
     fn coordinates(&self) -> impl Iterator<Item = (f64, f64)> {
         (self.series.iter().flat_map(|series| &series.points))
+            .chain(self.marks.iter().flat_map(|marks| &marks.points))
             .map(|&(x, y)| (self.x.1.coordinate(x), self.y.1.coordinate(y)))
             .filter(|(x, y)| x.is_finite() && y.is_finite())
     }

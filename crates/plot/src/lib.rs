@@ -14,7 +14,7 @@ mod text;
 pub use animation::Animation;
 pub use axis::Scale;
 pub use canvas::{BLUE, Canvas, GREY, INK, Marker, Pen, RED};
-pub use chart::{Chart, Rule, Series, distinct_colour, ordered_colour};
+pub use chart::{Chart, Points, Rule, Series, distinct_colour, ordered_colour};
 pub use map::{Colours, Map};
 pub use numbers::{quantile, range, significant, union};
 pub use raster::{Direction, Raster};

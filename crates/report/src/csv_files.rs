@@ -36,16 +36,17 @@ fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
 
 fn results(d: &Diagnostics) -> Vec<(String, String)> {
     let (summary, shape) = (d.run.summary.as_ref(), d.snapshots.last());
+    let fit = d.growth.fit;
     let last = |column| d.run.history.column(column).last().copied();
     let results = [
         ("status", summary.map(|summary| summary.status.to_string()).unwrap_or_default()),
         ("time", number(last("time"))),
         ("steps", last("step").map(|steps| steps.to_string()).unwrap_or_default()),
         ("wall_seconds", number(summary.map(|summary| summary.wall_seconds))),
-        ("growth_rate", number(d.fit.map(|fit| fit.rate))),
-        ("growth_k", number(d.fit.and_then(|fit| fit.k))),
-        ("fit_from", number(d.fit.map(|fit| fit.window[0]))),
-        ("fit_to", number(d.fit.map(|fit| fit.window[1]))),
+        ("growth_rate", number(fit.map(|fit| fit.rate))),
+        ("growth_k", number(fit.and_then(|fit| fit.k))),
+        ("fit_from", number(fit.map(|fit| fit.window.start))),
+        ("fit_to", number(fit.map(|fit| fit.window.end))),
         ("peak_reconnection_rate", number(d.peak_reconnection_rate())),
         ("island_width", number(shape.map(|shape| shape.island_width))),
         ("island_count", shape.map(|shape| shape.island_count.to_string()).unwrap_or_default()),
@@ -53,6 +54,8 @@ fn results(d: &Diagnostics) -> Vec<(String, String)> {
         ("magnetic_energy", number(last("magnetic_energy"))),
         ("energy_error", number(d.largest_errors.get(Invariant::Energy.column()).copied())),
         ("unresolved_from", number(d.run.unresolved_from())),
+        ("frequency", number(fit.and_then(|fit| fit.frequency))),
+        ("stable", u8::from(d.growth.is_stable).to_string()),
     ];
     results.map(|(name, cell)| (name.to_owned(), cell)).into()
 }
@@ -89,9 +92,9 @@ fn spectra(measured: &[Diagnostics]) -> Option<CsvFile> {
 fn averages(measured: &[Diagnostics]) -> Option<CsvFile> {
     let mut rows = Vec::new();
     for Diagnostics { run, average, .. } in measured {
-        average
-            .iter()
-            .for_each(|mean| rows.extend(shells(&run.name, &mean.window, &mean.spectrum)));
+        average.iter().for_each(|mean| {
+            rows.extend(shells(&run.name, &[mean.window.start, mean.window.end], &mean.spectrum))
+        });
     }
     let header = [&["run", "from", "to"], &SPECTRUM[..]].concat();
     csv_file("spectra_average.csv", "The same, averaged over a window of time.", &header, rows)

@@ -1,6 +1,9 @@
 //! Small numerical helpers, and numbers as people read them.
 
+use std::fmt;
+
 use imhd_plot::significant;
+use serde::Serialize;
 
 /// The relative round-off that a sum of a million steps may gather.
 const SAME_TIME: f64 = 1e-10;
@@ -13,6 +16,22 @@ pub fn largest(values: impl IntoIterator<Item = f64>) -> f64 {
 /// `value / scale`, or `value` itself where there is no scale, as in a run at rest.
 pub fn relative(value: f64, scale: f64) -> f64 {
     if scale == 0.0 { value } else { value / scale }
+}
+
+/// At most `count` of these items in order of time: those nearest to evenly spaced times.
+pub fn spread_in_time<T>(items: &[T], count: usize, time: impl Fn(&T) -> f64) -> Vec<&T> {
+    let ([first, .., last], true) = (items, items.len() > count) else {
+        return items.iter().collect();
+    };
+    let nearest = |k: usize| {
+        let wanted = time(first) + (time(last) - time(first)) * k as f64 / (count - 1) as f64;
+        let after = items.partition_point(|item| time(item) < wanted).clamp(1, items.len() - 1);
+        let is_before_nearer = wanted - time(&items[after - 1]) < time(&items[after]) - wanted;
+        &items[after - usize::from(is_before_nearer)]
+    };
+    let mut chosen: Vec<&T> = (0..count).map(nearest).collect();
+    chosen.dedup_by_key(|item| time(item));
+    chosen
 }
 
 /// At most `count` evenly spread items, the first and last among them.
@@ -37,8 +56,51 @@ pub fn same_time(a: f64, b: f64) -> bool {
     (a - b).abs() <= SAME_TIME * a.abs().max(b.abs())
 }
 
-pub fn is_within(time: f64, [start, end]: [f64; 2]) -> bool {
-    same_time(time, time.clamp(start, end))
+/// An interval of time. In JSON it is a list of its two ends.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[serde(into = "[f64; 2]")]
+pub struct Window {
+    pub start: f64,
+    pub end: f64,
+}
+
+impl Window {
+    pub fn length(self) -> f64 {
+        self.end - self.start
+    }
+
+    pub fn middle(self) -> f64 {
+        0.5 * (self.start + self.end)
+    }
+
+    pub fn contains(self, time: f64) -> bool {
+        same_time(time, time.clamp(self.start, self.end))
+    }
+}
+
+impl From<[f64; 2]> for Window {
+    fn from([start, end]: [f64; 2]) -> Self {
+        Self { start, end }
+    }
+}
+
+impl From<Window> for [f64; 2] {
+    fn from(window: Window) -> Self {
+        [window.start, window.end]
+    }
+}
+
+impl fmt::Display for Window {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "t = {} to {}", significant(self.start, 6), significant(self.end, 6))
+    }
+}
+
+/// The share of their whole span that each of these times stands for, by the trapezoidal rule.
+pub fn time_weights(times: &[f64]) -> Vec<f64> {
+    let &[first, .., last] = times else { return vec![1.0; times.len()] };
+    let share = |k: usize| times[(k + 1).min(times.len() - 1)] - times[k.saturating_sub(1)];
+    (0..times.len()).map(|k| 0.5 * share(k) / (last - first)).collect()
 }
 
 /// A least-squares line.
@@ -46,33 +108,47 @@ pub fn is_within(time: f64, [start, end]: [f64; 2]) -> bool {
 pub struct Line {
     pub slope: f64,
     /// The points' mean, through which it passes.
-    centre: (f64, f64),
+    mean_x: f64,
+    mean_y: f64,
 }
 
 impl Line {
     /// `None` unless all points are finite, and two of them differ in x.
     pub fn fit(points: &[(f64, f64)]) -> Option<Self> {
-        points.iter().find(|point| point.0 != points[0].0)?;
-        let mean = |term: &dyn Fn(f64, f64) -> f64| {
-            points.iter().map(|&(x, y)| term(x, y)).sum::<f64>() / points.len() as f64
+        Self::weighted(points, |_| 1.0)
+    }
+
+    /// The same for a curve against time. A point counts by the time to its neighbours, so that a
+    /// change of the output's cadence does not tilt the line.
+    pub fn fit_in_time(curve: &[(f64, f64)]) -> Option<Self> {
+        let spacing = |k: usize| {
+            let before = k.saturating_sub(1);
+            let after = (k + 1).min(curve.len() - 1);
+            (curve[after].0 - curve[before].0) / (after - before) as f64
         };
-        let (x0, y0) = (mean(&|x, _| x), mean(&|_, y| y));
-        let slope = mean(&|x, y| (x - x0) * (y - y0)) / mean(&|x, _| (x - x0).powi(2));
-        slope.is_finite().then_some(Self { slope, centre: (x0, y0) })
+        Self::weighted(curve, spacing)
+    }
+
+    fn weighted(points: &[(f64, f64)], weight: impl Fn(usize) -> f64) -> Option<Self> {
+        let &(first_x, _) = points.first()?;
+        points.iter().find(|&&(x, _)| x != first_x)?;
+        let sum = |term: &dyn Fn(f64, f64) -> f64| {
+            points.iter().enumerate().map(|(k, &(x, y))| weight(k) * term(x, y)).sum::<f64>()
+        };
+        let mean_x = sum(&|x, _| x) / sum(&|_, _| 1.0);
+        let mean_y = sum(&|_, y| y) / sum(&|_, _| 1.0);
+        let slope = sum(&|x, y| (x - mean_x) * (y - mean_y)) / sum(&|x, _| (x - mean_x).powi(2));
+        slope.is_finite().then_some(Self { slope, mean_x, mean_y })
     }
 
     pub fn at(&self, x: f64) -> f64 {
-        self.centre.1 + self.slope * (x - self.centre.0)
+        self.mean_y + self.slope * (x - self.mean_x)
     }
 }
 
 /// A simulated time, without the round-off that summing steps leaves.
 pub fn time(value: f64) -> String {
     significant(value, 8)
-}
-
-pub fn window([start, end]: [f64; 2]) -> String {
-    format!("t = {} to {}", significant(start, 6), significant(end, 6))
 }
 
 #[cfg(test)]
@@ -89,6 +165,16 @@ mod tests {
     fn a_nan_is_the_largest_value_wherever_it_stands() {
         assert!(largest([1.0, -f64::NAN, f64::INFINITY]).is_nan());
         assert_eq!(largest([1.0, -3.0]), 3.0);
+    }
+
+    #[test]
+    fn a_change_of_cadence_biases_neither_a_choice_nor_a_fit() {
+        let times: Vec<f64> =
+            (0..100).map(|k| 0.01 * f64::from(k)).chain((1..=10).map(f64::from)).collect();
+        assert_eq!(spread_in_time(&times, 3, |&time| time), [&0.0, &5.0, &10.0]);
+        let parabola: Vec<_> = times.iter().map(|&time| (time, time * time)).collect();
+        assert!((Line::fit_in_time(&parabola).unwrap().slope / 10.0 - 1.0).abs() < 0.06);
+        assert!(Line::fit(&parabola).unwrap().slope < 8.5);
     }
 
     #[test]

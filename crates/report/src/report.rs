@@ -53,7 +53,11 @@ pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
     let runs = Run::open_all(runs, &mut notes)?;
     options.check_zoom(&runs)?;
     let shown = choose_times(&runs, &options.times, &mut notes)?;
-    let times = Times { shown: &shown, fit: options.fit, average: options.average };
+    let times = Times {
+        shown: &shown,
+        fit: options.fit.map(Into::into),
+        average: options.average.map(Into::into),
+    };
     let mut measured = Vec::new();
     for run in &runs {
         notes.extend(missing_fields(run)?);

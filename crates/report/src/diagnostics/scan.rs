@@ -21,12 +21,16 @@ pub struct Scan {
 }
 
 /// Runs that differ in no key of the problem but the scan's, and those that follow from it.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 pub struct ScanSeries {
     /// The values that set it apart from the other series.
     pub label: String,
     /// The key's value and the growth rate, in rising order.
     pub points: Vec<(f64, f64)>,
+    /// The key's values in the runs that are stable and have no rate,
+    pub stable: Vec<f64>,
+    /// and in the other runs without one.
+    pub unfitted: Vec<f64>,
     /// Of the least-squares fit γ = coefficient × value^power, in the logarithms.
     pub power: Option<f64>,
     pub coefficient: Option<f64>,
@@ -114,20 +118,28 @@ fn series(
     }
     // Nor must a key that varies with both directions of the scan, and so never repeats.
     others.retain(|(_, values)| repeats(values).count() > 0);
-    let mut groups: IndexMap<String, Vec<(f64, f64)>> = IndexMap::new();
+    let mut groups: IndexMap<String, ScanSeries> = IndexMap::new();
     for (index, diagnostics) in measured.iter().enumerate() {
         let setting = |(key, values): &(&String, &Vec<Value>)| {
             format!("{key} = {}", Scan::text(&values[index]))
         };
         let label = others.iter().map(setting).collect::<Vec<_>>().join(", ");
-        let point = keys[against][index].as_f64().zip(diagnostics.fit.map(|fit| fit.rate));
-        point.into_iter().for_each(|point| groups.entry(label.clone()).or_default().push(point));
+        let Some(value) = keys[against][index].as_f64() else { continue };
+        let series = groups.entry(label).or_default();
+        match diagnostics.growth.fit {
+            Some(fit) => series.points.push((value, fit.rate)),
+            None if diagnostics.growth.is_stable => series.stable.push(value),
+            None => series.unfitted.push(value),
+        }
     }
-    let fitted = |(label, mut points): (String, Vec<(f64, f64)>)| {
-        points.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let line = Line::fit(&points.iter().map(|(x, y)| (x.ln(), y.ln())).collect::<Vec<_>>());
+    let fitted = |(label, mut series): (String, ScanSeries)| {
+        series.points.sort_by(|(a, _), (b, _)| a.total_cmp(b));
+        series.stable.sort_by(f64::total_cmp);
+        series.unfitted.sort_by(f64::total_cmp);
+        let logarithms: Vec<_> = series.points.iter().map(|(x, y)| (x.ln(), y.ln())).collect();
+        let line = Line::fit(&logarithms);
         let (power, coefficient) = line.map(|line| (line.slope, line.at(0.0).exp())).unzip();
-        ScanSeries { label, points, power, coefficient }
+        ScanSeries { label, power, coefficient, ..series }
     };
     groups.into_iter().map(fitted).collect()
 }

@@ -8,7 +8,7 @@ use super::fourier::{along_both, along_y, mode_number};
 use super::transfer::{Difference, tendencies};
 use crate::error::Result;
 use crate::input::{Axis, Field, Run, X, Y};
-use crate::numbers::{self, is_within, spread};
+use crate::numbers::{Window, spread_in_time, time_weights};
 
 /// Values by shell. Those for which the snapshot lacks the fields are empty.
 #[derive(Default)]
@@ -26,7 +26,9 @@ pub struct Spectrum {
 
 impl Spectrum {
     fn measure(run: &Run, snapshot: &Snapshot) -> Result<Self> {
-        let (shells, physics) = (Shells::of(run), &run.case.physics);
+        let difference = Difference::of_order(run.case.scheme.space_order);
+        let shells = Shells::new(&run.axes, run.working_grid(snapshot.time), difference);
+        let physics = &run.case.physics;
         let read = |name: &str| Ok(run.field(snapshot, name)?.map(Field::unfolded));
         let read = |name| -> Result<Option<Field>> {
             match (read(name)?, name) {
@@ -88,8 +90,20 @@ impl Spectrum {
         [&self.kinetic, &self.magnetic, &self.thermal, &self.flux]
     }
 
-    fn columns_mut(&mut self) -> [&mut Vec<f64>; 4] {
-        [&mut self.kinetic, &mut self.magnetic, &mut self.thermal, &mut self.flux]
+    /// Adds a share of another spectrum. Shells beyond a working grid hold nothing, but a quantity
+    /// that one snapshot lacks is unknown.
+    fn add(&mut self, other: Self, weight: f64) {
+        let is_first = self.k.is_empty();
+        let sums = [&mut self.kinetic, &mut self.magnetic, &mut self.thermal, &mut self.flux];
+        for (sums, values) in sums.into_iter().zip(other.columns()) {
+            let is_known = !values.is_empty() && (is_first || !sums.is_empty());
+            sums.resize(if is_known { sums.len().max(values.len()) } else { 0 }, 0.0);
+            sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+        }
+        self.nyquist = self.nyquist.max(other.nyquist);
+        if other.k.len() > self.k.len() {
+            self.k = other.k;
+        }
     }
 }
 
@@ -100,34 +114,34 @@ pub fn at_times(run: &Run, times: &[f64]) -> Result<Vec<(f64, Spectrum)>> {
     nearest.iter().map(|snapshot| Ok((snapshot.time, Spectrum::measure(run, snapshot)?))).collect()
 }
 
-/// The mean over the snapshots in a window of time.
+/// The mean over a window of time.
 pub struct Average {
     /// The first and last time that were used.
-    pub window: [f64; 2],
+    pub window: Window,
     pub spectrum: Spectrum,
 }
 
 impl Average {
-    pub fn measure(run: &Run, window: [f64; 2], remarks: &mut Vec<String>) -> Result<Option<Self>> {
-        let inside: Vec<_> = run.snapshots.iter().filter(|s| is_within(s.time, window)).collect();
-        let chosen = spread(&inside, run.affordable_snapshots());
-        let Some((first, others)) = chosen.split_first() else {
-            remarks.push(format!("no snapshot from {} to average.", numbers::window(window)));
+    pub fn measure(run: &Run, window: Window, remarks: &mut Vec<String>) -> Result<Option<Self>> {
+        let inside: Vec<_> = run.snapshots.iter().filter(|s| window.contains(s.time)).collect();
+        let chosen = spread_in_time(&inside, run.affordable_snapshots(), |snapshot| snapshot.time);
+        let times: Vec<f64> = chosen.iter().map(|snapshot| snapshot.time).collect();
+        let Some((&start, &end)) = times.first().zip(times.last()) else {
+            remarks.push(format!("no snapshot from {window} to average."));
             return Ok(None);
         };
         if chosen.len() < inside.len() {
-            let (some, all) = (chosen.len(), inside.len());
-            remarks.push(format!("the average is over {some} of the window's {all} snapshots."));
+            remarks.push(format!(
+                "the average is over {} of the window's {} snapshots.",
+                chosen.len(),
+                inside.len()
+            ));
         }
-        let mut spectrum = Spectrum::measure(run, first)?;
-        for (count, snapshot) in (2..).zip(others) {
-            let next = Spectrum::measure(run, snapshot)?;
-            for (means, values) in spectrum.columns_mut().into_iter().zip(next.columns()) {
-                means.truncate(values.len());
-                means.iter_mut().zip(values).for_each(|(m, v)| *m += (v - *m) / f64::from(count));
-            }
+        let mut mean = Spectrum::default();
+        for (snapshot, weight) in chosen.into_iter().zip(time_weights(&times)) {
+            mean.add(Spectrum::measure(run, snapshot)?, weight);
         }
-        Ok(Some(Self { window: [first.time, others.last().unwrap_or(first).time], spectrum }))
+        Ok(Some(Self { window: Window { start, end }, spectrum: mean }))
     }
 }
 
@@ -136,27 +150,42 @@ struct Shells {
     axes: [Axis; 2],
     thickness: f64,
     nyquist: f64,
-    /// For each column of a transform, its kx and the area for which it stands.
-    columns: Vec<(f64, f64)>,
+    /// The highest mode numbers along x and y that the run's working grid had.
+    highest: [usize; 2],
+    /// The area for which each column of a transform stands.
+    areas: Vec<f64>,
 }
 
 impl Shells {
-    fn of(run: &Run) -> Self {
-        Self::new(&run.axes, Difference::of_order(run.case.scheme.space_order))
-    }
-
-    fn new([x, y]: &[Axis; 2], difference: Difference) -> Self {
-        let (whole, area) = (x.unfolded(), x.length() * y.length());
+    fn new([x, y]: &[Axis; 2], working_grid: [usize; 2], difference: Difference) -> Self {
+        let whole = x.unfolded();
+        let area = x.length() * y.length();
         let [kx, ky] = [&whole, y].map(|axis| TAU / axis.length());
-        let (thickness, finest, columns) = if x.is_stretched {
-            let share = |width: &f64| (0.0, area * width / whole.length());
-            (ky, y.width(0), difference.widths(&whole).iter().map(share).collect())
-        } else {
-            let column = |i| (kx * mode_number(i, whole.cells()) as f64, area);
+        let nyquist_x = PI * working_grid[X] as f64 / x.length();
+        let nyquist_y = PI * working_grid[Y] as f64 / y.length();
+        let axes = [whole.clone(), y.clone()];
+        if x.is_stretched {
+            let areas = difference
+                .widths(&whole)
+                .iter()
+                .map(|width| area * width / whole.length())
+                .collect();
+            return Self {
+                axes,
+                thickness: ky,
+                nyquist: nyquist_y,
+                highest: [0, working_grid[Y] / 2],
+                areas,
+            };
+        }
+        Self {
+            axes,
             // Shells any thinner would be filled unevenly in an oblong box.
-            (kx.max(ky), x.width(0).min(y.width(0)), (0..whole.cells()).map(column).collect())
-        };
-        Self { axes: [whole, y.clone()], thickness, nyquist: PI / finest, columns }
+            thickness: kx.max(ky),
+            nyquist: nyquist_x.max(nyquist_y),
+            highest: [working_grid[X] * (whole.cells() / x.cells()) / 2, working_grid[Y] / 2],
+            areas: vec![area; whole.cells()],
+        }
     }
 
     /// Only on a stretched grid is there a shell at k = 0: the mean along y.
@@ -164,14 +193,24 @@ impl Shells {
         usize::from(!self.axes[X].is_stretched)
     }
 
-    fn shell(&self, kx: f64, j: usize) -> usize {
-        let ky = TAU / self.axes[Y].length() * mode_number(j, self.axes[Y].cells()) as f64;
+    /// The mode numbers at an index of a transform.
+    fn mode(&self, index: usize) -> [usize; 2] {
+        let [nx, ny] = self.axes.each_ref().map(Axis::cells);
+        [
+            if self.axes[X].is_stretched { 0 } else { mode_number(index / ny, nx) },
+            mode_number(index % ny, ny),
+        ]
+    }
+
+    fn shell(&self, mode: [usize; 2]) -> usize {
+        let [kx, ky] = [X, Y].map(|along| TAU / self.axes[along].length() * mode[along] as f64);
         ((kx.hypot(ky) / self.thickness).round() as usize).max(self.first())
     }
 
     fn wavenumbers(&self) -> Vec<f64> {
-        let last = self.shell(self.columns[self.columns.len() / 2].0, self.axes[Y].cells() / 2);
-        (self.first()..=last).map(|shell| shell as f64 * self.thickness).collect()
+        (self.first()..=self.shell(self.highest))
+            .map(|shell| shell as f64 * self.thickness)
+            .collect()
     }
 
     /// The integral over the box of the pairs' products, shell by shell.
@@ -181,8 +220,11 @@ impl Shells {
         for [first, second] in pairs.iter().map(|pair| pair.map(transform)) {
             // Where there is no shell at k = 0, the first coefficient is a mean field.
             for (index, (a, b)) in first.iter().zip(&second).enumerate().skip(self.first()) {
-                let (kx, area) = self.columns[index / ny];
-                sums[self.shell(kx, index % ny) - self.first()] += area * (a * b.conj()).re;
+                let mode = self.mode(index);
+                if mode[X] <= self.highest[X] && mode[Y] <= self.highest[Y] {
+                    sums[self.shell(mode) - self.first()] +=
+                        self.areas[index / ny] * (a * b.conj()).re;
+                }
             }
         }
         sums
@@ -196,7 +238,7 @@ mod tests {
 
     /// Asserts that the square of a field integrates to `expected`, all of it in the shell at `k`.
     fn assert_one_shell(axes: [Axis; 2], field: fn(f64, f64) -> f64, k: f64, expected: f64) {
-        let shells = Shells::new(&axes, Difference::of_order(6));
+        let shells = Shells::new(&axes, axes.each_ref().map(Axis::cells), Difference::of_order(6));
         let field = Field::sampled(axes, field).unfolded();
         for (at, sum) in shells.wavenumbers().into_iter().zip(shells.products(&[[&field; 2]])) {
             let expected = if (at / k - 1.0).abs() < 1e-9 { expected } else { 0.0 };

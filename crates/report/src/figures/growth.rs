@@ -1,17 +1,26 @@
-//! The growth of an instability: at the probe `x_point`, and mode by mode.
+//! The growth of an instability: at the probe `x_point`, in the whole flow, and mode by mode.
 
 use imhd_plot::{Chart, INK, Pen, Scale, Series, distinct_colour, quantile, significant};
 
 use super::curves::{against_time, series};
 use super::{Figure, figure};
-use crate::diagnostics::{Diagnostics, Fit, Mode};
+use crate::diagnostics::{Diagnostics, Fit, Measure, Mode};
 use crate::numbers::largest;
 
+/// A frequency below this part of the growth rate is within the error of the fit.
+const STANDING: f64 = 0.02;
 /// More curves than this could not be told apart.
 const MOST_MODES: usize = 8;
 
 pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
-    vec![flux(measured), rate(measured), amplitudes(measured), dispersion(measured)]
+    vec![
+        flux(measured),
+        rate(measured),
+        whole_flow(measured),
+        amplitudes(measured),
+        dispersion(measured),
+        frequencies(measured),
+    ]
 }
 
 /// Adds each run's fit over its window, as a dashed line of `value(fit, time)`.
@@ -26,7 +35,8 @@ fn add_fits(
         let owner = if measured.len() == 1 { "fit" } else { &diagnostics.run.name };
         let mode = fit.k.map(|k| format!(" at k = {}", significant(k, 4))).unwrap_or_default();
         let label = format!("{owner}: γ = {}{mode}", significant(fit.rate, 4));
-        let points = fit.window.map(|time| (time, value(&fit, time))).to_vec();
+        let points =
+            [fit.window.start, fit.window.end].map(|time| (time, value(&fit, time))).to_vec();
         let mut line = Series { label, points, pen: Pen::dashed(INK, 3.0) };
         // Among several runs, the rate is written beside the run's own colour.
         if let Some(curve) = chart.series.iter_mut().find(|series| series.label == owner) {
@@ -38,59 +48,104 @@ fn add_fits(
 
 fn flux(measured: &[Diagnostics]) -> Option<Figure> {
     // A sheet that does not reconnect has a flux of zero, which a logarithm would hide.
-    let grows = measured.iter().flat_map(|d| d.flux.rate()).any(|(_, rate)| rate.is_finite());
+    let grows =
+        measured.iter().flat_map(|d| d.growth.probe.rate()).any(|(_, rate)| rate.is_finite());
     let y = ("reconnected flux", if grows { Scale::Decades } else { Scale::Linear });
-    let mut chart = against_time(measured, y, &[("", &|d| d.flux.amplitude.clone())]);
-    add_fits(&mut chart, measured, |d| d.fit.filter(|fit| fit.k.is_none()), Fit::amplitude_at);
+    let mut chart = against_time(measured, y, &[("", &|d| d.growth.probe.points.clone())]);
+    add_fits(&mut chart, measured, |d| d.growth.probe_fit, Fit::amplitude_at);
     figure("flux.png", "Reconnected flux", "|A(start) − A(t)| at the probe x_point.", &chart)
 }
 
 fn rate(measured: &[Diagnostics]) -> Option<Figure> {
     let y = ("growth rate γ", Scale::Linear);
-    let mut chart = against_time(measured, y, &[("", &|d| d.growth().rate())]);
+    let mut chart = against_time(measured, y, &[("", &|d| d.growth.fitted().rate())]);
+    // The probe's rate is known at every step, and shows the transients between the snapshots.
+    for (index, Diagnostics { growth, .. }) in measured.iter().enumerate() {
+        if growth.fitted().measure != Measure::Probe && !growth.probe.points.is_empty() {
+            let label = if index == 0 { "at the probe x_point" } else { "" }.to_owned();
+            let pen = Pen::solid(distinct_colour(index, measured.len()), 1.2);
+            chart.series.push(Series { label, points: growth.probe.rate(), pen });
+        }
+    }
+    if let ([one], Some(first)) = (measured, chart.series.first_mut()) {
+        first.label = one.growth.fitted().measure.name().to_owned();
+    }
     // The rate is unbounded wherever the flux passes through zero, as it does at the start.
     let rates = chart.series.iter().flat_map(|series| &series.points).map(|point| point.1);
     let rates: Vec<f64> = rates.filter(|rate| rate.is_finite()).collect();
     let (low, high) = (quantile(rates.clone(), 0.1).min(0.0), quantile(rates, 0.9).max(0.0));
-    let fitted = measured.iter().filter_map(|d| Some(d.fit?.rate)).fold(high, f64::max);
+    let fitted = measured.iter().filter_map(|d| Some(d.growth.fit?.rate)).fold(high, f64::max);
     chart.y_limits = Some((1.5 * low, 1.5 * fitted));
-    add_fits(&mut chart, measured, |d| d.fit, |fit, _| fit.rate);
-    let caption = "γ = d/dt ln(flux), or that of the fastest mode where k is given. \
+    add_fits(&mut chart, measured, |d| d.growth.fit, |fit, _| fit.rate);
+    let caption = "γ = d/dt ln(amplitude), of the amplitude that was fitted. \
                    A dashed line is the fit in the linear phase, over its window.";
     figure("growth_rate.png", "Growth rate", caption, &chart)
 }
 
+/// For the runs whose rate is neither a mode's nor the probe's.
+fn whole_flow(measured: &[Diagnostics]) -> Option<Figure> {
+    let fit = |d: &Diagnostics| {
+        d.growth.fit.filter(|fit| matches!(fit.measure, Measure::Departure | Measure::Flow))
+    };
+    let curve =
+        |d: &Diagnostics| fit(d).map(|_| d.growth.fitted().points.clone()).unwrap_or_default();
+    let name = measured.iter().find_map(fit)?.measure.name();
+    let mut chart = against_time(measured, ("amplitude", Scale::Decades), &[(name, &curve)]);
+    add_fits(&mut chart, measured, fit, Fit::amplitude_at);
+    let caption = "The amplitude from which the growth rate is taken. A dashed line is the fit.";
+    figure("perturbation.png", "Growth of the perturbation", caption, &chart)
+}
+
 /// One run's strongest modes, or the fastest mode of each of several runs.
 fn amplitudes(measured: &[Diagnostics]) -> Option<Figure> {
-    let fastest = |d: &Diagnostics| d.modes.fastest().map(|mode| mode.growth.amplitude.clone());
+    let fastest =
+        |d: &Diagnostics| d.growth.modes.fastest().map(|mode| mode.amplitude.points.clone());
     let y = ("amplitude", Scale::Decades);
     let mut chart = against_time(measured, y, &[("", &|d| fastest(d).unwrap_or_default())]);
     if let [one] = measured {
         let mut modes: Vec<&Mode> =
-            one.modes.all.iter().filter(|mode| mode.fit.is_some()).collect();
-        let peak = |mode: &Mode| largest(mode.growth.amplitude.iter().map(|point| point.1));
-        let first = one.modes.fastest()?.k;
+            one.growth.modes.all.iter().filter(|mode| mode.fit.is_some()).collect();
+        let peak = |mode: &Mode| largest(mode.amplitude.points.iter().map(|point| point.1));
+        let first = one.growth.modes.fastest()?.k;
         modes.sort_by(|a, b| (b.k == first).cmp(&(a.k == first)).then(peak(b).total_cmp(&peak(a))));
         modes.truncate(MOST_MODES);
         modes.sort_by(|a, b| a.k.total_cmp(&b.k));
         let curve = |(index, mode): (usize, &&Mode)| Series {
             label: format!("k = {}", significant(mode.k, 4)),
-            points: mode.growth.amplitude.clone(),
+            points: mode.amplitude.points.clone(),
             pen: Pen::solid(distinct_colour(index, MOST_MODES), 3.0),
         };
         chart.series = modes.iter().enumerate().map(curve).collect();
     }
-    add_fits(&mut chart, measured, |d| d.modes.fastest()?.fit, Fit::amplitude_at);
+    add_fits(&mut chart, measured, |d| d.growth.modes.fastest()?.fit, Fit::amplitude_at);
     let caption = "The root mean square of φ and A in Fourier modes along y. \
                    A dashed line is the fit of the fastest.";
     figure("modes.png", "Modes along y", caption, &chart)
 }
 
 fn dispersion(measured: &[Diagnostics]) -> Option<Figure> {
-    let rates =
-        |d: &Diagnostics| d.modes.fits().filter_map(|fit| Some((fit.k?, fit.rate))).collect();
+    let rates = |d: &Diagnostics| {
+        d.growth.modes.fits().filter_map(|fit| Some((fit.k?, fit.rate))).collect()
+    };
     let (x, y) = (("k along y", Scale::Linear), ("growth rate γ", Scale::Linear));
     let chart = Chart { x, y, series: series(measured, &[("", &rates)]), ..Chart::default() };
     let caption = "The modes that grow by themselves. Harmonics that others drive are left out.";
     figure("growth_by_mode.png", "Growth rate by mode", caption, &chart)
+}
+
+fn frequencies(measured: &[Diagnostics]) -> Option<Figure> {
+    let travels =
+        |fit: &Fit| fit.frequency.is_some_and(|frequency| frequency.abs() > STANDING * fit.rate);
+    measured.iter().find(|d| d.growth.fit.as_ref().is_some_and(travels))?;
+    let frequencies = |d: &Diagnostics| {
+        d.growth.modes.fits().filter_map(|fit| fit.k.zip(fit.frequency)).collect()
+    };
+    let chart = Chart {
+        x: ("k along y", Scale::Linear),
+        y: ("frequency", Scale::Linear),
+        series: series(measured, &[("", &frequencies)]),
+        ..Chart::default()
+    };
+    let caption = "It is positive for a mode that travels towards greater y.";
+    figure("frequency_by_mode.png", "Frequency by mode", caption, &chart)
 }

@@ -14,7 +14,13 @@ const SYMMETRIC: f64 = 1e-8;
 const ZERO: f64 = 1e-17;
 
 pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
-    vec![resolution(measured), iterations(measured), parity(measured), invariants(measured)]
+    vec![
+        resolution(measured),
+        grid(measured),
+        iterations(measured),
+        parity(measured),
+        invariants(measured),
+    ]
 }
 
 fn resolution(measured: &[Diagnostics]) -> Option<Figure> {
@@ -27,6 +33,18 @@ fn resolution(measured: &[Diagnostics]) -> Option<Figure> {
     chart.series.push(Series { label: "limit".to_owned(), points, pen: Pen::dashed(GREY, 2.5) });
     let caption = "Refine the direction whose curve passes the limit.";
     figure("resolution.png", "Resolution", caption, &chart)
+}
+
+fn grid(measured: &[Diagnostics]) -> Option<Figure> {
+    let grows = |d: &Diagnostics, name| {
+        let (fewest, most) = range(d.run.history.column(name).iter().copied());
+        fewest < most
+    };
+    measured.iter().find(|d| grows(d, "nx") || grows(d, "ny"))?;
+    let quantities: [Quantity; 2] = [("along x", &column("nx")), ("along y", &column("ny"))];
+    let chart = against_time(measured, ("cells", Scale::Linear), &quantities);
+    let caption = "The grid on which the run stepped. Its snapshots are on the case's grid.";
+    figure("grid.png", "Working grid", caption, &chart)
 }
 
 fn iterations(measured: &[Diagnostics]) -> Option<Figure> {

@@ -58,13 +58,13 @@ fn average(measured: &[Diagnostics]) -> Option<Figure> {
     ];
     let mut chart = energy_chart(measured, "E(k)", series(measured, &quantities));
     chart.title = window_title(measured);
-    let caption = "The mean over the snapshots in a window of time, which --average chooses.";
+    let caption = "The mean over a window of time, which --average chooses.";
     figure("spectrum_average.png", "Average spectrum", caption, &chart)
 }
 
 /// Empty unless all runs have the same window.
 fn window_title(measured: &[Diagnostics]) -> String {
-    let windows = measured.iter().filter_map(|d| Some(numbers::window(d.average.as_ref()?.window)));
+    let windows = measured.iter().filter_map(|d| Some(d.average.as_ref()?.window.to_string()));
     windows.reduce(|a, b| if a == b { a } else { String::new() }).unwrap_or_default()
 }
 
@@ -87,7 +87,7 @@ fn flux(measured: &[Diagnostics]) -> Option<Figure> {
 
 /// Whether a cascade is to be expected: the runs are no sheets, or an average was asked for.
 fn is_turbulent(measured: &[Diagnostics]) -> bool {
-    measured.iter().any(|d| !d.modes.is_perturbation || d.average.is_some())
+    measured.iter().any(|d| !d.growth.modes.is_perturbation || d.average.is_some())
 }
 
 fn wavenumber(measured: &[Diagnostics]) -> &'static str {

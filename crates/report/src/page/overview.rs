@@ -3,9 +3,9 @@
 use imhd_plot::significant;
 
 use super::{each, escape};
-use crate::diagnostics::{Diagnostics, Invariant, Scan};
+use crate::diagnostics::{Diagnostics, Fit, Invariant, Scan};
 use crate::input::X;
-use crate::numbers::{time, window};
+use crate::numbers::time;
 
 /// A run's cell in each row. A row is left out if no run has one.
 type Facts = Vec<(String, Option<String>)>;
@@ -60,7 +60,8 @@ fn set_up(Diagnostics { run, .. }: &Diagnostics) -> Facts {
     facts.map(|(label, value)| (label.to_owned(), value)).into()
 }
 
-fn results(measured @ Diagnostics { run, fit, snapshots, .. }: &Diagnostics) -> Facts {
+fn results(measured @ Diagnostics { run, growth, snapshots, .. }: &Diagnostics) -> Facts {
+    let fit = growth.fit;
     let last = |column| run.history.column(column).last().copied();
     let seconds = run.summary.as_ref().map(|summary| summary.wall_seconds);
     let islands = snapshots.last().filter(|shape| shape.island_count > 0);
@@ -70,9 +71,15 @@ fn results(measured @ Diagnostics { run, fit, snapshots, .. }: &Diagnostics) -> 
         ("No longer resolved from", run.unresolved_from().map(time)),
         ("Steps", last("step").map(|steps| steps.to_string())),
         ("Wall time", seconds.map(|seconds| format!("{} s", significant(seconds, 3)))),
-        ("Growth rate", fit.map(|fit| significant(fit.rate, 4))),
-        ("Of the mode with k", fit.and_then(|fit| fit.k).map(|k| significant(k, 4))),
-        ("Fitted over", fit.map(|fit| window(fit.window))),
+        (
+            "Growth rate",
+            fit.map(|fit| significant(fit.rate, 4))
+                .or(growth.is_stable.then(|| "stable".to_owned())),
+        ),
+        ("Frequency", fit.and_then(frequency)),
+        ("Measured by", fit.map(|fit| fit.measure.name().to_owned())),
+        ("Its wavenumber k", fit.and_then(|fit| fit.k).map(|k| significant(k, 4))),
+        ("Fitted over", fit.map(|fit| fit.window.to_string())),
         ("Peak reconnection rate", rate.map(|rate| significant(rate, 3))),
         ("Islands at the end", islands.map(|shape| shape.island_count.to_string())),
         ("Last island width", islands.map(|shape| significant(shape.island_width, 3))),
@@ -82,6 +89,12 @@ fn results(measured @ Diagnostics { run, fit, snapshots, .. }: &Diagnostics) -> 
         (format!("{}, largest error", invariant.title()), error.map(|error| significant(*error, 2)))
     });
     facts.map(|(label, value)| (label.to_owned(), value)).into_iter().chain(errors).collect()
+}
+
+/// To the last digit that the growth rate has, so that a mode that stands still shows 0.
+fn frequency(fit: Fit) -> Option<String> {
+    let frequency = fit.frequency?;
+    Some(significant(if frequency.abs() < 1e-4 * fit.rate { 0.0 } else { frequency }, 4))
 }
 
 fn differences(scan: &Scan, run: usize) -> Facts {
