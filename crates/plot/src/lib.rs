@@ -17,4 +17,4 @@ pub use canvas::{BLUE, Canvas, GREY, INK, Marker, Pen, RED};
 pub use chart::{Chart, Points, Rule, Series, distinct_colour, ordered_colour};
 pub use map::{Colours, Map};
 pub use numbers::{quantile, range, significant, union};
-pub use raster::{Direction, Raster};
+pub use raster::{Direction, Filter, Interpolation, Raster};

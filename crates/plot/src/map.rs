@@ -12,16 +12,17 @@ use crate::raster::Raster;
 #[derive(Clone, Copy)]
 pub struct Colours {
     gradient: Gradient,
-    /// The values at the gradient's two ends run from `limits.0` to `limits.1`, or back.
+    /// The least and the greatest value,
     limits: (f64, f64),
-    reversed: bool,
+    /// and where on the gradient they lie.
+    shades: (f64, f64),
 }
 
 impl Colours {
     /// Dark to bright, over all values of the rasters.
     pub fn sequential<'a>(rasters: impl Iterator<Item = &'a Raster>) -> Self {
         let limits = rasters.map(|raster| range(raster.values())).reduce(union);
-        Self { gradient: colorous::VIRIDIS, limits: limits.unwrap_or_default(), reversed: false }
+        Self { gradient: colorous::VIRIDIS, limits: limits.unwrap_or_default(), shades: (0.0, 1.0) }
     }
 
     /// Blue through white at zero to red. A few extreme pixels, as in a thin current sheet, may
@@ -33,11 +34,20 @@ impl Colours {
             (1.3 * quantile(sizes, 0.995)).clamp(0.02 * peak, peak)
         };
         let limit = rasters.map(limit).fold(0.0, f64::max);
-        Self { gradient: colorous::RED_BLUE, limits: (-limit, limit), reversed: true }
+        Self { gradient: colorous::RED_BLUE, limits: (-limit, limit), shades: (1.0, 0.0) }
+    }
+
+    /// Without the darkest shades, on which lines could not be seen.
+    pub fn pale(self) -> Self {
+        const LEFT_OUT: f64 = 0.17;
+        let (first, last) = self.shades;
+        let margin = LEFT_OUT * (last - first);
+        Self { shades: (first + margin, last - margin), ..self }
     }
 
     pub(crate) fn at(&self, fraction: f64) -> Color {
-        self.gradient.eval_continuous(if self.reversed { 1.0 - fraction } else { fraction })
+        let (first, last) = self.shades;
+        self.gradient.eval_continuous(first + fraction * (last - first))
     }
 }
 

@@ -14,6 +14,15 @@ pub struct Direction<'a> {
     pub index_of: &'a dyn Fn(f64) -> f64,
 }
 
+/// One side of a picture whose owner knows how to interpolate the samples.
+pub struct Interpolation<'a> {
+    pub label: &'static str,
+    pub ends: [f64; 2],
+    pub pixels: usize,
+    /// What gives the value at a position, also a little beyond the ends.
+    pub filter_at: &'a dyn Fn(f64) -> Filter,
+}
+
 /// A field's values at the centres of a map's pixels.
 pub struct Raster {
     /// The label and the ends of the horizontal and the vertical side.
@@ -26,8 +35,26 @@ pub struct Raster {
 
 impl Raster {
     /// Resamples `sample(i, j)`, where i counts along the horizontal and j along the vertical.
-    pub fn new([across, up]: [Direction; 2], sample: impl Fn(i64, i64) -> f64) -> Self {
-        let (columns, rows) = (across.filters(), up.filters());
+    pub fn new(directions: [Direction; 2], sample: impl Fn(i64, i64) -> f64) -> Self {
+        let sides = directions.each_ref().map(|side| (side.label, side.ends));
+        Self::filtered(sides, directions.each_ref().map(Direction::filters), sample)
+    }
+
+    /// The same, with the caller's interpolation.
+    pub fn interpolated(directions: [Interpolation; 2], sample: impl Fn(i64, i64) -> f64) -> Self {
+        let filters = |side: &Interpolation| {
+            let centre = |pixel: usize| position(side.ends, side.pixels, pixel as f64 + 0.5);
+            (0..side.pixels + 2 * RIM).map(centre).map(side.filter_at).collect()
+        };
+        let sides = directions.each_ref().map(|side| (side.label, side.ends));
+        Self::filtered(sides, directions.each_ref().map(filters), sample)
+    }
+
+    fn filtered(
+        sides: [(&'static str, [f64; 2]); 2],
+        [columns, rows]: [Vec<Filter>; 2],
+        sample: impl Fn(i64, i64) -> f64,
+    ) -> Self {
         let last = &columns[columns.len() - 1];
         let (first, end) = (columns[0].first, last.first + last.weights.len() as i64);
         let mut values = Vec::with_capacity(columns.len() * rows.len());
@@ -42,8 +69,7 @@ impl Raster {
                 column.weights.iter().zip(samples).map(|(a, b)| a * b).sum::<f64>()
             }));
         }
-        let sides = [&across, &up].map(|side| (side.label, side.ends));
-        Self { sides, width: across.pixels, height: up.pixels, values }
+        Self { sides, width: columns.len() - 2 * RIM, height: rows.len() - 2 * RIM, values }
     }
 
     /// Adds a function of the position, which is then exact at every pixel.
@@ -85,9 +111,9 @@ fn position([start, end]: [f64; 2], pixels: usize, at: f64) -> f64 {
 }
 
 /// The consecutive samples that make up one pixel along one direction.
-struct Filter {
-    first: i64,
-    weights: Vec<f64>,
+pub struct Filter {
+    pub first: i64,
+    pub weights: Vec<f64>,
 }
 
 impl Direction<'_> {

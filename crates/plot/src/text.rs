@@ -98,7 +98,7 @@ impl OutlineBuilder for Glyphs {
 mod tests {
     #[test]
     fn the_font_has_the_symbols_of_the_labels() {
-        for symbol in "ĀωγΣΔ−×⁻⁰¹²⁹₀∫ρΠ∝".chars() {
+        for symbol in "ĀωγΣΔ−×⁻⁰¹²⁹₀∫ρΠ∝φ".chars() {
             assert!(super::FONT.glyph_index(symbol).is_some(), "{symbol}");
         }
     }

@@ -17,7 +17,7 @@ use serde::Serialize;
 
 pub use growth::{Fit, Growth, Measure, Mode};
 pub use invariants::Invariant;
-pub use islands::{Island, find_islands};
+pub use islands::{Island, x_point::dominant};
 pub use scan::Scan;
 pub use shapes::Shape;
 pub use spectrum::{Average, Spectrum};
@@ -79,6 +79,11 @@ impl<'a> Diagnostics<'a> {
         };
         notes.extend(remarks.iter().map(|remark| format!("{}: {remark}", run.name)));
         Ok(measured)
+    }
+
+    /// There are none in a snapshot that was not measured.
+    pub fn islands_at(&self, time: f64) -> &[Island] {
+        self.snapshots.iter().find(|shape| shape.time == time).map_or(&[], |shape| &shape.islands)
     }
 
     /// Each island at each of its times, in the order of their numbers.

@@ -1,13 +1,15 @@
 //! Figures of fields over the box: a panel for each run and time.
 
-use imhd_plot::{Animation, BLUE, Canvas, Colours, INK, Map, Marker, Pen, RED, union};
+use imhd_format::HELD_CURRENT;
+use imhd_plot::{Animation, BLUE, Canvas, Colours, INK, Map, Marker, Pen, RED};
 
-use super::Figure;
-use super::panels::{Panel, View, arranged, levels, load, rasters, tile};
+use super::panels::{Mapped, Panel, View, arranged, levels, load, rasters, tile};
 use super::times::spread_times;
-use crate::diagnostics::{Island, find_islands};
+use super::{Figure, zoom};
+use crate::diagnostics::{Diagnostics, dominant};
 use crate::error::Result;
-use crate::input::{Axis, Run, X, Y};
+use crate::input::{Axis, Field, Run, X, Y};
+use crate::numbers::largest;
 
 const STILL: View = View::Whole(620);
 const MOVING: View = View::Whole(480);
@@ -18,132 +20,202 @@ const MOST_FILM_PANELS: usize = 160;
 const MOST_MARKED: usize = 48;
 /// A point within this part of the box from its edge is a pixel or so from it.
 const ON_EDGE: f64 = 0.002;
-/// The part of a stretched grid's cells that its sheet is taken to hold.
-const CELLS_IN_SHEET: f64 = 0.75;
-/// A sheet that fills more of the box than this gains little from being magnified.
-const WIDEST_SHEET: f64 = 0.5;
+/// A held current hides a change that stays below this part of it.
+const HIDDEN: f64 = 0.5;
 
-pub fn figures(runs: &[Run], times: &[f64], zoom: Option<[f64; 2]>) -> Result<Vec<Option<Figure>>> {
+pub fn figures(
+    runs: &[Run],
+    measured: &[Diagnostics],
+    times: &[f64],
+    asked: Option<[f64; 2]>,
+) -> Result<Vec<Option<Figure>>> {
+    let Some(last) = times.iter().copied().reduce(f64::max) else { return Ok(Vec::new()) };
+    let all = |view| vec![view; runs.len()];
+    let asked = asked.map(|ends| all(View::Strip(ends)));
+    let sheets = measured.iter().map(|d| zoom::around_sheet(d, times)).collect();
+    let sheets = asked.clone().or_else(|| zoom::strips(measured, sheets));
+    let layers = runs.iter().map(|run| zoom::around_layer(run, last)).collect::<Result<_>>()?;
+    let layers = asked.clone().or_else(|| zoom::strips(measured, layers)).unwrap_or(all(STILL));
+    let is_film_magnified =
+        asked.is_some() || runs.iter().any(|run| zoom::finest_part(run).is_some());
+    let film = sheets.clone().filter(|_| is_film_magnified).unwrap_or(all(MOVING));
+    let background = background(runs, last)?;
+
+    let coloured =
+        |views: &[View], mapped| tile(times, |time| coloured(measured, views, mapped, time));
+    let sheet = |views: Vec<View>| {
+        tile(times, |time| Ok(overlaid(measured, &views, background, time, Marks::Islands)?.0))
+    };
     let named = |file, title, caption, picture: Option<Vec<u8>>| {
         picture.map(|contents| Figure { file, title, caption, contents })
     };
-    let strip = zoom.or_else(|| finest_part(runs)).map(View::Strip);
     Ok(vec![
         named(
             "sheet.png",
             "The sheet, magnified",
-            "Field lines over J, or streamlines over ω, in the interval of x that --zoom chooses. \
-             y runs along the page.",
-            strip.map_or(Ok(None), |view| tile(times, |time| Ok(overlaid(runs, time, view)?.0)))?,
+            "Field lines over the current, or streamlines over ω, with y along the page. The thick \
+             line is the main island's separatrix. --zoom chooses the interval of x.",
+            sheets.map_or(Ok(None), sheet)?,
+        ),
+        named(
+            "J_change.png",
+            "Change of the current",
+            "J less the current J₀ of the held equilibrium. Each time has its own colour scale.",
+            coloured(&layers, Mapped::JChange)?,
         ),
         named(
             "field_lines.png",
             "Field lines",
-            "Contours of A, with the mean field. Rings mark O-points and crosses X-points; \
-             the red line is the separatrix of the island with the most flux.",
-            tile(times, |time| field_lines(runs, time))?,
+            "Contours of A, with the mean field. Rings mark O-points and crosses X-points. The red \
+             lines are the separatrices of the main island and of the dominant X-point.",
+            tile(times, |time| field_lines(measured, &all(STILL), time))?,
         ),
         named(
             "J.png",
             "Current density",
             "Each time has its own colour scale. A pointed end means that a few values lie beyond it.",
-            tile(times, |time| coloured(runs, time, "J", "J"))?,
+            coloured(&all(STILL), Mapped::J)?,
         ),
         named(
             "omega.png",
             "Vorticity",
             "Red turns anticlockwise.",
-            tile(times, |time| coloured(runs, time, "omega", "ω"))?,
+            coloured(&all(STILL), Mapped::Omega)?,
         ),
         named(
             "Abar.png",
             "Generalised flux",
             "Ā = A + de² J, with the mean field. Without resistivity it is carried with the flow.",
-            tile(times, |time| coloured(runs, time, "Abar", "Ā"))?,
+            coloured(&all(STILL), Mapped::Abar)?,
         ),
         named(
             "animation.gif",
             "Animation",
-            "Field lines over the current density; without a field, streamlines over the vorticity.",
-            if times.is_empty() { None } else { animation(runs, strip.unwrap_or(MOVING))? },
+            "Field lines over the current; without a field, streamlines over the vorticity.",
+            animation(runs, measured, &film, background)?,
         ),
     ])
 }
 
-/// The shortest interval of x that holds most of the cells of each stretched grid. A grid with
-/// several sheets has none that is worth magnifying.
-fn finest_part(runs: &[Run]) -> Option<[f64; 2]> {
-    let of_run = |run: &Run| {
-        let x = Some(&run.axes[X]).filter(|x| x.is_stretched)?;
-        let cells = 2 * (0.5 * CELLS_IN_SHEET * x.cells() as f64).ceil() as i64;
-        let intervals = (0..=x.cells() as i64 - cells).map(|i| (x.vertex(i), x.vertex(i + cells)));
-        let shortest = intervals.min_by(|a, b| (a.1 - a.0).total_cmp(&(b.1 - b.0)));
-        shortest.filter(|(start, end)| end - start < WIDEST_SHEET * x.length())
-    };
-    runs.iter().filter_map(of_run).reduce(union).map(Into::into)
+/// What to colour beneath the lines: J − J0 if J0 hides it in every run even at the last time.
+fn background(runs: &[Run], last: f64) -> Result<Mapped> {
+    if !runs.iter().any(|run| run.is_magnetised) {
+        return Ok(Mapped::Omega);
+    }
+    let peak = |field: Field| largest(field.values);
+    for run in runs {
+        let Some(snapshot) = run.nearest_snapshot(last) else { continue };
+        let change = Mapped::JChange.read(run, snapshot)?.map(peak);
+        let held = run.field(snapshot, HELD_CURRENT.name)?.map(peak);
+        if change.zip(held).is_none_or(|(change, held)| change > HIDDEN * held) {
+            return Ok(Mapped::J);
+        }
+    }
+    Ok(Mapped::JChange)
 }
 
-fn field_lines(runs: &[Run], time: f64) -> Result<Vec<Canvas>> {
-    let panels = load(runs, "A", time, STILL, |a| (find_islands(a), a.axes.clone()))?;
+fn field_lines(measured: &[Diagnostics], views: &[View], time: f64) -> Result<Vec<Canvas>> {
+    let panels = load(measured, views, Mapped::A, time)?;
     let levels = levels(&panels);
-    let draw = |panel: &Panel<(Vec<Island>, [Axis; 2])>| {
-        let (islands, axes) = &panel.extra;
+    let draw = |panel: &Panel| {
         let mut map = panel.map(None);
         map.lines.push((panel.raster.contours(&levels), Pen::solid(INK, 1.8)));
-        if let Some(main) = islands.first() {
-            map.lines.push((panel.raster.contours(&[main.separatrix]), Pen::solid(RED, 3.0)));
-        }
-        for island in islands.iter().take(MOST_MARKED) {
-            let o_points = island.o_points.iter().flat_map(|&point| images(axes, point));
-            map.markers.extend(images(axes, island.x_point).map(|at| (at, Marker::Cross, RED)));
-            map.markers.extend(o_points.map(|at| (at, Marker::Ring, BLUE)));
-        }
+        mark_islands(&mut map, panel, Pen::solid(RED, 3.0), Pen::solid(BLUE, 3.0));
         map.draw()
     };
     Ok(panels.iter().map(draw).collect())
 }
 
-/// A point on a periodic edge of the box shows on both sides. One on a wall does not.
-fn images(axes: &[Axis; 2], [x, y]: [f64; 2]) -> impl Iterator<Item = [f64; 2]> {
-    let along = |axis: &Axis, position: f64| {
-        let periods: &[f64] = if axis.walls { &[0.0] } else { &[-1.0, 0.0, 1.0] };
-        let (length, centre) = (axis.length(), axis.centre());
-        let images = periods.iter().map(move |periods| position + periods * length);
-        images.filter(move |image| (image - centre).abs() <= (0.5 + ON_EDGE) * length)
+/// Draws separatrices and X-points with the one pen, and O-points with the other.
+fn mark_islands(map: &mut Map, panel: &Panel, x_pen: Pen, o_pen: Pen) {
+    let bounded = panel.islands.first().into_iter().chain(dominant(panel.islands));
+    let mut separatrices: Vec<f64> = bounded.map(|island| island.separatrix).collect();
+    separatrices.dedup();
+    map.lines.push((panel.raster.contours(&separatrices), x_pen));
+    let places = |point| {
+        images(panel.axes, point, panel.view).into_iter().map(|image| panel.view.turned(image))
     };
-    along(&axes[X], x).flat_map(move |x| along(&axes[Y], y).map(move |y| [x, y]))
+    for island in panel.islands.iter().take(MOST_MARKED) {
+        let o_points = island.o_points.iter().flat_map(|&point| places(point));
+        map.markers.extend(places(island.x_point).map(|at| (at, Marker::Cross, x_pen.colour)));
+        map.markers.extend(o_points.map(|at| (at, Marker::Ring, o_pen.colour)));
+    }
 }
 
-fn coloured(runs: &[Run], time: f64, name: &str, symbol: &'static str) -> Result<Vec<Canvas>> {
-    let panels = load(runs, name, time, STILL, |_| ())?;
-    let colours = match name {
-        "Abar" => Colours::sequential(rasters(&panels)),
+/// A point on a periodic edge of the box shows on both sides. One on a wall does not.
+fn images(axes: &[Axis; 2], point: [f64; 2], view: View) -> Vec<[f64; 2]> {
+    let [xs, ys] = [X, Y].map(|along| {
+        let axis = &axes[along];
+        let periods: &[f64] = if axis.walls { &[0.0] } else { &[-1.0, 0.0, 1.0] };
+        let [start, end] = view.ends(axes)[along];
+        let margin = ON_EDGE * (end - start);
+        let images = periods.iter().map(|periods| point[along] + periods * axis.length());
+        images.filter(|image| (start - margin..=end + margin).contains(image)).collect::<Vec<_>>()
+    });
+    xs.iter().flat_map(|&x| ys.iter().map(move |&y| [x, y])).collect()
+}
+
+fn coloured(
+    measured: &[Diagnostics],
+    views: &[View],
+    mapped: Mapped,
+    time: f64,
+) -> Result<Vec<Canvas>> {
+    let panels = load(measured, views, mapped, time)?;
+    let colours = match mapped {
+        Mapped::Abar => Colours::sequential(rasters(&panels)),
         _ => Colours::diverging(rasters(&panels)),
     };
-    Ok(panels.iter().map(|panel| panel.map(Some((symbol, colours))).draw()).collect())
+    Ok(panels.iter().map(|panel| panel.map(Some((mapped.symbol(), colours))).draw()).collect())
+}
+
+/// What is drawn besides a potential's contours. Islands are not measured in every frame of a film.
+#[derive(Clone, Copy, PartialEq)]
+enum Marks {
+    Islands,
+    Nothing,
 }
 
 /// A potential's contours over its curl, or whichever of the two the runs have.
-fn overlaid(runs: &[Run], time: f64, view: View) -> Result<(Vec<Canvas>, Colours)> {
-    let is_magnetised = runs.iter().any(|run| run.is_magnetised);
-    let [potential, curl, symbol] =
-        if is_magnetised { ["A", "J", "J"] } else { ["phi", "omega", "ω"] };
-    let curls = load(runs, curl, time, view, |_| ())?;
-    let potentials = load(runs, potential, time, view, |_| ())?;
-    let (colours, levels) = (Colours::diverging(rasters(&curls)), levels(&potentials));
-    let mut maps: Vec<Map> = curls.iter().map(|curl| curl.map(Some((symbol, colours)))).collect();
+fn overlaid(
+    measured: &[Diagnostics],
+    views: &[View],
+    curl: Mapped,
+    time: f64,
+    marks: Marks,
+) -> Result<(Vec<Canvas>, Colours)> {
+    let potential = if curl == Mapped::Omega { Mapped::Phi } else { Mapped::A };
+    let curls = load(measured, views, curl, time)?;
+    let potentials = load(measured, views, potential, time)?;
+    let colours = Colours::diverging(rasters(&curls)).pale();
+    let mut maps: Vec<Map> =
+        curls.iter().map(|panel| panel.map(Some((curl.symbol(), colours)))).collect();
     for panel in &potentials {
+        let existing = maps.iter().position(|map| map.title == panel.title);
+        let index = existing.unwrap_or_else(|| {
+            maps.push(panel.map(None));
+            maps.len() - 1
+        });
+        // Each run's strip has its own interval, and so needs its own levels.
+        let levels = match panel.view {
+            View::Whole(_) => levels(&potentials),
+            View::Strip(_) => levels(std::slice::from_ref(panel)),
+        };
         // Smoothing rounds a slightly wider pen now up and now down, which mottles straight lines.
-        let lines = (panel.raster.contours(&levels), Pen::solid(INK, 1.0));
-        match maps.iter_mut().find(|map| map.title == panel.title) {
-            Some(map) => map.lines.push(lines),
-            None => maps.push(Map { lines: vec![lines], ..panel.map(None) }),
+        maps[index].lines.push((panel.raster.contours(&levels), Pen::solid(INK, 1.0)));
+        if marks == Marks::Islands {
+            mark_islands(&mut maps[index], panel, Pen::solid(INK, 3.0), Pen::solid(INK, 3.0));
         }
     }
     Ok((maps.iter().map(Map::draw).collect(), colours))
 }
 
-fn animation(runs: &[Run], view: View) -> Result<Option<Vec<u8>>> {
+fn animation(
+    runs: &[Run],
+    measured: &[Diagnostics],
+    views: &[View],
+    curl: Mapped,
+) -> Result<Option<Vec<u8>>> {
     let frames = (MOST_FILM_PANELS / runs.len()).clamp(2, MOST_FRAMES);
     let times =
         spread_times(runs, runs.iter().map(Run::affordable_snapshots).fold(frames, usize::min));
@@ -152,7 +224,7 @@ fn animation(runs: &[Run], view: View) -> Result<Option<Vec<u8>>> {
     }
     let mut film = None;
     for &time in &times {
-        let (panels, colours) = overlaid(runs, time, view)?;
+        let (panels, colours) = overlaid(measured, views, curl, time, Marks::Nothing)?;
         if !panels.is_empty() {
             let frame = arranged(&panels, panels.len());
             film.get_or_insert_with(|| Animation::new(&frame, times.len(), colours)).add(&frame);
@@ -165,14 +237,14 @@ fn animation(runs: &[Run], view: View) -> Result<Option<Vec<u8>>> {
 mod tests {
     use std::f64::consts::PI;
 
-    use super::images;
+    use super::{STILL, images};
     use crate::input::{X, square};
 
     #[test]
     fn a_point_on_a_wall_has_no_image_on_the_other() {
         let mut axes = square(8, 8);
-        assert_eq!(images(&axes, [-PI, -PI]).count(), 4);
+        assert_eq!(images(&axes, [-PI, -PI], STILL).len(), 4);
         axes[X].walls = true;
-        assert_eq!(images(&axes, [-PI, -PI]).collect::<Vec<_>>(), [[-PI, -PI], [-PI, PI]]);
+        assert_eq!(images(&axes, [-PI, -PI], STILL), [[-PI, -PI], [-PI, PI]]);
     }
 }

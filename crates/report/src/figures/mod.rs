@@ -10,6 +10,7 @@ mod reconnection;
 mod scan;
 mod spectra;
 mod times;
+mod zoom;
 
 use imhd_plot::Chart;
 pub use times::choose_times;
@@ -58,7 +59,7 @@ pub fn draw_all(
     };
     let mut sections = vec![
         section("Scan", false, scan::figures(scan)),
-        section("Fields", true, maps::figures(runs, times, zoom)?),
+        section("Fields", true, maps::figures(runs, measured, times, zoom)?),
         section("Growth", false, growth::figures(measured)),
         section("Reconnection", false, reconnection::figures(measured)),
         section("Spectra", false, spectra::figures(measured)),

@@ -2,7 +2,7 @@
 
 use crate::error::{ReportError, Result};
 use crate::input::Run;
-use crate::numbers::{self, same_time, spread};
+use crate::numbers::{self, same_time, spread, spread_in_time};
 
 /// More panels than this in one figure would exhaust memory before they informed anyone.
 const MOST_PANELS: usize = 100;
@@ -44,7 +44,7 @@ pub fn spread_times(runs: &[Run], count: usize) -> Vec<f64> {
     let has = |run: &Run, time| run.nearest_snapshot(time).is_none_or(|s| same_time(s.time, time));
     shared.retain(|&time| runs.iter().all(|run| has(run, time)));
     if shared.len() >= 2 {
-        return spread(&shared, count).into_iter().copied().collect();
+        return spread_in_time(&shared, count, |&time| time).into_iter().copied().collect();
     }
     let mut all: Vec<f64> = runs.iter().flat_map(times).collect();
     all.sort_by(f64::total_cmp);
