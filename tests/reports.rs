@@ -1,5 +1,7 @@
 //! What reports measure from real runs, against what is known by other means.
 
+use std::f64::consts::PI;
+
 use serde_json::Value;
 
 use crate::support::{Run, Sandbox, largest_difference};
@@ -66,7 +68,8 @@ fn a_deleted_history_gives_a_note_and_no_false_rate() {
 }
 
 /// Over two short ideal steps, the spectra add up to the energy, and the energy up to each shell
-/// falls by the flux through it.
+/// falls by the flux through it. The report states the nonlinear terms a second time, and this ties
+/// each of them to the solver's.
 #[track_caller]
 fn assert_spectra_balance(settings: &str) {
     let sandbox = Sandbox::with_case(
@@ -82,7 +85,7 @@ fn assert_spectra_balance(settings: &str) {
         }"#,
     );
     let run = sandbox.run(1, "run", &format!("case.json {settings}"));
-    sandbox.expect(0, 1, "report run");
+    sandbox.expect(0, 1, "report run --times 0,1e-5,2e-5");
     let table = run.text("report/spectra.csv");
     let k = column(&table, "run,", "k");
     let energy_up_to = |time: &str| -> Vec<f64> {
@@ -91,13 +94,18 @@ fn assert_spectra_balance(settings: &str) {
             |shell: usize| parts.iter().map(|part| part[shell] * (k[1] - k[0])).sum::<f64>();
         (0..parts[0].len()).map(|last| (0..=last).map(shell).sum()).collect()
     };
-    let (before, after) = (energy_up_to("run,0.0,"), energy_up_to("run,2e-5,"));
-    assert_near(before[before.len() - 1], run.column("energy")[0], 1e-12);
+    let before = energy_up_to("run,0.0,");
+    let after = energy_up_to("run,2e-5,");
+    let initial = &serde_json::from_str::<Value>(&run.text("case.json")).unwrap()["initial"];
+    let means =
+        ["mean_V", "mean_B"].into_iter().filter_map(|name| initial[name].as_array()).flatten();
+    let of_means = PI * PI * means.map(|mean| mean.as_f64().unwrap().powi(2)).sum::<f64>();
+    assert_near(before[before.len() - 1] + of_means, run.column("energy")[0], 1e-12);
 
     let flux = column(&table, "run,1e-5,", "flux");
     let losses: Vec<f64> = before.iter().zip(after).map(|(a, b)| (a - b) / 2e-5).collect();
-    let (peak, error) =
-        (flux.iter().fold(0.0, |a: f64, b| a.max(b.abs())), largest_difference(&flux, &losses));
+    let peak = flux.iter().fold(0.0, |a: f64, b| a.max(b.abs()));
+    let error = largest_difference(&flux, &losses);
     assert!(peak > 0.1 && error < 1e-6 * peak, "{flux:?} against {losses:?}");
 }
 
@@ -108,6 +116,14 @@ fn the_flux_through_a_shell_is_what_the_shells_below_lose() {
     assert_spectra_balance("--set grid.x_boundary=walls");
     assert_spectra_balance("--set grid.x_boundary=walls --set grid.x_spacing=3+cos(x)");
     assert_spectra_balance("--set scheme.form=arakawa --set physics.rho_s=0.3");
+    assert_spectra_balance("--set scheme.space_order=6 --set physics.rho_s=0.3 --set physics.de=0");
+    assert_spectra_balance(
+        "--set physics.rho_s=0.3 --set initial.mean_V=[0.3,0.5] --set initial.mean_B=[0.7,-0.4]",
+    );
+    assert_spectra_balance(
+        "--set scheme.form=arakawa --set scheme.space_order=6 --set physics.rho_s=0.3 \
+         --set grid.x_boundary=walls --set grid.x_spacing=3+cos(x)",
+    );
 }
 
 #[test]
@@ -147,8 +163,10 @@ fn turbulence_has_no_parity_no_growth_and_a_reason() {
     let means = column(&report.text("spectra_average.csv"), "run,", "flux");
     assert_eq!(each.len(), 3 * means.len());
     for (shell, mean) in means.iter().enumerate() {
-        let sum: f64 = each.iter().skip(shell).step_by(means.len()).sum();
-        assert!((sum / 3.0 - mean).abs() < 1e-12);
+        let values = each.iter().skip(shell).step_by(means.len());
+        let trapezoid: f64 =
+            values.zip([0.25, 0.5, 0.25]).map(|(value, weight)| weight * value).sum();
+        assert!((trapezoid - mean).abs() < 1e-12);
     }
 }
 
@@ -185,10 +203,97 @@ fn an_island_between_walls_has_its_width_and_another_spacing_is_no_match() {
     assert_eq!(start["island_count"], 1);
     // To first order in the amplitude, the width is four times its root.
     assert_near(start["island_width"].as_f64().unwrap(), 4.0 * 1e-3f64.sqrt(), 3e-3);
-    assert!(sandbox.path("run/report/sheet.png").exists());
+    for figure in ["sheet.png", "J_change.png"] {
+        assert!(sandbox.path("run/report").join(figure).exists(), "{figure}");
+    }
 
     sandbox.run(2, "same", case);
     sandbox.expect(0, 1, "diff run same --tolerance 1e-9");
     sandbox.run(1, "other", &format!("{case} --set grid.x_spacing=sqrt(0.1+x^2)"));
     assert!(sandbox.expect(1, 1, "diff run other").stdout.contains("different spacings"));
+}
+
+#[test]
+fn an_ideal_sheet_that_is_only_bent_has_no_island() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+          "grid": { "nx": 128, "ny": 64, "x": [-5, 5], "x_boundary": "walls" },
+          "initial": { "A": "-ln(cosh(x))", "phi": "0.1 * exp(-x^2) * sin(y)" },
+          "scheme": { "space_order": 6 },
+          "time": { "end": 1, "dt": 0.02 },
+          "output": { "fields": ["A"] }
+        }"#,
+    );
+    for (out, settings) in [("fine", ""), ("rough", "--set scheme.space_order=2 --set time.dt=0.2")]
+    {
+        sandbox.run(1, out, &format!("case.json {settings}"));
+        sandbox.expect(0, 1, &format!("report {out} --times 1"));
+        let measured = diagnostics(&sandbox.folder(&format!("{out}/report")));
+        assert_eq!(measured["snapshots"][1]["island_count"], 0);
+    }
+}
+
+#[test]
+fn a_thin_island_that_drifts_between_the_rows_has_its_rate_frequency_and_width() {
+    let sandbox = Sandbox::new();
+    let case = "harris --set grid.nx=65 --set grid.ny=12 --set physics.resistivity=1e-3 \
+                --set initial.mean_V=[0,0.003] --set time.end=600 --set time.dt=2 \
+                --set output.snapshot_every=100";
+    sandbox.run(1, "run", case);
+    sandbox.expect(0, 1, "report run --times 600").says("two measures of the growth rate disagree");
+    let measured = diagnostics(&sandbox.folder("run/report"));
+    // The eigenvalue without the drift, and the Doppler shift k V.
+    assert_near(measured["growth"]["rate"].as_f64().unwrap(), 0.013123, 2e-3);
+    assert_near(measured["growth"]["frequency"].as_f64().unwrap(), 0.0015, 1e-3);
+    // The width on 64 cells and without the drift, where vertices lie on both nulls.
+    assert_near(measured["snapshots"][6]["island_width"].as_f64().unwrap(), 1.769e-3, 2e-3);
+}
+
+#[test]
+fn a_current_dipole_tilts_at_the_rate_of_its_kinetic_energy() {
+    // Outside the unit circle the field is that of a row of dipoles, so that it is periodic in y.
+    let sandbox = Sandbox::with_case(
+        r#"{
+          "parameters": { "k": 3.8317059702, "c": "pi / 8" },
+          "grid": { "nx": 64, "ny": 96, "x": [-10, 10], "y": [-4, 4], "x_boundary": "walls", "x_spacing": "sqrt(2 + x^2)" },
+          "physics": { "resistivity": 1e-3, "viscosity": 1e-3, "hold_equilibrium": true },
+          "initial": {
+            "A": "if(hypot(x, y) < 1, 2 * j1(k * hypot(x, y)) / (k * j0(k)) * x / max(hypot(x, y), 1e-12) + c^4 / 45 * (x^3 - 3 * x * y^2), (1 + c^2 / 3) * x - c * sinh(2 * c * x) / (cosh(2 * c * x) - cos(2 * c * y)))",
+            "phi": "1e-3 * exp(-x^2 - y^2)"
+          },
+          "scheme": { "space_order": 6, "integrator": "explicit" },
+          "time": { "end": 5, "dt": "auto" },
+          "output": { "snapshot_every": 0.5, "fields": ["phi"] }
+        }"#,
+    );
+    let run = sandbox.run(1, "run", "case.json");
+    sandbox.expect(0, 1, "report run --times 5");
+    let rate = diagnostics(&sandbox.folder("run/report"))["growth"]["rate"].as_f64().unwrap();
+    let times = run.column("time");
+    let energy =
+        |time: f64| run.column("kinetic_energy")[times.iter().position(|&t| t == time).unwrap()];
+    assert_near(rate, 0.5 * (energy(4.5) / energy(3.5)).ln(), 0.03);
+    assert_near(rate, 1.33, 0.05);
+}
+
+#[test]
+fn merging_islands_lose_the_flux_that_passes_the_x_point_between_them() {
+    let sandbox = Sandbox::new();
+    let case = "coalescence --set grid.nx=48 --set grid.ny=48 --set scheme.space_order=6 \
+                --set physics.resistivity=2e-3 --set physics.viscosity=2e-3 --set time.dt=0.02 \
+                --set output.snapshot_every=0.5 --set output.probes.outer=[0.5,0.5]";
+    let run = sandbox.run(1, "run", case);
+    sandbox.expect(0, 1, "report run --times 2");
+    let table = run.text("report/islands.csv");
+    let merged = (run.column("A_x_point")[100] - run.column("A_outer")[100]).abs();
+    assert_eq!(column(&table, "run,", "island").len(), 8 * 5);
+    for island in 1..=8 {
+        let of_island = |name| column(&table, &format!("run,{island},"), name);
+        assert_near(of_island("flux")[0], 0.1, 1e-9);
+        assert_near(of_island("merged_flux")[4], merged, 1e-6);
+        assert!(
+            of_island("flux").is_sorted_by(|a, b| a > b)
+                && of_island("width").is_sorted_by(|a, b| a > b)
+        );
+    }
 }

@@ -5,8 +5,8 @@ use imhd_plot::{Animation, BLUE, Canvas, Colours, INK, Map, Marker, Pen, RED};
 
 use super::panels::{Mapped, Panel, View, arranged, levels, load, rasters, tile};
 use super::times::spread_times;
-use super::{Figure, zoom};
-use crate::diagnostics::{Diagnostics, dominant};
+use super::{Figure, TWINS, zoom};
+use crate::diagnostics::{Diagnostics, Island, dominant};
 use crate::error::Result;
 use crate::input::{Axis, Field, Run, X, Y};
 use crate::numbers::largest;
@@ -128,8 +128,11 @@ fn field_lines(measured: &[Diagnostics], views: &[View], time: f64) -> Result<Ve
 
 /// Draws separatrices and X-points with the one pen, and O-points with the other.
 fn mark_islands(map: &mut Map, panel: &Panel, x_pen: Pen, o_pen: Pen) {
-    let bounded = panel.islands.first().into_iter().chain(dominant(panel.islands));
-    let mut separatrices: Vec<f64> = bounded.map(|island| island.separatrix).collect();
+    let merging = dominant(panel.islands).map_or(0.0, |island| island.flux);
+    let is_merging = |island: &&Island| (island.flux / merging - 1.0).abs() < TWINS;
+    let bounded = panel.islands.first().into_iter().chain(panel.islands.iter().filter(is_merging));
+    let mut separatrices: Vec<f64> =
+        bounded.take(MOST_MARKED).map(|island| island.separatrix).collect();
     separatrices.dedup();
     map.lines.push((panel.raster.contours(&separatrices), x_pen));
     let places = |point| {

@@ -19,6 +19,9 @@ use crate::diagnostics::{Diagnostics, Scan};
 use crate::error::Result;
 use crate::input::Run;
 
+/// Islands whose fluxes agree to this part are twins, and are drawn alike.
+const TWINS: f64 = 1e-3;
+
 pub struct Figure {
     /// The file's name, on which users' scripts rely.
     pub file: &'static str,

@@ -3,7 +3,7 @@
 use imhd_plot::{Chart, GREY, Pen, Scale, Series, distinct_colour};
 
 use super::curves::{against_time, per_snapshot};
-use super::{Figure, figure};
+use super::{Figure, TWINS, figure};
 use crate::diagnostics::{Diagnostics, Island, Track};
 use crate::numbers::largest;
 
@@ -70,30 +70,64 @@ fn by_island(
     let scale = if measured.iter().any(grows_by_decades) { Scale::Decades } else { Scale::Linear };
     let mut chart = against_time(measured, (label, scale), &[]);
     for (index, diagnostics) in measured.iter().enumerate() {
-        let mut tracks = diagnostics.tracks();
-        let peak = |track: &Track| largest(track.iter().map(|(_, island)| island.private.flux));
-        tracks.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
-        tracks.truncate(MOST_DRAWN);
-        let named = tracks.len().min(MOST_NAMED);
-        tracks[..named].sort_by_key(|track| track[0].1.number);
+        let mut groups = twins(diagnostics.tracks());
+        let named = groups.len().min(MOST_NAMED);
+        groups[..named].sort_by_key(|group| group.numbers[0]);
         // The unnamed go first, and so beneath.
-        for rank in (named..tracks.len()).chain(0..named) {
+        for rank in (named..groups.len()).chain(0..named) {
             let (label, pen) = match measured.len() {
                 1 if rank >= named => ("others".to_owned(), Pen::solid(GREY, 1.5)),
-                // Twins have the same curve, so each pen is thinner than the one it may cover.
-                1 => (
-                    format!("island {}", tracks[rank][0].1.number),
-                    Pen::solid(distinct_colour(rank, named), 2.5 + 0.5 * (named - rank) as f32),
-                ),
+                1 => (groups[rank].label(), Pen::solid(distinct_colour(rank, named), 3.0)),
                 runs => {
                     (diagnostics.run.name.clone(), Pen::solid(distinct_colour(index, runs), 3.0))
                 }
             };
-            let points = tracks[rank].iter().map(|(time, island)| (*time, value(island))).collect();
-            chart.series.push(Series { label, points, pen });
+            let points = groups[rank].track.iter().map(|(time, island)| (*time, value(island)));
+            chart.series.push(Series { label, points: points.collect(), pen });
         }
     }
     chart
+}
+
+/// Islands that have one curve, by symmetry.
+struct Twins<'a> {
+    numbers: Vec<usize>,
+    track: Track<'a>,
+}
+
+impl Twins<'_> {
+    fn label(&self) -> String {
+        match self.numbers[..] {
+            [one] => format!("island {one}"),
+            [first, second] => format!("islands {first} and {second}"),
+            _ => format!("island {} and {} like it", self.numbers[0], self.numbers.len() - 1),
+        }
+    }
+}
+
+/// The islands that are drawn, the ones with the most flux first.
+fn twins(mut tracks: Vec<Track>) -> Vec<Twins> {
+    let peak = |track: &Track| largest(track.iter().map(|(_, island)| island.private.flux));
+    tracks.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
+    let are_alike = |a: &Track, b: &Track| {
+        let is_close = |a: f64, b: f64| (a / b - 1.0).abs() < TWINS;
+        a.len() == b.len()
+            && a.iter().zip(b).all(|((a_time, a), (b_time, b))| {
+                a_time == b_time
+                    && is_close(a.private.flux, b.private.flux)
+                    && is_close(a.private.width, b.private.width)
+            })
+    };
+    let mut groups: Vec<Twins> = Vec::new();
+    for track in tracks.into_iter().take(MOST_DRAWN) {
+        let (_, island) = track[0];
+        match groups.iter_mut().find(|group| are_alike(&group.track, &track)) {
+            Some(group) => group.numbers.push(island.number),
+            None => groups.push(Twins { numbers: vec![island.number], track }),
+        }
+    }
+    groups.iter_mut().for_each(|group| group.numbers.sort_unstable());
+    groups
 }
 
 fn grows_by_decades(diagnostics: &Diagnostics) -> bool {

@@ -91,10 +91,10 @@ fn results(measured @ Diagnostics { run, growth, snapshots, .. }: &Diagnostics) 
     facts.map(|(label, value)| (label.to_owned(), value)).into_iter().chain(errors).collect()
 }
 
-/// To the last digit that the growth rate has, so that a mode that stands still shows 0.
+/// A frequency below the accuracy of the fit shows as 0.
 fn frequency(fit: Fit) -> Option<String> {
     let frequency = fit.frequency?;
-    Some(significant(if frequency.abs() < 1e-4 * fit.rate { 0.0 } else { frequency }, 4))
+    Some(significant(if frequency.abs() < 1e-3 * fit.rate { 0.0 } else { frequency }, 4))
 }
 
 fn differences(scan: &Scan, run: usize) -> Facts {

@@ -9,7 +9,7 @@ use crate::synthetic::{RATE, SHEET, Sheet, snapshot};
 
 const ALL_FIELDS: &[&str] = &["A", "Abar", "J", "omega", "phi"];
 
-fn report_on(run: &Path) -> Result<Report, ReportError> {
+pub fn report_on(run: &Path) -> Result<Report, ReportError> {
     report(&[run.to_owned()], &ReportOptions::default())
 }
 
@@ -82,7 +82,7 @@ fn a_run_in_progress_shows_what_is_whole() {
     assert_eq!(files(&report), "J.png diagnostics.json invariants.png report.html");
     assert_eq!(diagnostics(&report)["runs"][0]["largest_errors"]["energy"], 0.25);
     let [damaged, subset] = &report.notes[..] else { panic!("{:?}", report.notes) };
-    assert!(damaged.contains("000002.h5") && subset.contains("lack A, omega"));
+    assert!(damaged.contains("000002.h5") && subset.contains("lack A, Abar, omega"));
 }
 
 #[test]

@@ -2,10 +2,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use imhd_report::{ReportOptions, report};
+use serde_json::json;
 use tempfile::tempdir;
 
 use crate::report::{assert_close, diagnostics, files};
-use crate::synthetic::{SHEET, Sheet};
+use crate::synthetic::{Made, SHEET, Sheet};
 
 /// A run with the growth rate (1 + ρs) de³.
 fn run(root: &Path, name: &str, de: f64, rho_s: f64) -> PathBuf {
@@ -56,4 +57,29 @@ fn a_scan_of_two_keys_has_a_series_for_each_value_of_the_other() {
 
     let error = scan(Some("grid.nx")).unwrap_err().to_string();
     assert!(error.contains("those are: physics.de, physics.rho_s"), "{error}");
+}
+
+#[test]
+fn a_scan_tells_its_stable_runs_from_those_without_a_fit() {
+    let root = tempdir().unwrap();
+    let amplitudes: [fn(f64) -> f64; 5] = [
+        |t| (0.1 * t).exp(),
+        |t| (0.002 * t).exp(),
+        |t| if t > 0.0 { 1e3 } else { 1.0 },
+        |t| (-0.05 * t).exp(),
+        |t| (0.7 * t).cos(),
+    ];
+    let run = |(de, amplitude): (u8, fn(f64) -> f64)| {
+        let phi = |x: f64, y: f64, t| x.cos() + 1e-8 * amplitude(t) * y.cos();
+        let run =
+            Made { physics: json!({ "de": de }), fields: &[("phi", &phi)], ..Made::default() };
+        run.write(root.path().join(de.to_string()))
+    };
+    let runs: Vec<_> = (1..).zip(amplitudes).map(run).collect();
+    let report = report(&runs, &options(root.path(), None)).unwrap();
+    let series = &diagnostics(&report)["scan"]["series"][0];
+    assert_close(&series["points"][0][1], 0.1, 1e-6);
+    assert_eq!(series["unfitted"], json!([2.0, 3.0]));
+    assert_eq!(series["stable"], json!([4.0, 5.0]));
+    assert!(files(&report).contains("scan.png"));
 }

@@ -19,6 +19,8 @@ use crate::numbers::Window;
 
 /// Two measures disagree if their rates differ by more than this fraction.
 const AGREEMENT: f64 = 0.03;
+/// A later phase of growth replaces an earlier one only with this many times its e-foldings.
+const MUCH_LONGER: f64 = 2.0;
 
 #[derive(Serialize)]
 pub struct Growth {
@@ -112,7 +114,15 @@ impl Growth {
             fits
         };
         let fits: Vec<Fit> = of_whole(FLAT).into_iter().chain(self.probe_fit).collect();
-        if fits.is_empty() { of_whole(ROUGH) } else { fits }
+        let fits = if fits.is_empty() { of_whole(ROUGH) } else { fits };
+        // The nonlinear phase may be exponential for a while too, but it comes later.
+        let is_nonlinear = |fit: &Fit| {
+            let is_before = |other: &&Fit| other.window.end < fit.window.start;
+            fits.iter()
+                .filter(is_before)
+                .any(|other| fit.e_foldings() < MUCH_LONGER * other.e_foldings())
+        };
+        fits.iter().copied().filter(|fit| !is_nonlinear(fit)).collect()
     }
 
     fn remarks_on(&self, fit: &Fit, others: &[Fit], was_asked: bool) -> Vec<String> {

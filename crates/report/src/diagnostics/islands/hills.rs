@@ -62,7 +62,7 @@ pub fn find_hills(a: &Interpolant) -> Vec<Hill> {
             if rough_flux <= round_off.max(0.5 * LEAST_SHARE * most_flux) {
                 continue;
             }
-            if rough_flux <= ERROR_MARGIN * flux_error(a, &landscape, &flood) {
+            if !stands_out(a, &landscape, &flood) {
                 continue;
             }
             let describe = |&vertex: &Vertex| Peak {
@@ -92,10 +92,22 @@ pub fn find_hills(a: &Interpolant) -> Vec<Hill> {
     hills
 }
 
-/// How much the interpolant's error varies over a hill. An error that is the same everywhere, as
+/// Whether a hill's flux is well above its error. The upper half of a large hill is enough, since
+/// unresolved layers around an island do not put its core in doubt.
+fn stands_out(a: &Interpolant, landscape: &Landscape, flood: &Flood) -> bool {
+    let is_clear = |inside: &[Vertex], edge: Vertex| {
+        let flux = landscape.height(inside[0]) - landscape.height(edge);
+        flux > ERROR_MARGIN * flux_error(a, landscape, inside, edge)
+    };
+    let (upper, lower) = flood.inside.split_at(flood.inside.len() / 2);
+    is_clear(&flood.inside, flood.saddle)
+        || upper.len() >= ERROR_SAMPLES && is_clear(upper, lower[0])
+}
+
+/// How much the interpolant's error varies over a region. An error that is the same everywhere, as
 /// along a straight sheet, changes no flux.
-fn flux_error(a: &Interpolant, landscape: &Landscape, flood: &Flood) -> f64 {
-    let samples = spread(&flood.inside, ERROR_SAMPLES).into_iter().chain([&flood.saddle]);
+fn flux_error(a: &Interpolant, landscape: &Landscape, inside: &[Vertex], edge: Vertex) -> f64 {
+    let samples = spread(inside, ERROR_SAMPLES).into_iter().chain([&edge]);
     let vertices: BTreeSet<Vertex> =
         samples.map(|&vertex| a.nearest_vertex(landscape.position(vertex))).collect();
     if vertices.len() < FEWEST_SAMPLES {

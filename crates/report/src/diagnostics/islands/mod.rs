@@ -205,6 +205,16 @@ mod tests {
     }
 
     #[test]
+    fn noise_around_a_large_island_does_not_hide_it() {
+        let noise = |x: f64, y: f64| {
+            0.1 * (29.0 * x + 23.0 * y).sin() * (-8.0 * (x.hypot(y) - 2.2).powi(2)).exp()
+        };
+        let islands =
+            find_islands(&Field::sampled(square(64, 64), |x, y| x.cos() + y.cos() + noise(x, y)));
+        assert_eq!(islands.len(), 2, "{islands:?}");
+    }
+
+    #[test]
     fn a_thin_island_on_a_bent_sheet_has_its_flux_and_width() {
         let sheet = |x: f64, y: f64| (x - 0.5 * y.sin()).cos() + 1e-5 * (y - 1.0).cos();
         let islands = find_islands(&Field::sampled(square(128, 96), sheet));

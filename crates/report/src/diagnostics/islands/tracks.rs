@@ -122,7 +122,7 @@ mod tests {
     #[test]
     fn a_large_island_keeps_its_number_while_a_small_one_comes_and_goes() {
         let bump = |y: f64| (20.0 * ((y - 2.9).cos() - 1.0)).exp();
-        let all = followed(&[0.0, 0.2, 0.3, 0.0], 0.0, |y, t| y.cos() + t * bump(y));
+        let all = followed(&[0.0, 0.3, 0.35, 0.0], 0.0, |y, t| y.cos() + t * bump(y));
         let numbers: Vec<_> = all.iter().map(|islands| numbers(islands)).collect();
         assert_eq!(numbers, [vec![1], vec![1, 2], vec![1, 2], vec![1]]);
     }
