@@ -34,7 +34,8 @@ impl Animation {
                     .flat_map(|&light| (0..25).map(move |index| shade(index, 25, light))),
             )
             .collect();
-        let (width, height) = (first.width() as u16, first.height() as u16);
+        let width = first.width() as u16;
+        let height = first.height() as u16;
         let mut encoder =
             gif::Encoder::new(Vec::new(), width, height, palette.as_flattened()).expect(IN_MEMORY);
         encoder.set_repeat(gif::Repeat::Infinite).expect(IN_MEMORY);
@@ -44,7 +45,8 @@ impl Animation {
 
     pub fn add(&mut self, picture: &Canvas) {
         let indices: Vec<u8> = picture.pixels().map(|pixel| self.palette_index(pixel)).collect();
-        let (width, height) = (picture.width() as u16, picture.height() as u16);
+        let width = picture.width() as u16;
+        let height = picture.height() as u16;
         let mut frame = gif::Frame::from_indexed_pixels(width, height, indices, None);
         self.frames_left -= 1;
         // The film rests on its last frame before it starts again.

@@ -102,7 +102,8 @@ impl Canvas {
     }
 
     pub fn paste(&mut self, other: &Self, left: usize, top: usize) {
-        let (paint, transform) = (PixmapPaint::default(), Transform::identity());
+        let paint = PixmapPaint::default();
+        let transform = Transform::identity();
         self.0.draw_pixmap(left as i32, top as i32, other.0.as_ref(), &paint, transform, None);
     }
 
@@ -116,7 +117,8 @@ impl Canvas {
     }
 
     pub fn marker(&mut self, (x, y): Point, marker: Marker, colour: Color) {
-        let (arm, gap) = (8.0, (f32::NAN, f32::NAN));
+        let arm = 8.0;
+        let gap = (f32::NAN, f32::NAN);
         let outline = match marker {
             Marker::Dot => {
                 let disc = PathBuilder::from_circle(x, y, 6.0);
@@ -124,7 +126,10 @@ impl Canvas {
             }
             Marker::Ring => PathBuilder::from_circle(x, y, arm),
             Marker::Cross => {
-                let (left, right, top, bottom) = (x - arm, x + arm, y - arm, y + arm);
+                let left = x - arm;
+                let right = x + arm;
+                let top = y - arm;
+                let bottom = y + arm;
                 path_through(&[(left, top), (right, bottom), gap, (left, bottom), (right, top)])
             }
         };

@@ -27,7 +27,8 @@ impl Frame {
     pub fn around(plot: &Canvas, title: &str, [x, y]: [&Axis; 2], room: usize) -> (Canvas, Self) {
         let mut canvas = Canvas::new(LEFT + plot.width() + room, TOP + plot.height() + BOTTOM);
         let frame = Self::paste(&mut canvas, plot, LEFT, TOP);
-        let (middle, bottom) = (frame.left + 0.5 * frame.width, frame.top + frame.height);
+        let middle = frame.left + 0.5 * frame.width;
+        let bottom = frame.top + frame.height;
         let free = (frame.width - if y.multiplier().is_some() { 200.0 } else { 0.0 }).max(240.0);
         Text::new(title, LABEL_SIZE).fitted(free).draw(&mut canvas, (middle, 36.0), MIDDLE);
         for Tick { fraction, text } in frame.x_ticks(x) {

@@ -56,7 +56,8 @@ impl Raster {
         sample: impl Fn(i64, i64) -> f64,
     ) -> Self {
         let last = &columns[columns.len() - 1];
-        let (first, end) = (columns[0].first, last.first + last.weights.len() as i64);
+        let first = columns[0].first;
+        let end = last.first + last.weights.len() as i64;
         let mut values = Vec::with_capacity(columns.len() * rows.len());
         let mut line = vec![0.0; (end - first) as usize];
         for row in rows.iter().rev() {
@@ -124,7 +125,8 @@ impl Direction<'_> {
             let [before, centre, after] = [-0.5, 0.5, 1.5].map(|shift| {
                 (self.index_of)(position(self.ends, self.pixels, pixel as f64 + shift))
             });
-            let (before, after) = (before.min(centre - 1.0), after.max(centre + 1.0));
+            let before = before.min(centre - 1.0);
+            let after = after.max(centre + 1.0);
             let tent = |index: i64| {
                 let index = index as f64;
                 ((index - before) / (centre - before)).min((after - index) / (after - centre))

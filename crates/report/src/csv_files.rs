@@ -35,7 +35,8 @@ fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
 }
 
 fn results(d: &Diagnostics) -> Vec<(String, String)> {
-    let (summary, shape) = (d.run.summary.as_ref(), d.snapshots.last());
+    let summary = d.run.summary.as_ref();
+    let shape = d.snapshots.last();
     let fit = d.growth.fit;
     let last = |column| d.run.history.column(column).last().copied();
     let results = [

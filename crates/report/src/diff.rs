@@ -71,7 +71,8 @@ fn pair_files(a: PathBuf, b: PathBuf) -> Result<Pairing> {
 }
 
 fn pair_runs(a: &Path, b: &Path) -> Result<Pairing> {
-    let (first, second) = (snapshots(a)?, snapshots(b)?);
+    let first = snapshots(a)?;
+    let second = snapshots(b)?;
     let pair = |one: &Snapshot| Some((one.path.clone(), at_time(&second, one.time)?));
     let pairs: Vec<_> = first.iter().filter_map(pair).collect();
     if pairs.is_empty() {
@@ -95,7 +96,8 @@ fn snapshot_for(file: &Path, run: &Path) -> Result<PathBuf> {
     let snapshots = snapshots(run)?;
     let time = Hdf5File::open(file)?.time().unwrap_or(snapshots[snapshots.len() - 1].time);
     at_time(&snapshots, time).ok_or_else(|| {
-        let (time, others) = (numbers::time(time), describe_times(run, &snapshots));
+        let time = numbers::time(time);
+        let others = describe_times(run, &snapshots);
         ReportError::input(file, format!("no snapshot to compare with at t = {time}: {others}"))
     })
 }
@@ -115,7 +117,8 @@ fn at_time(snapshots: &[Snapshot], time: f64) -> Option<PathBuf> {
 
 fn describe_times(run: &Path, snapshots: &[Snapshot]) -> String {
     let (first, last) = imhd_plot::range(snapshots.iter().map(|snapshot| snapshot.time));
-    let (first, last) = (numbers::time(first), numbers::time(last));
+    let first = numbers::time(first);
+    let last = numbers::time(last);
     format!("{} has {} from t = {first} to {last}", run.display(), snapshots.len())
 }
 
@@ -136,7 +139,8 @@ fn compare_field(field: String, [a, b]: &[Hdf5File; 2]) -> Result<Difference> {
         (Some(a), Some(b)) if a != b => incomparable(&format!("shapes {a:?} and {b:?}")),
         _ if are_spaced_differently(a, b) => incomparable("different spacings along x"),
         _ => {
-            let (a, b) = (a.values(&field)?, b.values(&field)?);
+            let a = a.values(&field)?;
+            let b = b.values(&field)?;
             match largest(a.iter().chain(&b).copied()) {
                 size if size.is_finite() => {
                     (largest(a.iter().zip(&b).map(|(a, b)| a - b)), Ok(size))

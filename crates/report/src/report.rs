@@ -103,7 +103,8 @@ impl ReportOptions {
             let is_empty =
                 |[start, end]: &[f64; 2]| start.partial_cmp(end).is_none_or(|order| order.is_ge());
             if let Some([start, end]) = interval.filter(is_empty) {
-                let (start, end) = (Readable(start), Readable(end));
+                let start = Readable(start);
+                let end = Readable(end);
                 let reason = format!("--{option} must start before it ends: {start} to {end}");
                 return Err(ReportError::Request(reason));
             }
@@ -120,7 +121,8 @@ impl ReportOptions {
             zoom.iter().any(|end| (end - x.centre()).abs() > reach)
         };
         runs.iter().find(is_beyond).map_or(Ok(()), |run| {
-            let ([start, end], name) = (run.axes[X].ends().map(Readable), &run.name);
+            let [start, end] = run.axes[X].ends().map(Readable);
+            let name = &run.name;
             Err(ReportError::Request(format!(
                 "--zoom lies outside {name}, whose x is from {start} to {end}"
             )))
@@ -142,7 +144,8 @@ fn missing_fields(run: &Run) -> Result<Option<String>> {
     let missing: Vec<&str> =
         needed.iter().copied().filter(|name| file.shape(name).is_none()).collect();
     Ok((!missing.is_empty()).then(|| {
-        let (name, missing) = (&run.name, missing.join(", "));
+        let name = &run.name;
+        let missing = missing.join(", ");
         format!("{name}: the snapshots lack {missing}, so some figures are left out.")
     }))
 }

@@ -77,7 +77,8 @@ fn group(results: &[BenchResult], kind: Kind) -> Vec<Sweep> {
 
 impl Sweep {
     fn continues_with(&self, next: &BenchResult) -> bool {
-        let (first, last) = (&self.results[0], &self.results[self.results.len() - 1]);
+        let first = &self.results[0];
+        let last = &self.results[self.results.len() - 1];
         let alike = match self.kind {
             Kind::Strong => (next.nx, next.ny) == (first.nx, first.ny),
             Kind::Weak => {

@@ -38,7 +38,8 @@ impl Invariant {
     /// False where the physics itself changes the quantity by an amount that the history does not
     /// record: that change is no error.
     fn holds(self, run: &Run) -> bool {
-        let (physics, forcing) = (&run.case.physics, &run.case.forcing);
+        let physics = &run.case.physics;
+        let forcing = &run.case.forcing;
         let is_flow_damped = physics.viscosity + physics.hyperviscosity + physics.drag > 0.0;
         let is_flow_free = !is_flow_damped && forcing.phi.is_none() && forcing.random_v.is_none();
         let is_field_forced = run.is_field_forced();
@@ -61,7 +62,8 @@ impl Invariant {
         if !self.holds(run) {
             return Vec::new();
         }
-        let (history, physics) = (&run.history, &run.case.physics);
+        let history = &run.history;
+        let physics = &run.case.physics;
         let (v, b) = run.mean_fields();
         let area = run.axes[X].length() * run.axes[Y].length();
         let at = |name: &str, row: usize| history.column(name).get(row).copied().unwrap_or(0.0);

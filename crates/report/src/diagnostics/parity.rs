@@ -8,7 +8,8 @@ const SAME_VERTEX: f64 = 1e-6;
 
 /// The largest |A(x, y) − A(−x, y)| and |A(x, y) − A(x, −y)|, relative to the largest |A|.
 pub fn errors(a: &Field) -> [f64; 2] {
-    let ([nx, ny], [x, _]) = (a.shape(), &a.axes);
+    let [nx, ny] = a.shape();
+    let [x, _] = &a.axes;
     let row = |j: usize| &a.values[j % ny * nx..][..nx];
     // On a grid that is not symmetric itself, a vertex's mirror image lies between two others.
     let mirror = |i: i64| {

@@ -216,7 +216,8 @@ impl Shells {
     /// The integral over the box of the pairs' products, shell by shell.
     fn products(&self, pairs: &[[&Field; 2]]) -> Vec<f64> {
         let transform = if self.axes[X].is_stretched { along_y } else { along_both };
-        let (mut sums, ny) = (vec![0.0; self.wavenumbers().len()], self.axes[Y].cells());
+        let mut sums = vec![0.0; self.wavenumbers().len()];
+        let ny = self.axes[Y].cells();
         for [first, second] in pairs.iter().map(|pair| pair.map(transform)) {
             // Where there is no shell at k = 0, the first coefficient is a mean field.
             for (index, (a, b)) in first.iter().zip(&second).enumerate().skip(self.first()) {

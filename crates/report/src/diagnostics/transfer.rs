@@ -48,7 +48,8 @@ impl Difference {
 
 /// The pairs (Φ, ∂t ω) and (J, ∂t Ā), from φ, ω, Ā and J.
 pub fn tendencies(case: &Case, [phi, omega, abar, current]: [Field; 4]) -> [[Field; 2]; 2] {
-    let (d, rho_s) = (Difference::of_order(case.scheme.space_order), case.physics.rho_s);
+    let d = Difference::of_order(case.scheme.space_order);
+    let rho_s = case.physics.rho_s;
     let [advection, induction]: [Bracket; 2] = match case.scheme.form {
         Form::Staggered => [divergence_form, product_form],
         Form::Arakawa => [arakawa_form; 2],

@@ -13,7 +13,8 @@ pub fn series(measured: &[Diagnostics], quantities: &[Quantity]) -> Vec<Series> 
     let mut series = Vec::new();
     for (index, diagnostics) in measured.iter().enumerate() {
         for (number, (quantity, curve)) in quantities.iter().enumerate() {
-            let (name, colour) = (&diagnostics.run.name, distinct_colour(index, measured.len()));
+            let name = &diagnostics.run.name;
+            let colour = distinct_colour(index, measured.len());
             let style = [Pen::solid, Pen::dashed, Pen::dotted][number];
             let (label, pen) = match (measured.len(), quantities.len()) {
                 (1, count) => {

@@ -66,7 +66,8 @@ fn rates(measured: &[Diagnostics]) -> Option<Figure> {
 
 fn derivative(curve: &[(f64, f64)], intervals: f64) -> Curve {
     let slope = |pair: &[(f64, f64)]| {
-        let ((t0, before), (t1, after)) = (pair[0], pair[1]);
+        let (t0, before) = pair[0];
+        let (t1, after) = pair[1];
         (0.5 * (t0 + t1), (after - before) / (t1 - t0))
     };
     thinned(curve, intervals).windows(2).map(slope).collect()

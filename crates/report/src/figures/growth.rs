@@ -73,7 +73,8 @@ fn rate(measured: &[Diagnostics]) -> Option<Figure> {
     // The rate is unbounded wherever the flux passes through zero, as it does at the start.
     let rates = chart.series.iter().flat_map(|series| &series.points).map(|point| point.1);
     let rates: Vec<f64> = rates.filter(|rate| rate.is_finite()).collect();
-    let (low, high) = (quantile(rates.clone(), 0.1).min(0.0), quantile(rates, 0.9).max(0.0));
+    let low = quantile(rates.clone(), 0.1).min(0.0);
+    let high = quantile(rates, 0.9).max(0.0);
     let fitted = measured.iter().filter_map(|d| Some(d.growth.fit?.rate)).fold(high, f64::max);
     chart.y_limits = Some((1.5 * low, 1.5 * fitted));
     add_fits(&mut chart, measured, |d| d.growth.fit, |fit, _| fit.rate);
@@ -127,7 +128,8 @@ fn dispersion(measured: &[Diagnostics]) -> Option<Figure> {
     let rates = |d: &Diagnostics| {
         d.growth.modes.fits().filter_map(|fit| Some((fit.k?, fit.rate))).collect()
     };
-    let (x, y) = (("k along y", Scale::Linear), ("growth rate γ", Scale::Linear));
+    let x = ("k along y", Scale::Linear);
+    let y = ("growth rate γ", Scale::Linear);
     let chart = Chart { x, y, series: series(measured, &[("", &rates)]), ..Chart::default() };
     let caption = "The modes that grow by themselves. Harmonics that others drive are left out.";
     figure("growth_by_mode.png", "Growth rate by mode", caption, &chart)

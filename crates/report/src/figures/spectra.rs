@@ -74,7 +74,8 @@ fn flux(measured: &[Diagnostics]) -> Option<Figure> {
     if series.is_empty() && is_turbulent(measured) {
         series = at_times(measured, |s| &s.flux);
     }
-    let (x, y) = ((wavenumber(measured), Scale::Decades), ("energy flux Π(k)", Scale::Linear));
+    let x = (wavenumber(measured), Scale::Decades);
+    let y = ("energy flux Π(k)", Scale::Linear);
     let caption = "The energy that passes through k in unit time, towards small scales if positive. \
                    It is level in an inertial range.";
     figure(
@@ -118,7 +119,8 @@ fn energy_chart(
         series.extend(reference_slopes(&series, is_magnetised));
     }
     let y_limits = Some((low - 0.3, range(logarithms(&series)).1.min(high + 1.0) + 0.3));
-    let (x, y) = ((wavenumber(measured), Scale::Decades), (label, Scale::Decades));
+    let x = (wavenumber(measured), Scale::Decades);
+    let y = (label, Scale::Decades);
     Chart { x, y, y_limits, series, ..Chart::default() }
 }
 

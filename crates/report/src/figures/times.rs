@@ -12,7 +12,8 @@ pub fn choose_times(runs: &[Run], asked: &[f64], notes: &mut Vec<String>) -> Res
     let count = if runs.len() <= 4 { 4 } else { 2 };
     let times = if asked.is_empty() { spread_times(runs, count) } else { asked.to_vec() };
     if runs.len() * times.len() > MOST_PANELS {
-        let (runs, times) = (runs.len(), times.len());
+        let runs = runs.len();
+        let times = times.len();
         let reason = format!(
             "{runs} runs at {times} times are more than the {MOST_PANELS} panels that a figure holds"
         );
@@ -29,7 +30,9 @@ pub fn choose_times(runs: &[Run], asked: &[f64], notes: &mut Vec<String>) -> Res
         };
         let (missing, shown): (Vec<_>, Vec<_>) = times.iter().filter_map(replaced).unzip();
         if !missing.is_empty() {
-            let (name, missing, shown) = (&run.name, missing.join(", "), shown.join(", "));
+            let name = &run.name;
+            let missing = missing.join(", ");
+            let shown = shown.join(", ");
             notes.push(format!("{name}: no snapshot at t = {missing}; showing t = {shown}."));
         }
     }

@@ -83,7 +83,8 @@ impl Axis {
         if (0..=cells).contains(&index) {
             return self.vertices[index as usize];
         }
-        let (image, within) = (index.div_euclid(cells), index.rem_euclid(cells));
+        let image = index.div_euclid(cells);
+        let within = index.rem_euclid(cells);
         let inside = match self.walls && image % 2 != 0 {
             true => 2.0 * self.centre() - self.vertices[(cells - within) as usize],
             false => self.vertices[within as usize],
@@ -130,8 +131,10 @@ impl Axis {
         let inside = position - image * self.length();
         let inside = if is_mirrored { 2.0 * self.centre() - inside } else { inside };
         let cell = self.vertices[1..self.cells()].partition_point(|&vertex| vertex <= inside);
-        let (left, right) = (self.vertices[cell], self.vertices[cell + 1]);
-        let (index, cells) = (cell as f64 + (inside - left) / (right - left), self.cells() as f64);
+        let left = self.vertices[cell];
+        let right = self.vertices[cell + 1];
+        let index = cell as f64 + (inside - left) / (right - left);
+        let cells = self.cells() as f64;
         image * cells + if is_mirrored { cells - index } else { index }
     }
 

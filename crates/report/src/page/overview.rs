@@ -33,7 +33,9 @@ pub fn overview(measured: &[Diagnostics], scan: &Scan) -> String {
 }
 
 fn set_up(Diagnostics { run, .. }: &Diagnostics) -> Facts {
-    let (grid, physics, scheme) = (&run.case.grid, &run.case.physics, &run.case.scheme);
+    let grid = &run.case.grid;
+    let physics = &run.case.physics;
+    let scheme = &run.case.scheme;
     let term = |value: f64| (value != 0.0).then(|| significant(value, 6));
     let x = &run.axes[X];
     let status = match &run.summary {

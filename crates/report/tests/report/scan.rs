@@ -15,7 +15,8 @@ fn run(root: &Path, name: &str, de: f64, rho_s: f64) -> PathBuf {
 }
 
 fn options(root: &Path, against: Option<&str>) -> ReportOptions {
-    let (out, against) = (Some(root.join("out")), against.map(str::to_owned));
+    let out = Some(root.join("out"));
+    let against = against.map(str::to_owned);
     ReportOptions { out, against, ..Default::default() }
 }
 

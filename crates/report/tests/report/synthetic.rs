@@ -69,7 +69,8 @@ impl Sheet {
             "step,time,iterations,energy,dissipated_energy,magnetic_helicity,A_x_point\n"
                 .to_owned();
         for step in 0..=48 {
-            let (time, error) = (f64::from(step), if step == 7 { 8e-9 } else { 0.0 });
+            let time = f64::from(step);
+            let error = if step == 7 { 8e-9 } else { 0.0 };
             let [energy, dissipated, helicity, probe] = [
                 8.0 - time / 16.0 + error,
                 time / 16.0,

@@ -178,7 +178,8 @@ fn own_growth(samples: &[Sample], number: usize, coupling: f64) -> Amplitude {
     let at = |time: f64| &samples[samples.partition_point(|sample| sample.time < time)];
     let first = samples.iter().find(|sample| !sample.is_noise(number));
     growth.keep_rates(|Window { start, end }, rate| {
-        let (before, after) = (at(start), at(end));
+        let before = at(start);
+        let after = at(end);
         if before.is_noise(number) || after.is_noise(number) {
             return false;
         }
@@ -188,7 +189,8 @@ fn own_growth(samples: &[Sample], number: usize, coupling: f64) -> Amplitude {
             own.ln() / (drive / earlier.drive(number, after)).ln()
         };
         // Its drives may cancel for a while, so the pace since it appeared counts too.
-        let (pace, overall) = (pace_since(before), pace_since(first.unwrap_or(before)));
+        let pace = pace_since(before);
+        let overall = pace_since(first.unwrap_or(before));
         let keeps_pace =
             (0.0..DRIVEN_RATES.end).contains(&pace) && pace.max(overall) >= DRIVEN_RATES.start;
         let is_within_reach =

@@ -99,7 +99,8 @@ impl<'a> Landscape<'a> {
                 saddle = spot;
                 filled_before_saddle = inside.len();
             }
-            let (visit, earlier) = (self.visit(spot.vertex), self.filled[spot.index]);
+            let visit = self.visit(spot.vertex);
+            let earlier = self.filled[spot.index];
             if earlier == visit {
                 continue;
             }
@@ -109,7 +110,8 @@ impl<'a> Landscape<'a> {
             self.filled[spot.index] = visit;
             inside.push(spot.vertex);
             for vertex in neighbours(spot.vertex) {
-                let (index, visit) = (self.field.index(vertex[0], vertex[1]), self.visit(vertex));
+                let index = self.field.index(vertex[0], vertex[1]);
+                let visit = self.visit(vertex);
                 if std::mem::replace(&mut self.queued[index], visit) != visit {
                     rim.push(self.spot(vertex));
                 }

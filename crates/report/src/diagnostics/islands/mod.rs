@@ -120,7 +120,8 @@ impl Island {
 /// Whether most of the box lies at this level. A loop in field-free space has no separatrix: what
 /// passes for one follows the noise.
 fn is_plateau(a: &Field, level: f64, tolerance: f64) -> bool {
-    let ([x, _], [nx, ny]) = (&a.axes, a.shape());
+    let [x, _] = &a.axes;
+    let [nx, ny] = a.shape();
     let row = |row: &[f64]| -> f64 {
         let level_with = (0..).zip(row).filter(|(_, value)| (*value - level).abs() < tolerance);
         level_with.map(|(i, _)| x.width(i)).sum()
