@@ -5,9 +5,10 @@ use colorous::Color;
 use crate::canvas::Canvas;
 use crate::map::Colours;
 
-/// Hundredths of a second for the whole film, and the bounds for one frame.
+/// Hundredths of a second for the whole film, and for one frame.
 const DURATION: usize = 800;
-const DELAYS: (usize, usize) = (10, 50);
+const SHORTEST_DELAY: usize = 10;
+const LONGEST_DELAY: usize = 50;
 
 pub struct Animation {
     encoder: gif::Encoder<Vec<u8>>,
@@ -39,7 +40,7 @@ impl Animation {
         let mut encoder =
             gif::Encoder::new(Vec::new(), width, height, palette.as_flattened()).expect(IN_MEMORY);
         encoder.set_repeat(gif::Repeat::Infinite).expect(IN_MEMORY);
-        let delay = (DURATION / frames).clamp(DELAYS.0, DELAYS.1) as u16;
+        let delay = (DURATION / frames).clamp(SHORTEST_DELAY, LONGEST_DELAY) as u16;
         Self { encoder, palette, nearest: vec![None; 1 << 18], frames_left: frames, delay }
     }
 
@@ -67,7 +68,7 @@ impl Animation {
             (0..=u8::MAX)
                 .zip(&self.palette)
                 .min_by_key(|(_, entry)| distance(entry))
-                .map_or(0, |best| best.0)
+                .map_or(0, |(index, _)| index)
         })
     }
 }

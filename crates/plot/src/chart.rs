@@ -118,18 +118,21 @@ impl Chart<'_> {
     }
 
     fn coordinates(&self) -> impl Iterator<Item = (f64, f64)> {
+        let [(_, x_scale), (_, y_scale)] = [self.x, self.y];
         (self.series.iter().flat_map(|series| &series.points))
             .chain(self.marks.iter().flat_map(|marks| &marks.points))
-            .map(|&(x, y)| (self.x.1.coordinate(x), self.y.1.coordinate(y)))
+            .map(move |&(x, y)| (x_scale.coordinate(x), y_scale.coordinate(y)))
             .filter(|(x, y)| x.is_finite() && y.is_finite())
     }
 
     fn axes(&self) -> [Axis; 2] {
-        let x = limits(range(self.coordinates().map(|(x, _)| x)), self.x.1, 0.015);
-        let zero = (self.y.1 == Scale::Linear).then_some(0.0);
+        let (x_label, x_scale) = self.x;
+        let (y_label, y_scale) = self.y;
+        let x = limits(range(self.coordinates().map(|(x, _)| x)), x_scale, 0.015);
+        let zero = (y_scale == Scale::Linear).then_some(0.0);
         let y = range(self.coordinates().map(|(_, y)| y).chain(zero));
-        let y = self.y_limits.unwrap_or(limits(y, self.y.1, 0.05));
-        [Axis::new(self.x.0, self.x.1, x), Axis::new(self.y.0, self.y.1, y)]
+        let y = self.y_limits.unwrap_or(limits(y, y_scale, 0.05));
+        [Axis::new(x_label, x_scale, x), Axis::new(y_label, y_scale, y)]
     }
 }
 

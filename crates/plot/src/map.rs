@@ -30,7 +30,7 @@ impl Colours {
     pub fn diverging<'a>(rasters: impl Iterator<Item = &'a Raster>) -> Self {
         let limit = |raster: &Raster| {
             let sizes: Vec<f64> = raster.values().map(f64::abs).collect();
-            let peak = range(sizes.iter().copied()).1;
+            let (_, peak) = range(sizes.iter().copied());
             (1.3 * quantile(sizes, 0.995)).clamp(0.02 * peak, peak)
         };
         let limit = rasters.map(limit).fold(0.0, f64::max);

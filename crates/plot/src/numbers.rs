@@ -6,8 +6,8 @@ pub fn range(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
     finite.map(|value| (value, value)).reduce(union).unwrap_or((0.0, 0.0))
 }
 
-pub fn union(a: (f64, f64), b: (f64, f64)) -> (f64, f64) {
-    (a.0.min(b.0), a.1.max(b.1))
+pub fn union((a_low, a_high): (f64, f64), (b_low, b_high): (f64, f64)) -> (f64, f64) {
+    (a_low.min(b_low), a_high.max(b_high))
 }
 
 /// The value below which this fraction of the values lies.

@@ -36,7 +36,7 @@ fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
 
 fn results(d: &Diagnostics) -> Vec<(String, String)> {
     let summary = d.run.summary.as_ref();
-    let shape = d.snapshots.last();
+    let topology = d.snapshots.last();
     let fit = d.growth.fit;
     let last = |column| d.run.history.column(column).last().copied();
     let results = [
@@ -49,8 +49,11 @@ fn results(d: &Diagnostics) -> Vec<(String, String)> {
         ("fit_from", number(fit.map(|fit| fit.window.start))),
         ("fit_to", number(fit.map(|fit| fit.window.end))),
         ("peak_reconnection_rate", number(d.peak_reconnection_rate())),
-        ("island_width", number(shape.map(|shape| shape.island_width))),
-        ("island_count", shape.map(|shape| shape.island_count.to_string()).unwrap_or_default()),
+        ("island_width", number(topology.map(|topology| topology.island_width))),
+        (
+            "island_count",
+            topology.map(|topology| topology.island_count.to_string()).unwrap_or_default(),
+        ),
         ("kinetic_energy", number(last("kinetic_energy"))),
         ("magnetic_energy", number(last("magnetic_energy"))),
         ("energy_error", number(d.largest_errors.get(Invariant::Energy.column()).copied())),

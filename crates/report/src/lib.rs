@@ -1,7 +1,8 @@
 //! Internal to imhd-mpi: figures and comparisons from a run's folder.
 //!
 //! A report flows one way: `input` reads the folders, `diagnostics` measures them, `figures` and
-//! `csv_files` say what to show, and `page` gathers it. Nothing here calls MPI.
+//! `csv_files` say what to show, and `page` gathers it. `interpolation` gives a field between its
+//! vertices. Nothing here calls MPI.
 
 mod bench;
 mod csv_files;

@@ -20,11 +20,13 @@ pub fn relative(value: f64, scale: f64) -> f64 {
 
 /// At most `count` of these items in order of time: those nearest to evenly spaced times.
 pub fn spread_in_time<T>(items: &[T], count: usize, time: impl Fn(&T) -> f64) -> Vec<&T> {
-    let ([first, .., last], true) = (items, items.len() > count) else {
+    if items.len() <= count {
         return items.iter().collect();
-    };
+    }
+    let start = time(&items[0]);
+    let end = time(&items[items.len() - 1]);
     let nearest = |k: usize| {
-        let wanted = time(first) + (time(last) - time(first)) * k as f64 / (count - 1) as f64;
+        let wanted = start + (end - start) * k as f64 / (count - 1) as f64;
         let after = items.partition_point(|item| time(item) < wanted).clamp(1, items.len() - 1);
         let is_before_nearer = wanted - time(&items[after - 1]) < time(&items[after]) - wanted;
         &items[after - usize::from(is_before_nearer)]
@@ -45,9 +47,10 @@ pub fn spread<T>(items: &[T], count: usize) -> Vec<&T> {
 
 /// A curve with its points so far apart in time that it has at most this many intervals.
 pub fn thinned(curve: &[(f64, f64)], intervals: f64) -> Vec<(f64, f64)> {
-    let duration = curve.first().zip(curve.last()).map_or(0.0, |(first, last)| last.0 - first.0);
+    let duration =
+        curve.first().zip(curve.last()).map_or(0.0, |((first, _), (last, _))| last - first);
     let mut samples = curve.to_vec();
-    samples.dedup_by(|next, kept| next.0 - kept.0 <= duration / intervals);
+    samples.dedup_by(|(next, _), (kept, _)| *next - *kept <= duration / intervals);
     samples
 }
 
@@ -124,7 +127,8 @@ impl Line {
         let spacing = |k: usize| {
             let before = k.saturating_sub(1);
             let after = (k + 1).min(curve.len() - 1);
-            (curve[after].0 - curve[before].0) / (after - before) as f64
+            let [(start, _), (end, _)] = [curve[before], curve[after]];
+            (end - start) / (after - before) as f64
         };
         Self::weighted(curve, spacing)
     }

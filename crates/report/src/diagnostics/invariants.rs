@@ -40,8 +40,8 @@ impl Invariant {
     fn holds(self, run: &Run) -> bool {
         let physics = &run.case.physics;
         let forcing = &run.case.forcing;
-        let is_flow_damped = physics.viscosity + physics.hyperviscosity + physics.drag > 0.0;
-        let is_flow_free = !is_flow_damped && forcing.phi.is_none() && forcing.random_v.is_none();
+        let is_flow_free =
+            !run.is_flow_damped() && forcing.phi.is_none() && forcing.random_v.is_none();
         let is_field_forced = run.is_field_forced();
         let is_field_free = !run.is_resistive() && !is_field_forced;
         match self {
@@ -52,7 +52,7 @@ impl Invariant {
             Self::MagneticHelicity => !is_field_forced && (is_field_free || !run.axes[X].walls),
             Self::AbarSquared => {
                 let has_vorticity = physics.rho_s * physics.de > 0.0;
-                is_field_free && (is_flow_free || !has_vorticity) && run.mean_fields().1 == [0.0; 2]
+                is_field_free && (is_flow_free || !has_vorticity) && run.mean_b() == [0.0; 2]
             }
         }
     }
@@ -64,7 +64,8 @@ impl Invariant {
         }
         let history = &run.history;
         let physics = &run.case.physics;
-        let (v, b) = run.mean_fields();
+        let v = run.mean_v();
+        let b = run.mean_b();
         let area = run.axes[X].length() * run.axes[Y].length();
         let at = |name: &str, row: usize| history.column(name).get(row).copied().unwrap_or(0.0);
         let conserved = |row: usize| {

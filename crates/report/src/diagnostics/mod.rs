@@ -6,8 +6,8 @@ mod invariants;
 mod islands;
 mod parity;
 mod scan;
-mod shapes;
 mod spectrum;
+mod topology;
 mod transfer;
 
 use std::collections::BTreeMap;
@@ -19,8 +19,8 @@ pub use growth::{Fit, Growth, Measure, Mode};
 pub use invariants::Invariant;
 pub use islands::{Island, x_point::dominant};
 pub use scan::Scan;
-pub use shapes::Shape;
 pub use spectrum::{Average, Spectrum};
+pub use topology::Topology;
 
 use crate::error::Result;
 use crate::input::Run;
@@ -35,7 +35,7 @@ pub struct Diagnostics<'a> {
     pub growth: Growth,
     pub largest_errors: IndexMap<&'static str, f64>,
     unresolved_from: Option<f64>,
-    pub snapshots: Vec<Shape>,
+    pub snapshots: Vec<Topology>,
     /// At each of the times shown.
     #[serde(skip)]
     pub spectra: Vec<(f64, Spectrum)>,
@@ -69,7 +69,7 @@ impl<'a> Diagnostics<'a> {
             name: &run.name,
             largest_errors: Invariant::ALL.into_iter().filter_map(largest_error).collect(),
             unresolved_from: run.unresolved_from(),
-            snapshots: shapes::measure(run, times.shown, &mut remarks)?,
+            snapshots: topology::measure(run, times.shown, &mut remarks)?,
             spectra: spectrum::at_times(run, times.shown)?,
             average: match average {
                 Some(window) => Average::measure(run, window, &mut remarks)?,
@@ -83,15 +83,18 @@ impl<'a> Diagnostics<'a> {
 
     /// There are none in a snapshot that was not measured.
     pub fn islands_at(&self, time: f64) -> &[Island] {
-        self.snapshots.iter().find(|shape| shape.time == time).map_or(&[], |shape| &shape.islands)
+        self.snapshots
+            .iter()
+            .find(|topology| topology.time == time)
+            .map_or(&[], |topology| &topology.islands)
     }
 
     /// Each island at each of its times, in the order of their numbers.
     pub fn tracks(&self) -> Vec<Track<'_>> {
         let mut tracks: BTreeMap<usize, Track> = BTreeMap::new();
-        for shape in &self.snapshots {
-            for island in &shape.islands {
-                tracks.entry(island.number).or_default().push((shape.time, island));
+        for topology in &self.snapshots {
+            for island in &topology.islands {
+                tracks.entry(island.number).or_default().push((topology.time, island));
             }
         }
         tracks.into_values().collect()
@@ -99,7 +102,7 @@ impl<'a> Diagnostics<'a> {
 
     /// There is none in ideal MHD, where A changes at an X-point by truncation errors alone.
     pub fn peak_reconnection_rate(&self) -> Option<f64> {
-        let rates = self.snapshots.iter().filter_map(|shape| shape.reconnection_rate);
+        let rates = self.snapshots.iter().filter_map(|topology| topology.reconnection_rate);
         rates.reduce(f64::max).filter(|_| self.run.can_reconnect())
     }
 }

@@ -2,7 +2,7 @@
 
 use imhd_plot::{Chart, GREY, Pen, Rule, Scale, Series, distinct_colour};
 
-use crate::diagnostics::{Diagnostics, Shape};
+use crate::diagnostics::{Diagnostics, Topology};
 
 pub type Curve = Vec<(f64, f64)>;
 /// A quantity's name in the legend, and how it is found.
@@ -56,8 +56,8 @@ pub fn against_time(
     }
 }
 
-pub fn per_snapshot(diagnostics: &Diagnostics, value: impl Fn(&Shape) -> f64) -> Curve {
-    diagnostics.snapshots.iter().map(|shape| (shape.time, value(shape))).collect()
+pub fn per_snapshot(diagnostics: &Diagnostics, value: impl Fn(&Topology) -> f64) -> Curve {
+    diagnostics.snapshots.iter().map(|topology| (topology.time, value(topology))).collect()
 }
 
 /// Empty for a column that is missing, or zero throughout.

@@ -71,7 +71,7 @@ fn rate(measured: &[Diagnostics]) -> Option<Figure> {
         first.label = one.growth.fitted().measure.name().to_owned();
     }
     // The rate is unbounded wherever the flux passes through zero, as it does at the start.
-    let rates = chart.series.iter().flat_map(|series| &series.points).map(|point| point.1);
+    let rates = chart.series.iter().flat_map(|series| &series.points).map(|&(_, rate)| rate);
     let rates: Vec<f64> = rates.filter(|rate| rate.is_finite()).collect();
     let low = quantile(rates.clone(), 0.1).min(0.0);
     let high = quantile(rates, 0.9).max(0.0);
@@ -106,7 +106,7 @@ fn amplitudes(measured: &[Diagnostics]) -> Option<Figure> {
     if let [one] = measured {
         let mut modes: Vec<&Mode> =
             one.growth.modes.all.iter().filter(|mode| mode.fit.is_some()).collect();
-        let peak = |mode: &Mode| largest(mode.amplitude.points.iter().map(|point| point.1));
+        let peak = |mode: &Mode| largest(mode.amplitude.points.iter().map(|&(_, size)| size));
         let first = one.growth.modes.fastest()?.k;
         modes.sort_by(|a, b| (b.k == first).cmp(&(a.k == first)).then(peak(b).total_cmp(&peak(a))));
         modes.truncate(MOST_MODES);

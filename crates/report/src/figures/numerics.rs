@@ -5,7 +5,7 @@ use imhd_plot::{Chart, GREY, Pen, Scale, Series, range};
 
 use super::curves::{Curve, Quantity, against_time, column, per_snapshot};
 use super::{Figure, figure};
-use crate::diagnostics::{Diagnostics, Invariant, Shape};
+use crate::diagnostics::{Diagnostics, Invariant, Topology};
 
 /// A run has a symmetry if its parity error is below this at the start, and a snapshot later:
 /// a field that starts even may be in a flow that does not keep it so.
@@ -28,7 +28,7 @@ fn resolution(measured: &[Diagnostics]) -> Option<Figure> {
         [("along x", &column("grid_scale_x")), ("along y", &column("grid_scale_y"))];
     let mut chart =
         against_time(measured, ("structure at the grid's scale", Scale::Decades), &quantities);
-    let (start, end) = range(chart.series.first()?.points.iter().map(|point| point.0));
+    let (start, end) = range(chart.series.first()?.points.iter().map(|&(time, _)| time));
     let points = vec![(start, UNRESOLVED), (end, UNRESOLVED)];
     chart.series.push(Series { label: "limit".to_owned(), points, pen: Pen::dashed(GREY, 2.5) });
     let caption = "Refine the direction whose curve passes the limit.";
@@ -60,16 +60,16 @@ fn iterations(measured: &[Diagnostics]) -> Option<Figure> {
 }
 
 fn parity(measured: &[Diagnostics]) -> Option<Figure> {
-    let curve = |d: &Diagnostics, error: fn(&Shape) -> f64| {
-        let is_symmetric = d.snapshots.iter().take(2).all(|shape| error(shape) < SYMMETRIC);
+    let curve = |d: &Diagnostics, error: fn(&Topology) -> f64| {
+        let is_symmetric = d.snapshots.iter().take(2).all(|topology| error(topology) < SYMMETRIC);
         match d.run.is_magnetised && is_symmetric {
-            true => per_snapshot(d, |shape| error(shape).max(ZERO)),
+            true => per_snapshot(d, |topology| error(topology).max(ZERO)),
             false => Vec::new(),
         }
     };
     let quantities: [Quantity; 2] = [
-        ("x → −x", &|d| curve(d, |shape| shape.parity_error_x)),
-        ("y → −y", &|d| curve(d, |shape| shape.parity_error_y)),
+        ("x → −x", &|d| curve(d, |topology| topology.parity_error_x)),
+        ("y → −y", &|d| curve(d, |topology| topology.parity_error_y)),
     ];
     let chart = against_time(measured, ("parity error of A", Scale::Decades), &quantities);
     let caption = "The largest difference between A and its mirror image about the box's centre, \

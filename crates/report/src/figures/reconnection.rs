@@ -19,7 +19,7 @@ const WIDE_RANGE: f64 = 300.0;
 const SOME_MERGING: f64 = 0.01;
 
 pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
-    if measured.iter().flat_map(|d| &d.snapshots).all(|shape| shape.island_count == 0) {
+    if measured.iter().flat_map(|d| &d.snapshots).all(|topology| topology.island_count == 0) {
         return Vec::new();
     }
     vec![rate(measured), flux(measured), width(measured), merged_flux(measured), count(measured)]
@@ -53,7 +53,8 @@ fn width(measured: &[Diagnostics]) -> Option<Figure> {
 }
 
 fn merged_flux(measured: &[Diagnostics]) -> Option<Figure> {
-    let islands = || measured.iter().flat_map(|d| &d.snapshots).flat_map(|shape| &shape.islands);
+    let islands =
+        || measured.iter().flat_map(|d| &d.snapshots).flat_map(|topology| &topology.islands);
     let most = largest(islands().map(|island| island.flux));
     islands().find(|island| island.merged_flux > SOME_MERGING * most)?;
     let chart = by_island(measured, "merged flux", |island| island.merged_flux);
@@ -131,15 +132,19 @@ fn twins(mut tracks: Vec<Track>) -> Vec<Twins> {
 }
 
 fn grows_by_decades(diagnostics: &Diagnostics) -> bool {
-    let main = diagnostics.snapshots.iter().filter_map(|shape| shape.islands.first());
+    let main = diagnostics.snapshots.iter().filter_map(|topology| topology.islands.first());
     let fluxes: Vec<f64> = main.map(|island| island.flux).collect();
     fluxes.first().is_some_and(|first| largest(fluxes.iter().copied()) > WIDE_RANGE * first)
 }
 
 fn count(measured: &[Diagnostics]) -> Option<Figure> {
-    let count = |d: &Diagnostics| per_snapshot(d, |shape| shape.island_count as f64);
+    let count = |d: &Diagnostics| per_snapshot(d, |topology| topology.island_count as f64);
     let mut chart = against_time(measured, ("islands", Scale::Linear), &[("", &count)]);
-    if measured.iter().flat_map(|d| &d.snapshots).all(|shape| shape.island_count < FEW_ISLANDS) {
+    if measured
+        .iter()
+        .flat_map(|d| &d.snapshots)
+        .all(|topology| topology.island_count < FEW_ISLANDS)
+    {
         chart.y_limits = Some((-0.25, FEW_ISLANDS as f64));
     }
     let caption = "Those with at least a hundredth of the main island's flux.";

@@ -105,40 +105,42 @@ fn energy_chart(
     label: &'static str,
     mut series: Vec<Series>,
 ) -> Chart<'static> {
-    let high = range(logarithms(&series)).1;
-    let low = range(logarithms(&series).filter(|&value| value >= high - DECADES)).0;
+    let (_, high) = range(logarithms(&series));
+    let (low, _) = range(logarithms(&series).filter(|&value| value >= high - DECADES));
     for Series { points, .. } in &mut series {
-        let last = points.iter().rposition(|point| point.1.log10() >= low);
+        let last = points.iter().rposition(|(_, energy)| energy.log10() >= low);
         points.truncate(last.map_or(0, |last| last + 2));
         // A shell that is empty to round-off may sum to less than zero: its line leaves the plot.
-        points.iter_mut().for_each(|point| point.1 = point.1.max(10f64.powf(low - 8.0)));
+        points.iter_mut().for_each(|(_, energy)| *energy = energy.max(10f64.powf(low - 8.0)));
     }
     series.retain(|series| !series.points.is_empty());
     if is_turbulent(measured) {
         let is_magnetised = measured.iter().any(|d| d.run.is_magnetised);
         series.extend(reference_slopes(&series, is_magnetised));
     }
-    let y_limits = Some((low - 0.3, range(logarithms(&series)).1.min(high + 1.0) + 0.3));
+    let (_, with_slopes) = range(logarithms(&series));
+    let y_limits = Some((low - 0.3, with_slopes.min(high + 1.0) + 0.3));
     let x = (wavenumber(measured), Scale::Decades);
     let y = (label, Scale::Decades);
     Chart { x, y, y_limits, series, ..Chart::default() }
 }
 
 fn logarithms(series: &[Series]) -> impl Iterator<Item = f64> {
-    series.iter().flat_map(|series| &series.points).map(|point| point.1.log10())
+    series.iter().flat_map(|series| &series.points).map(|(_, energy)| energy.log10())
 }
 
 /// Kolmogorov's slope, with Iroshnikov and Kraichnan's or that of the cascade of enstrophy. They
 /// run from the last spectrum's peak on, just above all spectra.
 fn reference_slopes(spectra: &[Series], is_magnetised: bool) -> Vec<Series> {
     let Some(Series { points, .. }) = spectra.last() else { return Vec::new() };
-    let peak = points.iter().max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or(&points[0]);
-    let ends = [peak.0.max(2.0 * points[0].0), points[points.len() - 1].0 / 10f64.powf(CLEARANCE)];
+    let [(first_k, _), (last_k, _)] = [points[0], points[points.len() - 1]];
+    let peak_k = points.iter().max_by(|(_, a), (_, b)| a.total_cmp(b)).map_or(first_k, |&(k, _)| k);
+    let ends @ [start, end] = [peak_k.max(2.0 * first_k), last_k / 10f64.powf(CLEARANCE)];
     let slope = |(label, power, pen): (&str, f64, Pen)| {
         let beneath = spectra
             .iter()
             .flat_map(|series| &series.points)
-            .filter(|(k, _)| (ends[0]..=ends[1]).contains(k));
+            .filter(|(k, _)| (start..=end).contains(k));
         let height = beneath.map(|(k, energy)| energy / k.powf(power)).reduce(f64::max)?;
         let points = ends.map(|k| (k, 10f64.powf(CLEARANCE) * height * k.powf(power))).to_vec();
         Some(Series { label: format!("slope {label}"), points, pen })

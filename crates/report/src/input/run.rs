@@ -99,13 +99,20 @@ impl Run {
         self.summary.as_ref()?.unresolved_from
     }
 
-    /// The uniform V and B, which never change. Snapshots know them best, since initial
-    /// components may hold a mean that the case does not state.
-    pub fn mean_fields(&self) -> ([f64; 2], [f64; 2]) {
-        match self.snapshots.first() {
-            Some(snapshot) => (snapshot.mean_v, snapshot.mean_b),
-            None => (self.case.initial.mean_v, self.case.initial.mean_b),
-        }
+    /// The uniform flow, which never changes. Snapshots know it best, since the initial components
+    /// may hold a mean that the case does not state.
+    pub fn mean_v(&self) -> [f64; 2] {
+        self.snapshots.first().map_or(self.case.initial.mean_v, |snapshot| snapshot.mean_v)
+    }
+
+    /// The same for the magnetic field.
+    pub fn mean_b(&self) -> [f64; 2] {
+        self.snapshots.first().map_or(self.case.initial.mean_b, |snapshot| snapshot.mean_b)
+    }
+
+    pub fn is_flow_damped(&self) -> bool {
+        let physics = &self.case.physics;
+        physics.viscosity > 0.0 || physics.hyperviscosity > 0.0 || physics.drag > 0.0
     }
 
     pub fn is_resistive(&self) -> bool {

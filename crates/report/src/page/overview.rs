@@ -1,5 +1,6 @@
 //! Two tables with a column for each run: what was run, and what came of it.
 
+use imhd_case::Case;
 use imhd_plot::significant;
 
 use super::{each, escape};
@@ -7,17 +8,28 @@ use crate::diagnostics::{Diagnostics, Fit, Invariant, Scan};
 use crate::input::X;
 use crate::numbers::time;
 
-/// A run's cell in each row. A row is left out if no run has one.
-type Facts = Vec<(String, Option<String>)>;
+/// A run's cell in one row. A row is left out if no run has a value.
+struct Fact {
+    label: String,
+    value: Option<String>,
+}
+
+impl<Label: Into<String>> From<(Label, Option<String>)> for Fact {
+    fn from((label, value): (Label, Option<String>)) -> Self {
+        Self { label: label.into(), value }
+    }
+}
+
+type Facts = Vec<Fact>;
 
 pub fn overview(measured: &[Diagnostics], scan: &Scan) -> String {
     let table = |heading: &str, columns: Vec<Facts>| {
         let names = each(measured, |d| format!("<th>{}</th>", escape(&d.run.name)));
-        let rows = each(columns[0].iter().enumerate(), |(row, (label, _))| {
-            if columns.iter().all(|facts| facts[row].1.is_none()) {
+        let rows = each(columns[0].iter().enumerate(), |(row, Fact { label, .. })| {
+            if columns.iter().all(|facts| facts[row].value.is_none()) {
                 return String::new();
             }
-            let cell = |facts: &Facts| escape(facts[row].1.as_deref().unwrap_or("–"));
+            let cell = |facts: &Facts| escape(facts[row].value.as_deref().unwrap_or("–"));
             let cells = each(&columns, |facts| format!("<td>{}</td>", cell(facts)));
             format!("<tr><th>{}</th>{cells}</tr>", escape(label))
         });
@@ -34,39 +46,48 @@ pub fn overview(measured: &[Diagnostics], scan: &Scan) -> String {
 
 fn set_up(Diagnostics { run, .. }: &Diagnostics) -> Facts {
     let grid = &run.case.grid;
-    let physics = &run.case.physics;
     let scheme = &run.case.scheme;
-    let term = |value: f64| (value != 0.0).then(|| significant(value, 6));
     let x = &run.axes[X];
     let status = match &run.summary {
         Some(summary) => summary.status.to_string(),
         None => "unfinished".to_owned(),
     };
-    let facts = [
+    let geometry = [
         ("Grid", Some(format!("{} × {}", grid.nx, grid.ny))),
         ("Walls at x", x.walls.then(|| x.ends().map(|end| significant(end, 4)).join(", "))),
         ("Finest cell along x", x.is_stretched.then(|| significant(x.least_width(), 3))),
-        ("Skin depth de", term(physics.de)),
-        ("Sound radius ρs", term(physics.rho_s)),
-        ("Viscosity", term(physics.viscosity)),
-        ("Resistivity", term(physics.resistivity)),
-        ("Hyperviscosity", term(physics.hyperviscosity)),
-        ("Hyperresistivity", term(physics.hyperresistivity)),
-        ("Drag", term(physics.drag)),
+    ];
+    let numerics = [
         ("Form, integrator", Some(format!("{}, {}", scheme.form.name(), scheme.integrator.name()))),
         ("Order in space, time", Some(format!("{}, {}", scheme.space_order, scheme.time_order))),
         ("Solver", Some(run.case.solver.method.name().to_owned())),
         ("Ranks", run.summary.as_ref().map(|summary| summary.ranks.to_string())),
         ("Status", Some(status)),
     ];
-    facts.map(|(label, value)| (label.to_owned(), value)).into()
+    let geometry = geometry.into_iter().map(Fact::from);
+    geometry.chain(coefficients(&run.case)).chain(numerics.map(Fact::from)).collect()
+}
+
+/// Every number in the case's `physics`.
+fn coefficients(case: &Case) -> Facts {
+    let label = |key: &str| match key {
+        "de" => "Skin depth de".to_owned(),
+        "rho_s" => "Sound radius ρs".to_owned(),
+        _ => key[..1].to_uppercase() + &key[1..].replace('_', " "),
+    };
+    let case = case.to_value();
+    let keys = case["physics"].as_object().into_iter().flatten();
+    let numbers = keys.filter_map(|(key, value)| Some((key, value.as_f64()?)));
+    numbers
+        .map(|(key, value)| (label(key), (value != 0.0).then(|| significant(value, 6))).into())
+        .collect()
 }
 
 fn results(measured @ Diagnostics { run, growth, snapshots, .. }: &Diagnostics) -> Facts {
     let fit = growth.fit;
     let last = |column| run.history.column(column).last().copied();
     let seconds = run.summary.as_ref().map(|summary| summary.wall_seconds);
-    let islands = snapshots.last().filter(|shape| shape.island_count > 0);
+    let islands = snapshots.last().filter(|topology| topology.island_count > 0);
     let rate = measured.peak_reconnection_rate();
     let facts = [
         ("Time reached", last("time").map(time)),
@@ -83,14 +104,14 @@ fn results(measured @ Diagnostics { run, growth, snapshots, .. }: &Diagnostics) 
         ("Its wavenumber k", fit.and_then(|fit| fit.k).map(|k| significant(k, 4))),
         ("Fitted over", fit.map(|fit| fit.window.to_string())),
         ("Peak reconnection rate", rate.map(|rate| significant(rate, 3))),
-        ("Islands at the end", islands.map(|shape| shape.island_count.to_string())),
-        ("Last island width", islands.map(|shape| significant(shape.island_width, 3))),
+        ("Islands at the end", islands.map(|topology| topology.island_count.to_string())),
+        ("Last island width", islands.map(|topology| significant(topology.island_width, 3))),
     ];
     let errors = Invariant::ALL.map(|invariant| {
         let error = measured.largest_errors.get(invariant.column());
         (format!("{}, largest error", invariant.title()), error.map(|error| significant(*error, 2)))
     });
-    facts.map(|(label, value)| (label.to_owned(), value)).into_iter().chain(errors).collect()
+    facts.into_iter().map(Fact::from).chain(errors.map(Fact::from)).collect()
 }
 
 /// A frequency below the accuracy of the fit shows as 0.
@@ -104,5 +125,5 @@ fn differences(scan: &Scan, run: usize) -> Facts {
         Some(number) => Some(significant(number, 6)),
         None => Some(Scan::text(value)).filter(|text| !text.is_empty()),
     };
-    scan.keys.iter().map(|(key, values)| (key.clone(), cell(&values[run]))).collect()
+    scan.keys.iter().map(|(key, values)| (key, cell(&values[run])).into()).collect()
 }

@@ -2,7 +2,7 @@ use serde_json::{Value, json};
 use tempfile::tempdir;
 
 use crate::report::{assert_close, diagnostics, report_on};
-use crate::synthetic::Made;
+use crate::synthetic::FormulaRun;
 
 const RATE: f64 = 0.2;
 
@@ -11,7 +11,7 @@ fn amplitude(time: f64) -> f64 {
 }
 
 /// The run's diagnostics, and the report's notes.
-fn measured(run: Made) -> (Value, String) {
+fn measured(run: FormulaRun) -> (Value, String) {
     let root = tempdir().unwrap();
     let report = report_on(&run.write(root.path().join("run"))).unwrap();
     (diagnostics(&report)["runs"][0].take(), report.notes.join("\n"))
@@ -20,11 +20,11 @@ fn measured(run: Made) -> (Value, String) {
 #[test]
 fn a_travelling_mode_has_its_frequency_and_overrules_the_probe() {
     // It turns by more than a period between the snapshots, and lags a little behind the flow.
-    let (measured, notes) = measured(Made {
+    let (measured, notes) = measured(FormulaRun {
         mean_v: [0.0, 0.5],
         fields: &[("phi", &|x, y, t| 0.05 * x.cos() + amplitude(t) * (2.0 * y - 0.95 * t).cos())],
         columns: &[("A_x_point", &|t| if t == 0.0 { 0.0 } else { amplitude(0.9 * t) })],
-        ..Made::default()
+        ..FormulaRun::default()
     });
     assert_close(&measured["growth"]["rate"], RATE, 1e-8);
     assert_close(&measured["growth"]["frequency"], 0.95, 1e-8);
@@ -34,9 +34,9 @@ fn a_travelling_mode_has_its_frequency_and_overrules_the_probe() {
 
 #[test]
 fn a_frequency_that_the_snapshots_cannot_tell_is_not_given() {
-    let (measured, notes) = measured(Made {
+    let (measured, notes) = measured(FormulaRun {
         fields: &[("phi", &|x, y, t| x.cos() + amplitude(t) * (y - 0.7 * t).cos())],
-        ..Made::default()
+        ..FormulaRun::default()
     });
     assert!(
         measured["growth"]["frequency"].is_null() && notes.contains("too far apart"),
@@ -53,8 +53,11 @@ fn an_equilibrium_that_varies_both_ways_has_the_rate_of_its_departure() {
             x.cos() + strength * y.cos() + amplitude(t) * (x + y).sin() + harmonic
         };
         let times: Vec<f64> = (0..=6).map(|k| 8.0 * f64::from(k)).collect();
-        let (measured, _) =
-            measured(Made { times: &times, fields: &[("phi", &phi)], ..Made::default() });
+        let (measured, _) = measured(FormulaRun {
+            times: &times,
+            fields: &[("phi", &phi)],
+            ..FormulaRun::default()
+        });
         assert_eq!(measured["growth"]["measure"], "departure");
         assert_close(&measured["growth"]["rate"], RATE, 5e-3);
         assert_eq!(measured["modes"], json!([]));
@@ -65,10 +68,10 @@ fn an_equilibrium_that_varies_both_ways_has_the_rate_of_its_departure() {
 fn without_snapshots_of_the_growth_the_history_gives_it_even_in_a_mean_flow() {
     let square = |time| amplitude(time).powi(2);
     for speed in [0.0, 0.1] {
-        let (measured, _) = measured(Made {
+        let (measured, _) = measured(FormulaRun {
             mean_v: [0.0, speed],
             columns: &[("kinetic_energy", &|t| speed + square(t)), ("omega_squared", &square)],
-            ..Made::default()
+            ..FormulaRun::default()
         });
         assert_close(&measured["growth"]["rate"], RATE, 1e-8);
     }
@@ -76,12 +79,12 @@ fn without_snapshots_of_the_growth_the_history_gives_it_even_in_a_mean_flow() {
 
 #[test]
 fn a_later_spell_of_exponential_growth_is_not_the_linear_phase() {
-    let (measured, _) = measured(Made {
+    let (measured, _) = measured(FormulaRun {
         columns: &[
             ("A_x_point", &|t| if t == 0.0 { 0.0 } else { amplitude(t.min(10.0)) }),
             ("kinetic_energy", &|t| (0.6 * (t - 20.0).max(0.0)).exp()),
         ],
-        ..Made::default()
+        ..FormulaRun::default()
     });
     assert_close(&measured["growth"]["rate"], RATE, 1e-8);
 }

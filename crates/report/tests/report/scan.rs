@@ -6,7 +6,7 @@ use serde_json::json;
 use tempfile::tempdir;
 
 use crate::report::{assert_close, diagnostics, files};
-use crate::synthetic::{Made, SHEET, Sheet};
+use crate::synthetic::{FormulaRun, SHEET, Sheet};
 
 /// A run with the growth rate (1 + ρs) de³.
 fn run(root: &Path, name: &str, de: f64, rho_s: f64) -> PathBuf {
@@ -72,8 +72,11 @@ fn a_scan_tells_its_stable_runs_from_those_without_a_fit() {
     ];
     let run = |(de, amplitude): (u8, fn(f64) -> f64)| {
         let phi = |x: f64, y: f64, t| x.cos() + 1e-8 * amplitude(t) * y.cos();
-        let run =
-            Made { physics: json!({ "de": de }), fields: &[("phi", &phi)], ..Made::default() };
+        let run = FormulaRun {
+            physics: json!({ "de": de }),
+            fields: &[("phi", &phi)],
+            ..FormulaRun::default()
+        };
         run.write(root.path().join(de.to_string()))
     };
     let runs: Vec<_> = (1..).zip(amplitudes).map(run).collect();

@@ -5,7 +5,7 @@ use imhd_report::{Report, ReportOptions, report};
 use tempfile::tempdir;
 
 use crate::report::{diagnostics, files, report_on};
-use crate::synthetic::Made;
+use crate::synthetic::FormulaRun;
 
 /// The kinetic spectrum by shell from k = 1 on, in the rows of a file that start with `key`.
 fn kinetic(report: &Report, file: &str, key: &str) -> Vec<f64> {
@@ -23,10 +23,10 @@ fn an_average_weighs_by_time_when_the_cadence_changes() {
     let root = tempdir().unwrap();
     // The energy is π² t.
     let wave = |x: f64, _, t: f64| t.sqrt() * x.cos();
-    let run = Made {
+    let run = FormulaRun {
         times: &[0.0, 0.1, 0.2, 0.3, 4.0, 8.0],
         fields: &[("phi", &wave), ("omega", &wave)],
-        ..Made::default()
+        ..FormulaRun::default()
     };
     let report =
         report(&[run.write(root.path().join("run"))], &options(&[8.0], [0.0, 8.0])).unwrap();
@@ -39,10 +39,10 @@ fn spectra_end_where_the_working_grid_did() {
     let root = tempdir().unwrap();
     // The short wave along y is beyond the first grid, and the one along x beyond both.
     let waves = |x: f64, y: f64, _| x.cos() + (6.0 * y).cos() + (11.0 * x).cos();
-    let run = Made {
+    let run = FormulaRun {
         times: &[0.0, 10.0],
         fields: &[("phi", &waves), ("omega", &waves)],
-        ..Made::default()
+        ..FormulaRun::default()
     };
     let options = options(&[0.0, 10.0], [0.0, 10.0]);
     let fixed = report(&[run.write(root.path().join("fixed"))], &options).unwrap();
@@ -50,7 +50,7 @@ fn spectra_end_where_the_working_grid_did() {
     assert!(!files(&fixed).contains("grid.png"));
 
     let cells = |time: f64| if time < 10.0 { 8.0 } else { 24.0 };
-    let run = Made { columns: &[("nx", &|_| 8.0), ("ny", &cells)], ..run };
+    let run = FormulaRun { columns: &[("nx", &|_| 8.0), ("ny", &cells)], ..run };
     let grown = report(&[run.write(root.path().join("grown"))], &options).unwrap();
     assert!(files(&grown).contains("grid.png"));
     let in_waves = |file, key| -> Vec<f64> {
@@ -75,10 +75,10 @@ fn a_mode_beyond_the_working_grid_has_no_fit() {
     let phi = |x: f64, y: f64, t: f64| {
         x.cos() + 1e-9 * (0.1 * t).exp() * y.cos() + 1e-10 * (0.15 * t).exp() * (7.0 * y).cos()
     };
-    let run = Made {
+    let run = FormulaRun {
         fields: &[("phi", &phi)],
         columns: &[("nx", &|_| 32.0), ("ny", &|_| 8.0)],
-        ..Made::default()
+        ..FormulaRun::default()
     };
     let report = report_on(&run.write(root.path().join("run"))).unwrap();
     assert_eq!(diagnostics(&report)["runs"][0]["growth"]["k"], 1.0);

@@ -104,7 +104,7 @@ pub type Formula<'a> = &'a dyn Fn(f64, f64, f64) -> f64;
 pub const CELLS: usize = 32;
 
 /// Any run on [0, 2π)², with a snapshot at each of `times`, and ten rows of history up to the next.
-pub struct Made<'a> {
+pub struct FormulaRun<'a> {
     pub physics: Value,
     pub mean_v: [f64; 2],
     pub times: &'a [f64],
@@ -112,7 +112,7 @@ pub struct Made<'a> {
     pub columns: &'a [(&'a str, &'a dyn Fn(f64) -> f64)],
 }
 
-impl Default for Made<'_> {
+impl Default for FormulaRun<'_> {
     fn default() -> Self {
         let physics = json!({ "resistivity": 1e-3 });
         Self {
@@ -125,7 +125,7 @@ impl Default for Made<'_> {
     }
 }
 
-impl Made<'_> {
+impl FormulaRun<'_> {
     pub fn write(&self, folder: PathBuf) -> PathBuf {
         fs::create_dir_all(folder.join("snapshots")).unwrap();
         let grid = json!({ "nx": CELLS, "ny": CELLS });

@@ -101,7 +101,7 @@ impl Amplitude {
     pub fn of_flow(run: &Run) -> Self {
         let energy = run.history.initial("energy");
         let cell = run.axes[X].least_width().min(run.axes[Y].least_width());
-        let (column, typical) = match run.mean_fields().0 == [0.0; 2] {
+        let (column, typical) = match run.mean_v() == [0.0; 2] {
             true => ("kinetic_energy", energy.sqrt()),
             false => ("omega_squared", energy.sqrt() / cell),
         };

@@ -1,4 +1,4 @@
-//! The shape of the field lines, snapshot by snapshot.
+//! The topology of the field lines, snapshot by snapshot.
 
 use imhd_format::Snapshot;
 use imhd_plot::significant;
@@ -16,7 +16,7 @@ const NEW_FLUX: f64 = 2.0;
 const THIN: f64 = 2.0;
 
 #[derive(Serialize)]
-pub struct Shape {
+pub struct Topology {
     pub time: f64,
     pub parity_error_x: f64,
     pub parity_error_y: f64,
@@ -24,19 +24,19 @@ pub struct Shape {
     pub island_width: f64,
     pub island_count: usize,
     dominant_x_point: Option<[f64; 2]>,
-    /// At the dominant X-point, as the mean since the shape before.
+    /// At the dominant X-point, as the mean since the snapshot before.
     pub reconnection_rate: Option<f64>,
     pub islands: Vec<Island>,
 }
 
-impl Shape {
+impl Topology {
     fn main_flux(&self) -> f64 {
         self.islands.first().map_or(0.0, |island| island.flux)
     }
 }
 
-/// The shapes of as many snapshots as are affordable, and of those nearest to the times shown.
-pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Vec<Shape>> {
+/// The topologies of as many snapshots as are affordable, and of those nearest to the times shown.
+pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Vec<Topology>> {
     let mut chosen = spread(&run.snapshots, run.affordable_snapshots());
     if chosen.len() < run.snapshots.len() {
         remarks.push(format!(
@@ -49,7 +49,7 @@ pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Ve
     chosen.sort_by(|a, b| a.time.total_cmp(&b.time));
     chosen.dedup_by_key(|snapshot| snapshot.time);
 
-    let mut shapes: Vec<Shape> = Vec::new();
+    let mut topologies: Vec<Topology> = Vec::new();
     let mut tracker = Tracker::default();
     for snapshot in chosen {
         let Some(mut a) = run.field(snapshot, "A")? else { continue };
@@ -59,14 +59,16 @@ pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Ve
         let [parity_error_x, parity_error_y] = parity::errors(&a);
         let a = a.with_mean_field(snapshot.mean_b);
         let mut islands = find_islands(&a);
-        if shapes.first().is_some_and(|first| are_truncation_errors(run, first, snapshot, &islands))
+        if topologies
+            .first()
+            .is_some_and(|first| are_truncation_errors(run, first, snapshot, &islands))
         {
             islands.clear();
         }
-        let before = shapes.last().map_or(&[][..], |shape| &shape.islands);
-        let elapsed = shapes.last().map_or(0.0, |shape| snapshot.time - shape.time);
+        let before = topologies.last().map_or(&[][..], |topology| &topology.islands);
+        let elapsed = topologies.last().map_or(0.0, |topology| snapshot.time - topology.time);
         tracker.follow(before, &mut islands, snapshot.mean_v.map(|v| v * elapsed), &run.axes);
-        shapes.push(Shape {
+        topologies.push(Topology {
             time: snapshot.time,
             parity_error_x,
             parity_error_y,
@@ -78,12 +80,12 @@ pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Ve
             islands,
         });
     }
-    remarks.extend(remark_on_forbidden_islands(run, &shapes));
-    Ok(shapes)
+    remarks.extend(remark_on_forbidden_islands(run, &topologies));
+    Ok(topologies)
 }
 
-/// Whether the equations rule out an island with this flux, given the run's first shape.
-fn is_forbidden(run: &Run, first: &Shape, flux: f64) -> bool {
+/// Whether the equations rule out an island with this flux, given the run's first topology.
+fn is_forbidden(run: &Run, first: &Topology, flux: f64) -> bool {
     run.is_flux_frozen() && flux > NEW_FLUX * first.main_flux()
 }
 
@@ -91,7 +93,7 @@ fn is_forbidden(run: &Run, first: &Shape, flux: f64) -> bool {
 /// accurate enough to see that, as islands far thinner than a cell.
 fn are_truncation_errors(
     run: &Run,
-    first: &Shape,
+    first: &Topology,
     snapshot: &Snapshot,
     islands: &[Island],
 ) -> bool {
@@ -104,9 +106,11 @@ fn are_truncation_errors(
         && islands.iter().all(is_thin)
 }
 
-fn remark_on_forbidden_islands(run: &Run, shapes: &[Shape]) -> Option<String> {
-    let since = shapes.iter().find(|shape| is_forbidden(run, &shapes[0], shape.main_flux()))?;
-    let most = shapes.iter().map(Shape::main_flux).fold(0.0, f64::max);
+fn remark_on_forbidden_islands(run: &Run, topologies: &[Topology]) -> Option<String> {
+    let since = topologies
+        .iter()
+        .find(|topology| is_forbidden(run, &topologies[0], topology.main_flux()))?;
+    let most = topologies.iter().map(Topology::main_flux).fold(0.0, f64::max);
     Some(format!(
         "ideal field lines cannot reconnect, so the islands that form from t = {}, with a flux of \
          up to {}, are errors of the grid or the step.",
