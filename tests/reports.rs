@@ -238,7 +238,7 @@ fn a_thin_island_that_drifts_between_the_rows_has_its_rate_frequency_and_width()
     let sandbox = Sandbox::new();
     let case = "harris --set grid.nx=65 --set grid.ny=12 --set physics.resistivity=1e-3 \
                 --set initial.mean_V=[0,0.003] --set time.end=600 --set time.dt=2 \
-                --set output.snapshot_every=100";
+                --set output.snapshot_every=50";
     sandbox.run(1, "run", case);
     sandbox.expect(0, 1, "report run --times 600").says("two measures of the growth rate disagree");
     let measured = diagnostics(&sandbox.folder("run/report"));
@@ -246,7 +246,7 @@ fn a_thin_island_that_drifts_between_the_rows_has_its_rate_frequency_and_width()
     assert_near(measured["growth"]["rate"].as_f64().unwrap(), 0.013123, 2e-3);
     assert_near(measured["growth"]["frequency"].as_f64().unwrap(), 0.0015, 1e-3);
     // The width on 64 cells and without the drift, where vertices lie on both nulls.
-    assert_near(measured["snapshots"][6]["island_width"].as_f64().unwrap(), 1.769e-3, 2e-3);
+    assert_near(measured["snapshots"][12]["island_width"].as_f64().unwrap(), 1.769e-3, 2e-3);
 }
 
 #[test]
