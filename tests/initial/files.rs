@@ -51,6 +51,60 @@ fn one_state_comes_out_the_same_however_it_was_saved() {
 }
 
 #[test]
+fn coordinates_and_times_are_found_anywhere_and_never_guessed() {
+    let sandbox = Sandbox::with_case(BOX);
+    if !write_files(&sandbox, "scattered") {
+        return;
+    }
+    let sampled = format!("case.json --set time.start=1.5 {POTENTIALS}");
+    let expected = quietly(&sandbox, 1, "expected", &sampled);
+    let files = "pluto.h5 pluto_square.h5 pluto_slice.h5 decoys.h5 particles.h5 trailing.h5 \
+        trailing_square.h5 padded.h5 time_last.h5 time_as_long_as_y.h5 growing.h5 one_record.nc \
+        fewer_records.nc cadences.nc degrees.nc";
+    for file in files.split_whitespace() {
+        let out = file.replace('.', "_");
+        let run = quietly(&sandbox, 1, &out, &format!("case.json --set initial.file={file}"));
+        assert_eq!(run.column("time"), [1.5], "{file}");
+        assert_same_fields(&run, &expected, &["A", "phi", "J"], 1e-12);
+    }
+    for (file, message) in [
+        ("stack.h5", "does not say that dimension 0 is time"),
+        ("stack_last.h5", "does not say that dimension 2 is time"),
+        ("members.nc", "does not say that dimension 0, /member, is time"),
+        ("no_common_time.nc", "no time is common to all fields"),
+        ("unpaired.h5", "no coordinates tell which go together"),
+        ("two_grids.h5", "/centres/x and /faces/x differ"),
+        ("corners.h5", "are 25, but it has 24 points there (/nodes/x)"),
+    ] {
+        sandbox.expect(2, 1, &format!("check case.json --set initial.file={file}")).says(message);
+    }
+}
+
+#[test]
+fn the_ranks_read_a_file_once_between_them_however_it_is_stored() {
+    let sandbox = Sandbox::with_case(BOX);
+    if !write_files(&sandbox, "large") {
+        return;
+    }
+    // A process is credited with what its children have read.
+    let bytes_read = |initial: &str| -> f64 {
+        let run = format!("imhd-mpi case.json --out run --overwrite {initial}");
+        let script = format!("mpirun -n 3 sh -c '{run}; grep rchar /proc/$$/io'");
+        let counts = sandbox.shell(0, &script).stdout;
+        counts.split_whitespace().filter_map(|word| word.parse::<f64>().ok()).sum()
+    };
+    let without_a_file = bytes_read("--set initial.A=0 --set time.start=1.5");
+    let sampled = format!("case.json --set time.start=1.5 {POTENTIALS}");
+    let expected = quietly(&sandbox, 1, "expected", &sampled);
+    for file in ["contiguous.h5", "chunks.h5", "one_chunk.h5", "meshes.h5"] {
+        let size = sandbox.path(file).metadata().unwrap().len() as f64;
+        let times = (bytes_read(&format!("--set initial.file={file}")) - without_a_file) / size;
+        assert!((0.4..1.1).contains(&times), "{file} was read {times} times");
+        assert_same_fields(&sandbox.folder("run"), &expected, &["A", "phi"], 1e-12);
+    }
+}
+
+#[test]
 fn what_cannot_be_honoured_is_named() {
     let sandbox = Sandbox::with_case(BOX);
     if !write_files(&sandbox, "doubtful") {
@@ -85,6 +139,9 @@ fn what_cannot_be_honoured_is_named() {
     ] {
         check(0, file).says(message).says("warning");
     }
+    sandbox
+        .expect(0, 2, "case.json --set initial.file=seam.nc --out seam")
+        .says("A is not periodic in x");
     check(0, "nameless.nc").says("x is taken as the last index");
     assert!(!check(0, "no_flow.h5 --set initial.phi=0").stderr.contains("warning"));
     for (file, message) in [
@@ -96,6 +153,7 @@ fn what_cannot_be_honoured_is_named() {
     ] {
         sandbox.expect(2, 2, &format!("case.json --set initial.file={file}")).says(message);
     }
+    check(2, "range.h5").says("phi[2, 5] is missing");
 }
 
 #[test]

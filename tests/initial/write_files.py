@@ -1,7 +1,7 @@
 """Saves one state as other programs would, for the tests in files.rs.
 
-The state is that of POTENTIALS and COMPONENTS there, at t = 1.5. The layouts of MATLAB, Julia and
-Dedalus are written with h5py. `snapshots` changes those of the run in `source` instead.
+The state is that of POTENTIALS and COMPONENTS there, at t = 1.5. The layouts of MATLAB, Julia, PLUTO
+and Dedalus are written with h5py. `snapshots` changes those of the run in `source` instead.
 """
 
 import glob
@@ -11,6 +11,7 @@ from collections.abc import Callable
 from typing import Any
 
 import h5py
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -73,6 +74,40 @@ def dedalus(path: str, dataset: xr.Dataset, **attributes: Any) -> None:
                 for scale in scales:
                     file["scales"][scale].make_scale(scale.split("_hash")[0])
                     dimension.attach_scale(file["scales"][scale])
+
+
+def pluto(path: str, x: Any, y: Any, shape: Callable[[Any], Any] = np.asarray) -> None:
+    """The fields lie at the cells' centres x and y. `shape` is applied to every array."""
+    corners = [np.linspace(0, 2 * np.pi, len(x) + 1), np.linspace(-np.pi, np.pi, len(y) + 1)]
+    with h5py.File(path, "w") as file:
+        for name, values in arrays(state(x=x, y=y)).items():
+            file[f"Timestep_3/vars/{name}"] = shape(values)
+        file["Timestep_3"].attrs["Time"] = TIME
+        for group, points in (("cell_coords", [x, y]), ("node_coords", corners)):
+            for name, mesh in zip("XY", np.meshgrid(*points), strict=True):
+                file[f"{group}/{name}"] = shape(mesh)
+
+
+def records(path: str, times: dict[str, list[float]], axes: tuple[str, str]) -> None:
+    """A and phi along unlimited axes, each at its own times. Only at TIME are they the state."""
+    with netCDF4.Dataset(path, "w") as file:
+        for name, points in (("x", X), ("y", Y)):
+            file.createDimension(name, len(points))
+            file.createVariable(name, "f8", name)[:] = points
+        for axis, (name, values) in zip(axes, arrays(state()).items(), strict=True):
+            if axis not in file.dimensions:
+                file.createDimension(axis, None)
+                file.createVariable(axis, "f8", axis).standard_name = "time"
+            file[axis][: len(times[name])] = times[name]
+            field = file.createVariable(name, "f8", (axis, "y", "x"))
+            for record, time in enumerate(times[name]):
+                field[record] = values * time / TIME
+
+
+def stacked(count: int, axis: int) -> dict[str, Any]:
+    """The state, after some records of zeros."""
+    values = arrays(state())
+    return {name: np.stack([0 * it] * (count - 1) + [it], axis) for name, it in values.items()}
 
 
 def packed(path: str, dataset: xr.Dataset, **encoding: Any) -> None:
@@ -142,6 +177,63 @@ def readable() -> None:
     plain("bare.h5", arrays(staggered()))
 
 
+def scattered() -> None:
+    """Coordinates and times in all sorts of places, and axes beside x and y."""
+    values = arrays(state())
+    pluto("pluto.h5", X_HALF, Y_HALF)
+    pluto("pluto_square.h5", X_HALF[::3], Y_HALF[::2], np.transpose)
+    pluto("pluto_slice.h5", X_HALF, Y_HALF, lambda it: it[None])
+    with h5py.File("decoys.h5", "w") as file:
+        for name, field in arrays(state(x=X_HALF)).items():
+            file[f"a/b/c/d/e/{name}"] = field
+        file["Domain/Axes/X1"], file["Domain/Axes/X2"] = X_HALF, Y
+        file.create_group("Header").attrs["TIME"] = TIME
+        file["a/b/c/d/e/T"], file["a/b/c/d/e/loop"] = 300.0, file["a"]
+        file["history/time"], file["particles/x"] = [0.0, 0.5, 1.0], [3.0, 1.0, 2.0]
+    plain("particles.h5", values | {"particles/x": [3.0, 1.0, 2.0]})
+
+    plain("trailing.h5", {name: it[:, :, None] for name, it in values.items()})
+    square = arrays(state(x=X[::3], y=Y[::2]))
+    plain("trailing_square.h5", {name: it[:, :, None] for name, it in square.items()})
+    plain("padded.h5", {name: it[None, :, None, :] for name, it in values.items()})
+    plain("time_last.h5", stacked(3, -1) | {"t": [0, 1, TIME]})
+    plain("time_as_long_as_y.h5", stacked(NY, 0) | {"Time": np.linspace(0, TIME, NY)})
+    plain("growing.h5", stacked(3, 0), maxshape=(None, NY, NX))
+    records("one_record.nc", {"A": [TIME, 2, 3], "phi": [TIME]}, ("time", "time"))
+    records("fewer_records.nc", {"A": [1, TIME], "phi": [1, TIME, 2]}, ("time", "time"))
+    records("cadences.nc", {"A": [0.5, 1, TIME, 2], "phi": [0, TIME, 3, 4.5]}, ("fast", "slow"))
+
+    degrees = state().rename(x="a", y="b").transpose("a", "b")
+    degrees.a.attrs["units"], degrees.b.attrs["units"] = "degrees_east", "degrees_north"
+    degrees.to_netcdf("degrees.nc")
+
+    plain("stack.h5", stacked(3, 0))
+    plain("stack_last.h5", stacked(3, -1) | {"t": [0, TIME]})
+    members = state().drop_vars("time").expand_dims(member=3)
+    members.assign_coords(time=[0, 1, TIME]).to_netcdf("members.nc")
+    records("no_common_time.nc", {"A": [1, 2], "phi": [0.5, TIME]}, ("fast", "slow"))
+    uneven = {"A": stacked(3, 0)["A"], "phi": values["phi"][None]}
+    plain("unpaired.h5", uneven, maxshape=(None, NY, NX))
+    plain("two_grids.h5", values | {"centres/x": X_HALF, "faces/x": X})
+    plain("corners.h5", values | {"nodes/x": np.linspace(0, 2 * np.pi, NX + 1)})
+
+
+def large() -> None:
+    """Large enough for several ranks to read, with a repeated end and a descending axis."""
+    x, y = np.linspace(0, 2 * np.pi, 769), np.linspace(np.pi, -np.pi, 513)
+    values = arrays(state(x=x, y=y))
+    for path, options in {
+        "contiguous.h5": {},
+        "chunks.h5": {"chunks": (400, 100), "compression": 1},
+        "one_chunk.h5": {"chunks": (513, 769), "compression": 1},
+    }.items():
+        plain(path, values, **options)
+        with h5py.File(path, "r+") as file:
+            file["x"], file["y"] = x, y
+    meshes = dict(zip("XY", np.meshgrid(x, y), strict=True))
+    plain("meshes.h5", {name: it.T for name, it in (values | meshes).items()})
+
+
 def doubtful() -> None:
     whole = state()
     values = arrays(whole)
@@ -203,4 +295,4 @@ def walls() -> None:
 
 
 if __name__ == "__main__":
-    {it.__name__: it for it in (readable, doubtful, snapshots, walls)}[sys.argv[1]]()
+    {it.__name__: it for it in (readable, scattered, large, doubtful, snapshots, walls)}[sys.argv[1]]()

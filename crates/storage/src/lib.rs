@@ -30,7 +30,7 @@ pub use folder::{EarlierRun, Folder};
 pub use history::History;
 pub use imhd_format::staggering;
 pub use index::Index;
-pub use input::{Coordinate, InputFile, Variable};
+pub use input::{Coordinate, Fit, InputFile, Variable, synchronise};
 pub use lock::Lock;
 pub use snapshot::Snapshot;
 

@@ -11,6 +11,16 @@ pub fn numbers(on: &Location, name: &str) -> Option<Vec<f64>> {
     on.attr(name).ok()?.read_raw().ok()
 }
 
+/// Some programs write every attribute as text.
+pub fn parsed_numbers(on: &Location, name: &str) -> Option<super::Result<Vec<f64>>> {
+    numbers(on, name).map(Ok).or_else(|| {
+        let text = text(on, name)?;
+        let words = text.split([' ', ',', '[', ']']).filter(|word| !word.is_empty());
+        let numbers = words.map(str::parse).collect::<Result<_, _>>();
+        Some(numbers.map_err(|_| format!("its attribute {name} is not a number, but {text:?}")))
+    })
+}
+
 pub fn text(on: &Location, name: &str) -> Option<String> {
     texts(on, name).into_iter().next()
 }

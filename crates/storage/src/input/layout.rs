@@ -1,122 +1,90 @@
-//! Where a dataset has x, y and time, and where its points lie.
+//! Which of a dataset's dimensions are x, y and time.
 
-use hdf5_metno::{Dataset, Group};
+use hdf5_metno::Dataset;
 
-use super::dimensions::{Dimension, Role, dimensions, mesh, time};
-use super::loose::Loose;
-use super::vectors::values;
-use super::{Result, attributes};
+use super::Result;
+use super::dimensions::{Dimension, Role};
+use super::places::Places;
+use super::times::Times;
 
-/// A dataset's points along x or y.
-pub struct Coordinate {
-    pub length: usize,
-    /// Ascending, whichever way they are stored.
-    pub points: Option<Vec<f64>>,
-    pub units: Option<String>,
-    pub(super) dimension: usize,
-    pub(super) is_descending: bool,
-}
-
+/// Every other dimension has length 1.
 pub struct Layout {
-    pub coordinates: [Coordinate; 2],
-    /// Whether the file tells x from y. If not, the last two dimensions are taken as (y, x).
+    /// Along x and y. Where the dimensions do not tell which is which, x is the later one.
+    pub plane: [usize; 2],
+    /// Whether they do tell.
     pub is_told: bool,
-    /// The entries along time.
-    pub entries: usize,
-    pub time_scale: Option<Dataset>,
+    pub time: Option<usize>,
 }
 
 impl Layout {
-    /// Coordinates that are not attached to the dataset are looked for in `places`, by name.
     pub fn of(
         name: &str,
         dataset: &Dataset,
-        places: &[&Group],
-        staggered: [bool; 2],
+        dimensions: &[Dimension],
+        places: &Places,
     ) -> Result<Self> {
-        let (shape, dimensions) = (dataset.shape(), dimensions(dataset, places));
-        let having = |role| (0..shape.len()).filter(|&d| dimensions[d].role == role).collect();
-        let [x, y, mut unnamed]: [Vec<usize>; 3] = [Some(Role::X), Some(Role::Y), None].map(having);
-        let misshapen = || {
-            format!(
-                "{name} has the wrong number of dimensions, or others than x, y and time: its \
-                 shape is {shape:?}"
-            )
-        };
-        let mut choose = |named: &[usize]| match named {
-            [] => unnamed.pop().ok_or_else(misshapen),
-            &[only] => Ok(only),
-            _ => Err(misshapen()),
-        };
-        let mut plane = [choose(&x)?, choose(&y)?];
-        let mut others = (0..shape.len()).filter(|d| !plane.contains(d) && shape[*d] != 1);
-        let series = others.next().map(|d| &dimensions[d]);
-        if others.next().is_some() || series.is_some_and(|it| it.role == Some(Role::Z)) {
-            return Err(misshapen());
-        } else if shape.contains(&0) {
+        let shape = dataset.shape();
+        if shape.contains(&0) {
             return Err(format!("{name} is empty: its shape is {shape:?}"));
         }
-
-        let loose = [(Role::X, "x", staggered[0]), (Role::Y, "y", staggered[1])].map(
-            |(role, letter, is_staggered)| match mesh(dataset, places, role) {
-                Some(mesh) => Loose::of(mesh, letter),
-                None => Loose::find(places, letter, is_staggered),
-            },
-        );
-        let loose = loose.into_iter().collect::<Result<Vec<_>>>()?;
-        let mut is_told = !(x.is_empty() && y.is_empty());
-        if !is_told {
-            let fits = |order: [usize; 2]| {
-                let is_last = |axis: usize| order[axis] > order[1 - axis];
-                let fits = |axis: usize, it: &Loose| it.fits(shape[order[axis]], is_last(axis));
-                (0..2).all(|axis| loose[axis].as_ref().is_none_or(|it| fits(axis, it)))
-            };
-            let swapped = [plane[1], plane[0]];
-            is_told = fits(plane) != fits(swapped);
-            if is_told && fits(swapped) {
-                plane = swapped;
-            }
-        }
-
-        let coordinate = |axis: usize| {
-            let Dimension { length, scale, .. } = &dimensions[plane[axis]];
-            let (source, points) = match (scale, &loose[axis]) {
-                (Some(scale), _) => (Some(scale), values(scale)?),
-                (None, Some(loose)) => (Some(&loose.dataset), Some(loose.points.clone())),
-                (None, None) => (None, None),
-            };
-            let units = source.and_then(|source| attributes::text(source, "units"));
-            Coordinate::new(plane[axis], *length, points, units)
-                .map_err(|why| format!("the {} coordinates of {name} {why}", ["x", "y"][axis]))
+        let time = time_axis(dataset, dimensions, places);
+        let having = |role| -> Vec<usize> {
+            (0..shape.len()).filter(|&d| dimensions[d].role == role && Some(d) != time).collect()
         };
-        Ok(Self {
-            coordinates: [coordinate(0)?, coordinate(1)?],
-            is_told,
-            entries: series.map_or(1, |it| it.length),
-            time_scale: time(dataset, &dimensions, places),
-        })
+        let [x, y, mut unnamed] = [Some(Role::X), Some(Role::Y), None].map(having);
+        // The longest make the plane, so an axis of length 1 does only if no other is left.
+        unnamed.sort_by_key(|&d| shape[d]);
+        let needed = usize::from(x.is_empty()) + usize::from(y.is_empty());
+        let mut unnamed = unnamed.split_off(unnamed.len().saturating_sub(needed));
+        unnamed.sort();
+
+        let misshapen = format!(
+            "{name} has the wrong number of dimensions, or others than x, y and time: its shape is \
+             {shape:?}"
+        );
+        let mut choose = |named: &[usize]| match named {
+            [] => unnamed.pop().ok_or(misshapen.clone()),
+            &[only] => Ok(only),
+            _ => Err(misshapen.clone()),
+        };
+        let plane = [choose(&x)?, choose(&y)?];
+        let is_extra = |&d: &usize| shape[d] != 1 && !plane.contains(&d) && Some(d) != time;
+        if let Some(extra) = (0..shape.len()).find(is_extra) {
+            let called = dimensions[extra].name.as_ref().map(|name| format!(", {name},"));
+            return Err(format!(
+                "{misshapen}, and the file does not say that dimension {extra}{} is time. Save one \
+                 plane, or add a coordinate named time with {} values",
+                called.unwrap_or_default(),
+                shape[extra]
+            ));
+        }
+        Ok(Self { plane, is_told: needed < 2, time })
     }
 }
 
-impl Coordinate {
-    fn new(
-        dimension: usize,
-        length: usize,
-        mut points: Option<Vec<f64>>,
-        units: Option<String>,
-    ) -> Result<Self> {
-        let mut is_descending = false;
-        if let Some(points) = &mut points {
-            is_descending = points.first() > points.last();
-            if is_descending {
-                points.reverse();
-            }
-            if points.len() != length {
-                return Err(format!("are {}, but it has {length} points there", points.len()));
-            } else if !points.is_sorted_by(|a, b| a < b) {
-                return Err("neither ascend nor descend; sort the file by them".to_owned());
-            }
-        }
-        Ok(Self { length, points, units, dimension, is_descending })
+/// The dimension that the file declares as time. Failing that, the only one that can grow and has no
+/// coordinate of another kind, or the only one for whose indices the file has times.
+fn time_axis(dataset: &Dataset, dimensions: &[Dimension], places: &Places) -> Option<usize> {
+    let all = || 0..dimensions.len();
+    let declared = all().find(|&d| dimensions[d].role == Some(Role::Time));
+    if declared.is_some() || dimensions.len() < 3 {
+        return declared;
     }
+    let only = |found: &[usize]| if let &[only] = found { Some(only) } else { None };
+    let unlimited: Vec<_> = all().filter(|&d| dimensions[d].is_unlimited).collect();
+    let is_blank = |&d: &usize| dimensions[d].role.is_none() && dimensions[d].scale.is_none();
+    only(&unlimited).filter(is_blank).or_else(|| {
+        let times = Times::find(dataset, places);
+        let mut long: Vec<_> = all().filter(|&d| dimensions[d].length > 1).collect();
+        let is_timed = |&d: &usize| {
+            dimensions[d].role.is_none()
+                && times.iter().any(|it| it.item.runs_along(&dimensions[d]))
+        };
+        let timed = |among: &[usize]| among.iter().copied().filter(is_timed).collect::<Vec<_>>();
+        only(&timed(&long)).or_else(|| {
+            // A side of the plane may be as long as the series, which does not lie between the sides.
+            (long.len() == 3).then(|| long.remove(1))?;
+            only(&timed(&long))
+        })
+    })
 }

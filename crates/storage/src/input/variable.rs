@@ -1,18 +1,29 @@
-//! One field of a file, at its last time.
+//! One field of a file, at one time.
 
 use std::ops::Range;
 
-use hdf5_metno::{Dataset, Group, Hyperslab, SliceOrIndex};
+use hdf5_metno::{Dataset, Hyperslab, SliceOrIndex};
+use imhd_domain::{Partition, Team, Tile};
 
-use super::layout::{Coordinate, Layout};
+use super::coordinates::{self, Coordinate, Search};
+use super::dimensions::{self, Dimension};
+use super::layout::Layout;
 use super::packing::Packing;
+use super::places::Places;
+use super::units::Units;
 use super::{Result, attributes, obstacles};
+use crate::blocks::{Blocks, FEWEST_VALUES};
 use crate::transpose::transpose;
 
 pub struct Variable {
     pub name: String,
     dataset: Dataset,
-    layout: Layout,
+    dimensions: Vec<Dimension>,
+    coordinates: [Coordinate; 2],
+    tells_its_axes: bool,
+    time_dimension: Option<usize>,
+    declared_times: Option<Dataset>,
+    record: usize,
     packing: Packing,
 }
 
@@ -20,34 +31,63 @@ impl Variable {
     pub(super) fn new(
         name: &str,
         dataset: Dataset,
-        places: &[&Group],
+        places: &Places,
+        searches: &[Search; 2],
         staggered: [bool; 2],
     ) -> Result<Self> {
         obstacles::require_values(name, &dataset)?;
-        let layout = Layout::of(name, &dataset, places, staggered)?;
-        let packing = Packing::of(name, &dataset)?;
-        let variable = Self { name: name.to_owned(), dataset, layout, packing };
-        // Whatever keeps the whole from being read shows here, without MPI.
-        variable.read([0..1, 0..1]).map(|_| variable)
+        let dimensions = dimensions::dimensions(&dataset, places);
+        let layout = Layout::of(name, &dataset, &dimensions, places)?;
+        let field = coordinates::Field { name, dataset: &dataset, dimensions: &dimensions, places };
+        let (coordinates, tells_its_axes) =
+            coordinates::locate(&field, &layout, searches, staggered)?;
+        Ok(Self {
+            name: name.to_owned(),
+            coordinates,
+            tells_its_axes,
+            time_dimension: layout.time,
+            declared_times: dimensions::time(&dataset, &dimensions, places),
+            record: layout.time.map_or(0, |time| dimensions[time].length - 1),
+            packing: Packing::of(name, &dataset)?,
+            dimensions,
+            dataset,
+        })
     }
 
     /// Along x and y.
     pub fn coordinates(&self) -> &[Coordinate; 2] {
-        &self.layout.coordinates
+        &self.coordinates
     }
 
-    /// Whether the file tells x from y. If not, the last two dimensions are taken as (y, x).
+    /// Whether the file tells x from y. If not, the plane is taken as (y, x).
     pub fn tells_its_axes(&self) -> bool {
-        self.layout.is_told
+        self.tells_its_axes
     }
 
     /// How many times it holds.
-    pub fn entries(&self) -> usize {
-        self.layout.entries
+    pub fn records(&self) -> usize {
+        self.time_axis().map_or(1, |axis| axis.length)
     }
 
-    pub(super) fn time_scale(&self) -> Option<&Dataset> {
-        self.layout.time_scale.as_ref()
+    /// The one that is read, from 0.
+    pub fn record(&self) -> usize {
+        self.record
+    }
+
+    pub(super) fn set_record(&mut self, record: usize) {
+        self.record = record;
+    }
+
+    pub(super) fn time_axis(&self) -> Option<&Dimension> {
+        self.time_dimension.map(|dimension| &self.dimensions[dimension])
+    }
+
+    pub(super) fn declared_times(&self) -> Option<&Dataset> {
+        self.declared_times.as_ref()
+    }
+
+    pub(super) fn dataset(&self) -> &Dataset {
+        &self.dataset
     }
 
     pub fn shape(&self) -> Vec<usize> {
@@ -58,47 +98,117 @@ impl Variable {
         attributes::text(&self.dataset, attribute)
     }
 
+    pub fn units(&self) -> Option<Units> {
+        self.text("units").map(Units)
+    }
+
     /// The step between the values that it can store, near one of this size.
     pub fn step(&self, size: f64) -> f64 {
         self.packing.step(size)
     }
 
-    /// The values with these indices along ascending x and y, in the order of a `Field`.
-    pub fn read(&self, part: [Range<usize>; 2]) -> Result<Vec<f64>> {
-        if part.iter().any(Range::is_empty) {
-            return Ok(Vec::new());
-        }
-        let ([x, y], [nx, ny]) = (self.coordinates(), part.each_ref().map(Range::len));
-        let last: Vec<usize> = self.shape().iter().map(|length| length - 1).collect();
-        let mut selection: Vec<SliceOrIndex> = last.iter().map(|&index| index.into()).collect();
-        for (axis, part) in [x, y].into_iter().zip(&part) {
-            let mirrored = axis.length - part.end..axis.length - part.start;
-            selection[axis.dimension] =
-                if axis.is_descending { mirrored } else { part.clone() }.into();
-        }
-        let block = self.dataset.read_slice_2d::<f64, _>(Hyperslab::from(selection));
-        let unreadable = |error| obstacles::why_unreadable(&self.name, &self.dataset, &error);
-        let mut values = block.map_err(unreadable)?.into_raw_vec_and_offset().0;
+    /// Reads the first `nx` × `ny` points piece by piece, without MPI. A tile's rows count along
+    /// ascending x, and its columns along ascending y.
+    pub fn tiles(&self, lengths: [usize; 2]) -> impl Iterator<Item = Result<Tile>> {
+        self.parts(lengths).into_iter().map(|part| self.read(part))
+    }
 
+    /// The same points as this rank's share of the rows. The ranks read each value once between them,
+    /// in the pieces in which the file is stored. Collective.
+    pub fn rows(&self, team: &Team, [nx, ny]: [usize; 2]) -> Result<Vec<f64>> {
+        let tiles = self.own_parts(team, [nx, ny]).into_iter().map(|part| self.read(part));
+        let tiles = team.agree(tiles.collect::<Result<_>>())?;
+        Ok(team.gather_rows(tiles, |rank| Partition::new(nx, team.size()).range(rank), ny))
+    }
+
+    /// How many values this rank reads for `rows`. That is more than its share if the chunks are large.
+    pub fn values_to_read(&self, team: &Team, lengths: [usize; 2]) -> usize {
+        self.own_parts(team, lengths).iter().map(|[x, y]| x.len() * y.len()).sum()
+    }
+
+    fn own_parts(&self, team: &Team, lengths: [usize; 2]) -> Vec<[Range<usize>; 2]> {
+        let parts = self.parts(lengths);
+        parts[Blocks::new(parts.len(), parts.len(), team.size()).of(team.rank())].to_vec()
+    }
+
+    /// Cuts the plane into ranges along ascending x and y. Each part is contiguous in the file, or
+    /// made of whole chunks, since HDF5 decompresses a chunk in full for any value of it.
+    fn parts(&self, [nx, ny]: [usize; 2]) -> Vec<[Range<usize>; 2]> {
+        let [x, y] = &self.coordinates;
+        let is_x_fast = x.dimension > y.dimension;
+        let [slow, fast] = if is_x_fast { [y, x] } else { [x, y] };
+        let chunk = self.dataset.chunk().map(|chunk| [slow, fast].map(|it| chunk[it.dimension]));
+        let [chunk_height, chunk_width] = chunk.unwrap_or([1, fast.length]);
+        let width = FEWEST_VALUES.div_ceil(chunk_height).next_multiple_of(chunk_width);
+        let height = FEWEST_VALUES.div_ceil(width.min(fast.length)).next_multiple_of(chunk_height);
+
+        let cut = |axis: &Coordinate, size: usize| -> Vec<Range<usize>> {
+            let end = if axis.dimension == x.dimension { nx } else { ny };
+            let stored = (0..axis.length).step_by(size).map(|it| it..axis.length.min(it + size));
+            let ascending =
+                stored.map(|part| axis.mirror(&part)).map(|it| it.start..it.end.min(end));
+            ascending.filter(|part| !part.is_empty()).collect()
+        };
+        let mut parts = Vec::new();
+        for slow in cut(slow, height) {
+            for fast in cut(fast, width) {
+                parts.push(if is_x_fast { [fast, slow.clone()] } else { [slow.clone(), fast] });
+            }
+        }
+        parts
+    }
+
+    fn read(&self, [rows, columns]: [Range<usize>; 2]) -> Result<Tile> {
+        let [x, y] = &self.coordinates;
+        let mut values = self.stored([x.mirror(&rows), y.mirror(&columns)])?;
         if x.dimension > y.dimension {
-            values = transpose(&values.chunks_exact(nx).collect::<Vec<_>>());
+            values = transpose(&values.chunks_exact(rows.len()).collect::<Vec<_>>());
         }
         if x.is_descending {
             values.reverse();
         }
         if x.is_descending != y.is_descending {
-            values.chunks_exact_mut(ny).for_each(<[f64]>::reverse);
+            values.chunks_exact_mut(columns.len()).for_each(<[f64]>::reverse);
         }
         for (at, value) in values.iter_mut().enumerate() {
             *value = self.packing.unpack(*value).map_err(|what| {
-                let mut index = last.clone();
-                for (axis, i) in [(x, part[0].start + at / ny), (y, part[1].start + at % ny)] {
-                    index[axis.dimension] =
-                        if axis.is_descending { axis.length - 1 - i } else { i };
-                }
+                let mut index = self.first_index();
+                let i = rows.start + at / columns.len();
+                let j = columns.start + at % columns.len();
+                index[x.dimension] = x.mirror(&(i..i + 1)).start;
+                index[y.dimension] = y.mirror(&(j..j + 1)).start;
                 format!("{}{index:?} is {what}", self.name)
             })?;
         }
-        Ok(values)
+        Ok(Tile { rows, columns, values })
+    }
+
+    /// The numbers with these stored indices along x and y, in the file's order.
+    fn stored(&self, part: [Range<usize>; 2]) -> Result<Vec<f64>> {
+        let mut selection: Vec<SliceOrIndex> =
+            self.first_index().into_iter().map(Into::into).collect();
+        for (axis, part) in self.coordinates.iter().zip(part) {
+            selection[axis.dimension] = part.into();
+        }
+        // Where the records are interleaved, each value would take a read of its own.
+        let is_innermost = |time: &usize| self.coordinates.iter().all(|it| it.dimension < *time);
+        let interleaved =
+            self.time_dimension.filter(is_innermost).filter(|_| !self.dataset.is_chunked());
+        if let Some(time) = interleaved {
+            selection[time] = (..).into();
+        }
+        let block = self.dataset.read_slice::<f64, _, ndarray::IxDyn>(Hyperslab::from(selection));
+        let unreadable = |error| obstacles::why_unreadable(&self.name, &self.dataset, &error);
+        let values = block.map_err(unreadable)?.into_raw_vec_and_offset().0;
+        Ok(match interleaved {
+            Some(_) => values.chunks_exact(self.records()).map(|all| all[self.record]).collect(),
+            None => values,
+        })
+    }
+
+    /// Of the record that is read.
+    fn first_index(&self) -> Vec<usize> {
+        let index = |d| if Some(d) == self.time_dimension { self.record } else { 0 };
+        (0..self.dimensions.len()).map(index).collect()
     }
 }

@@ -15,6 +15,12 @@ pub fn is_bare(scale: &Dataset) -> bool {
     attributes::text(scale, "NAME").is_some_and(|name| name.starts_with(BARE_DIMENSION))
 }
 
+/// The dimensions whose length is not 1.
+pub fn long_dimensions(dataset: &Dataset) -> Vec<usize> {
+    let shape = dataset.shape();
+    (0..shape.len()).filter(|&dimension| shape[dimension] != 1).collect()
+}
+
 /// All of a small dataset. `None` if it only stands for a dimension.
 pub fn values(dataset: &Dataset) -> Result<Option<Vec<f64>>> {
     if is_bare(dataset) {

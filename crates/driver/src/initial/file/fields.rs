@@ -2,11 +2,12 @@
 
 use imhd_case::{Case, Readable};
 use imhd_discretisation::{Axis, Samples, Scheme, Solenoidal};
-use imhd_domain::{Domain, Partition};
+use imhd_domain::{Domain, Partition, Tile};
 use imhd_format::{HELD_CURRENT, staggering};
 use imhd_storage::{agree, from_root};
 
 use super::origin::Origin;
+use super::seams::Profiles;
 use super::{Placed, Source, refusal};
 use crate::error::Result;
 use crate::initial::formulas::EQUILIBRIUM;
@@ -38,10 +39,24 @@ pub struct Stored {
 
 impl Source<'_> {
     pub fn read(&self, case: &Case, scheme: &Scheme) -> Result<Stored> {
-        let (domain, team) = (&scheme.domain, &scheme.domain.team);
-        let [nx, ny] = self.fields[0].lines.each_ref().map(|line| line.points().len());
-        let copies = COPIES[usize::from(self.origin.is_some())];
-        memory::require(domain, KEY, copies * 8.0 * nx.div_ceil(team.size()) as f64 * ny as f64)?;
+        let team = &scheme.domain.team;
+        let most_values = |field: &Placed| {
+            let [nx, ny] = field.lengths();
+            let share = nx.div_ceil(team.size()) as f64 * ny as f64;
+            let copies = COPIES[usize::from(self.origin.is_some())];
+            let read = field.variable.values_to_read(team, [nx, ny]) as f64;
+            (copies * share).max(COPIES[0] * read)
+        };
+        let values = self.fields.iter().map(most_values).fold(0.0, f64::max);
+        memory::require(&scheme.domain, KEY, 8.0 * values)?;
+        let stored = self.read_and_carry(case, scheme)?;
+        self.warn_of_seams(&self.profiles.take(), &scheme.domain.grid);
+        Ok(stored)
+    }
+
+    fn read_and_carry(&self, case: &Case, scheme: &Scheme) -> Result<Stored> {
+        let domain = &scheme.domain;
+        let team = &domain.team;
         let (Some(origin), Some(writer)) = (&self.origin, &self.writer) else {
             return self.read_onto(case, scheme);
         };
@@ -147,11 +162,14 @@ impl Source<'_> {
         }
     }
 
-    fn samples(&self, Placed { variable, lines }: &Placed, scheme: &Scheme) -> Result<Samples> {
-        let (team, [nx, ny]) = (&scheme.domain.team, lines.each_ref().map(|it| it.points().len()));
-        let rows = variable.read([Partition::new(nx, team.size()).range(team.rank()), 0..ny]);
-        let rows = agree(team, rows.map_err(|why| refusal(self.path, why)))?;
-        Ok(scheme.resample(lines, staggering(&variable.name), rows))
+    fn samples(&self, field: &Placed, scheme: &Scheme) -> Result<Samples> {
+        let team = &scheme.domain.team;
+        let [nx, ny] = field.lengths();
+        let values = field.variable.rows(team, [nx, ny]).map_err(|why| refusal(self.path, why))?;
+        let rows = Partition::new(nx, team.size()).range(team.rank());
+        let slab = Tile { rows, columns: 0..ny, values };
+        self.profiles.borrow_mut().push(Profiles::of_slabs(field, &slab, team));
+        Ok(scheme.resample(&field.lines, staggering(&field.variable.name), slab.values))
     }
 }
 

@@ -9,19 +9,22 @@ mod placement;
 mod seams;
 mod time;
 
+use std::cell::RefCell;
 use std::fmt::Display;
 use std::path::Path;
 
 use imhd_case::Case;
 use imhd_discretisation::Line;
+use imhd_domain::Grid;
 use imhd_format::{HELD_CURRENT, check_version, staggering};
-use imhd_storage::{InputFile, Variable};
+use imhd_storage::{InputFile, Variable, synchronise};
 
 use super::{formulas, names};
 use crate::error::{Error, Result};
 use crate::sampling::Vector;
 use crate::{console, setup};
 use origin::Origin;
+use seams::Profiles;
 
 /// The datasets that a state is made of. Ā only serves for its constant.
 const DATASETS: [&str; 8] = ["Vx", "Vy", "phi", "Bx", "By", "A", "Abar", HELD_CURRENT.name];
@@ -38,6 +41,8 @@ pub struct Source<'a> {
     writer: Option<Case>,
     /// The snapshot's own grid, if the fields are to be made there first.
     origin: Option<Origin>,
+    /// Of the fields that have been read.
+    profiles: RefCell<Vec<Profiles>>,
     pub time: Option<f64>,
 }
 
@@ -45,6 +50,13 @@ pub struct Source<'a> {
 struct Placed {
     variable: Variable,
     lines: [Line; 2],
+}
+
+impl Placed {
+    /// Along x and y, without a last point that repeats the first.
+    fn lengths(&self) -> [usize; 2] {
+        self.lines.each_ref().map(|line| line.points().len())
+    }
 }
 
 impl<'a> Source<'a> {
@@ -77,30 +89,53 @@ impl<'a> Source<'a> {
         };
         let placed = variables.into_iter().zip(lines);
         let fields = placed.map(|(variable, lines)| Placed { variable, lines }).collect();
-        let source = Self { path, file, fields, writer, origin, time };
-        source.describe(case)?;
+        let source =
+            Self { path, file, fields, writer, origin, profiles: RefCell::default(), time };
+        source.describe(case);
+        // A run looks at the values as its ranks read them. `check` starts no MPI, and ends here.
+        if !mpi::environment::is_initialized() {
+            source.inspect(&grid)?;
+        }
         Ok(source)
     }
 
     /// Tells what will happen to the fields on their way to the grid.
-    fn describe(&self, case: &Case) -> Verdict<()> {
-        let (grid, first) = (setup::grid(case), &self.fields[0]);
-        let [nx, ny] = first.lines.each_ref().map(|line| line.points().len());
+    fn describe(&self, case: &Case) {
+        let grid = setup::grid(case);
+        let first = &self.fields[0];
+        let [nx, ny] = first.lengths();
         if [nx, ny] != [grid.nx, grid.ny] {
             console::note(format!("initial.file has {nx} × {ny} points, and is interpolated"));
         }
         placement::note_wrapping(&first.lines, &grid);
-        let is_periodic = match &self.origin {
-            Some(origin) => [origin.is_smooth_along_x(&grid), true],
+    }
+
+    /// Goes through all values, and finds what a run would find in them.
+    fn inspect(&self, grid: &Grid) -> Verdict<()> {
+        let mut profiles = Vec::new();
+        for field in &self.fields {
+            let mut own = Profiles::new(field);
+            for tile in field.variable.tiles(field.lengths()) {
+                own.add(&tile?);
+            }
+            profiles.push(own);
+        }
+        self.warn_of_seams(&profiles, grid);
+        Ok(())
+    }
+
+    fn warn_of_seams(&self, profiles: &[Profiles], grid: &Grid) {
+        let is_smooth = match &self.origin {
+            Some(origin) => [origin.is_smooth_along_x(grid), true],
             None => [grid.walls, false],
         };
         for vector in [Vector::V, Vector::B] {
             let names = names(vector);
-            let given = self.components(vector).map(Vec::from);
-            let fields = given.unwrap_or_else(|| self.field(names.potential).into_iter().collect());
-            seams::warn(&fields, is_periodic)?;
+            let has_components = self.components(vector).is_some();
+            let used = if has_components { &names.components[..] } else { &[names.potential] };
+            let profiles: Vec<_> = profiles.iter().filter(|it| used.contains(&&*it.name)).collect();
+            seams::warn(&profiles, is_smooth);
         }
-        Ok(())
     }
 
     fn field(&self, name: &str) -> Option<&Placed> {
@@ -123,9 +158,9 @@ fn variables(case: &Case, file: &InputFile) -> Verdict<Vec<Variable>> {
         let needed = format!("{x_name} and {y_name}, or {}, are needed", names.potential);
         match (open(x_name)?, open(y_name)?, &potential) {
             (Some(x), Some(y), _) => {
-                let [x_units, y_units] = [&x, &y].map(|it| it.text("units"));
+                let [x_units, y_units] = [&x, &y].map(|it| it.units());
                 if let Some((ours, theirs)) = x_units.zip(y_units).filter(|(x, y)| x != y) {
-                    return Err(format!("{x_name} is in {ours:?}, but {y_name} in {theirs:?}"));
+                    return Err(format!("{x_name} is in {ours}, but {y_name} in {theirs}"));
                 }
                 variables.extend([x, y]);
             }
@@ -151,6 +186,7 @@ fn variables(case: &Case, file: &InputFile) -> Verdict<Vec<Variable>> {
     if case.physics.hold_equilibrium {
         variables.extend(open(HELD_CURRENT.name)?);
     }
+    synchronise(&mut variables)?;
     Ok(variables)
 }
 

@@ -38,7 +38,7 @@ pub fn place(variables: &[Variable], grid: &Grid, is_ours: bool) -> Verdict<Vec<
     }
     let [x_units, y_units] = variables[0].coordinates().each_ref().map(|it| it.units.as_ref());
     if let Some((x, y)) = x_units.zip(y_units).filter(|(x, y)| x != y) {
-        return Err(format!("x is in {x:?}, but y in {y:?}"));
+        return Err(format!("x is in {x}, but y in {y}"));
     }
     note_assumptions(variables, grid);
     let along = |axis| Side { grid, axis }.place(variables);
