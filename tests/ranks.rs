@@ -47,3 +47,27 @@ fn the_order_in_which_mpi_adds_changes_no_bit() {
         in_turn.assert_same_as(&in_pairs);
     }
 }
+
+#[test]
+#[cfg(feature = "petsc")]
+fn a_profiler_sees_each_of_petscs_sums_once() {
+    let profiler = r#"
+        #include <mpi.h>
+        #include <stdio.h>
+        static int all, on_one_rank;
+        int MPI_Allreduce(const void *from, void *to, int n, MPI_Datatype t, MPI_Op o, MPI_Comm c) {
+            all++, on_one_rank += c == MPI_COMM_SELF;
+            return PMPI_Allreduce(from, to, n, t, o, c);
+        }
+        int MPI_Finalize(void) {
+            printf("%d %d\n", all > 0, on_one_rank);
+            return PMPI_Finalize();
+        }"#;
+    let sandbox = Sandbox::with_case(SKEW);
+    std::fs::write(sandbox.path("profiler.c"), profiler).unwrap();
+    let case = "case.json --set time.end=0.1 --set solver.method=newton";
+    let job = format!("mpirun -n 2 env LD_PRELOAD=./profiler.so imhd-mpi {case} --out profiled");
+    let script = format!("mpicc -shared -fPIC -o profiler.so profiler.c; {job}");
+    assert_eq!(sandbox.shell(0, &script).stdout, "1 0\n1 0\n");
+    sandbox.folder("profiled").assert_same_as(&sandbox.run(2, "plain", case));
+}
