@@ -3,9 +3,9 @@
 # Without OpenMP's variables, which nproc would report in place of the cores.
 RANKS ?= $(shell env -u OMP_NUM_THREADS -u OMP_THREAD_LIMIT nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 PYTHON ?= /usr/bin/python3
-IMHD_MPI := $(CURDIR)/target/release/imhd-mpi
-export RANKS PYTHON IMHD_MPI
-export CARGO_TARGET_DIR := $(CURDIR)/target
+CARGO_TARGET_DIR := $(CURDIR)/target
+IMHD_MPI := $(CARGO_TARGET_DIR)/release/imhd-mpi
+export RANKS PYTHON CARGO_TARGET_DIR IMHD_MPI
 
 # Open MPI refuses root, and more ranks than physical cores (versions 4 and 5 name that differently).
 export OMPI_ALLOW_RUN_AS_ROOT := 1
@@ -18,7 +18,8 @@ BINARY := $(if $(findstring command line,$(origin IMHD_MPI)),,build)
 
 .NOTPARALLEL:
 .PHONY: build demo test paper paper-small validate bench dist help
-.PHONY: test-slurm test-mpich test-hosts test-reference test-install test-archive test-cargo-install lint
+.PHONY: test-slurm test-mpich test-hosts test-paraview test-conda test-reference
+.PHONY: test-install test-archive test-cargo-install lint
 .PHONY: build-packages mpirun-packages python-packages
 
 build: build-packages ## Build target/release/imhd-mpi
@@ -44,7 +45,7 @@ validate: $(BINARY) mpirun-packages python-packages ## Check the numbers in docs
 	ci/test-install cargo
 
 bench: $(BINARY) mpirun-packages python-packages ## Repeat the measurements in docs/performance.md
-	@ci/install fftw
+	@ci/install fftw valgrind
 	PYTHONPATH="validation$${PYTHONPATH:+:$$PYTHONPATH}" $(PYTHON) bench/run.py
 
 dist: $(BINARY) ## Pack the binary, the manual and the job scripts into dist/
@@ -62,6 +63,13 @@ test-hosts: $(BINARY) ## Run, kill and resume on three hosts in namespaces (as r
 test-mpich: $(BINARY) ## Build with Debian's MPICH and without PETSc, test that, and compare
 	@ci/install build mpirun mpich
 	ci/test-mpich
+
+test-paraview: build-packages mpirun-packages ## Open a run in ParaView
+	@ci/install paraview
+	ci/cargo test --release --locked --workspace --test end_to_end -- --ignored paraview
+
+test-conda: ## Build, run the demo and test with the libraries of environment.yml
+	ci/test-conda
 
 test-reference: $(BINARY) mpirun-packages python-packages ## Compare with the reference solutions in REFERENCE=DIR
 	ci/test-reference "$(REFERENCE)"

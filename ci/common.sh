@@ -4,6 +4,11 @@
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 : "${PYTHON:=/usr/bin/python3}" "${IMHD_MPI:=$root/target/release/imhd-mpi}"
 
+# The bindings' generator does not look for libclang in a conda environment.
+if [[ -z ${LIBCLANG_PATH:-} && ${CONDA_PREFIX:-} && -e $CONDA_PREFIX/lib/libclang.so ]]; then
+    export LIBCLANG_PATH=$CONDA_PREFIX/lib
+fi
+
 fail() {
     echo "error: $*" >&2
     exit 1

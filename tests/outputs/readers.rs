@@ -25,17 +25,14 @@ print(series.J.dims, series.time.values, series.J.sel(time=0.5).equals(d.J))
 }
 
 #[test]
+#[ignore = "needs ParaView; `make test-paraview` installs it and runs this"]
 fn paraview_reads_the_series_at_its_true_points() {
-    let find = "/usr/bin/python3 -c \"import importlib.util as u; assert u.find_spec('paraview')\"";
-    if !Sandbox::new().can(find, "python3-paraview") {
-        return;
-    }
     for sandbox in [SKEW, STRETCHED].map(Sandbox::with_case) {
         let run = sandbox.run(1, "run", "case.json");
         let script =
             concat!(env!("CARGO_MANIFEST_DIR"), "/../../tests/outputs/read_with_paraview.py");
         let printed = sandbox.shell(0, &format!("/usr/bin/python3 '{script}' run/snapshots.xdmf"));
-        let (x, y, j) = (run.last("x"), run.last("y"), run.last("J"));
+        let [x, y, j] = ["x", "y", "J"].map(|name| run.last(name));
         let points = (0..j.len()).flat_map(|at| [x[at % x.len()], y[at / x.len()], 0.0, j[at]]);
         let expected: Vec<f64> = [0.0, 0.25, 0.5].into_iter().chain(points).collect();
         assert_eq!(printed.stdout.lines().count(), 2);
