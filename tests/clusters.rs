@@ -12,7 +12,8 @@ const LOCK: &str = "run/.imhd-mpi.lock";
 fn the_lock_is_of_the_kind_that_crosses_nodes_on_gpfs() {
     let sandbox = Sandbox::with_case(SKEW);
     let job = running(&sandbox, 1);
-    let (locks, owner) = (fs::read_to_string("/proc/locks").unwrap(), format!(" {} ", job.id()));
+    let locks = fs::read_to_string("/proc/locks").unwrap();
+    let owner = format!(" {} ", job.id());
     assert!(locks.lines().any(|lock| lock.contains("POSIX") && lock.contains(&owner)), "{locks}");
 }
 
@@ -47,7 +48,8 @@ fn the_lock_of_a_node_that_died_long_ago_is_broken() {
 #[test]
 fn without_the_lock_a_job_keeps_its_folder_until_it_is_killed() {
     let sandbox = Sandbox::with_case(SKEW);
-    let (first, second) = (running(&sandbox, 1), format!("{ENDLESS} --resume --wall-time 0"));
+    let first = running(&sandbox, 1);
+    let second = format!("{ENDLESS} --resume --wall-time 0");
     // Suspended, it cannot even show life.
     send("STOP", first.id());
     fs::remove_file(sandbox.path(LOCK)).unwrap();

@@ -30,7 +30,9 @@ fn assert_whole(run: &Run) {
 fn survives_kills(ranks: usize, kills: u64) {
     let sandbox = Sandbox::with_case(SKEW);
     let run = sandbox.folder("run");
-    let (mut random, mut killed, mut while_writing) = (1_u64, 0, 0);
+    let mut random = 1_u64;
+    let mut killed = 0;
+    let mut while_writing = 0;
     while killed < kills || while_writing == 0 {
         // The folder is this job's, and no longer its forerunner's, once it has this description.
         let name = format!("job_{killed}_");

@@ -17,7 +17,9 @@ const WAVES: &str = "--set initial.A=0.3+sin(pi*x/4)*(1+0.2*cos(y)) --set initia
 
 /// The largest difference of a field at the vertices from a function of x and y.
 fn error(run: &Run, name: &str, exact: impl Fn(f64, f64) -> f64) -> f64 {
-    let (x, y, exact) = (run.last("x"), run.last("y"), &exact);
+    let x = run.last("x");
+    let y = run.last("y");
+    let exact = &exact;
     let exact: Vec<f64> = y.iter().flat_map(|&y| x.iter().map(move |&x| exact(x, y))).collect();
     largest_difference(&run.last(name), &exact)
 }

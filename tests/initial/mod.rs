@@ -80,7 +80,8 @@ fn a_snapshot_starts_a_run_where_it_was_taken() {
     let from_file = "blank.json --set initial.file=source/snapshots/000001.h5 --set time.end=0.5";
     let printed = sandbox.expect(0, 3, &format!("{from_file} --out run"));
     assert!(is_quiet(&printed), "{printed:?}");
-    let (source, run) = (sandbox.folder("source"), sandbox.folder("run"));
+    let source = sandbox.folder("source");
+    let run = sandbox.folder("run");
     assert_eq!(run.column("time"), source.column("time")[5..]);
     assert!(largest_difference(&attribute(&run.snapshots()[0], "mean_B"), &[0.3, -0.1]) < 1e-15);
     for name in ["A", "J", "Vx", "By", "P"] {

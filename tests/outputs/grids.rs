@@ -20,7 +20,8 @@ const TRUNCATION: f64 = 1e-4;
 
 fn on_each_grid(check: impl Fn(&Run, &str)) {
     let sandbox = Sandbox::with_case(CELLS);
-    let (walls, spacing) = ("--set grid.x_boundary=walls", "--set grid.x_spacing=1+0.3*cos(x)");
+    let walls = "--set grid.x_boundary=walls";
+    let spacing = "--set grid.x_spacing=1+0.3*cos(x)";
     let explicit = format!("{walls} {spacing} --set scheme.integrator=explicit");
     for (ranks, grid) in
         [(1, walls), (2, spacing), (3, &format!("{walls} {spacing}")), (1, &explicit)]

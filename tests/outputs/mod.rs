@@ -33,7 +33,8 @@ fn a_snapshot_has_each_field_on_its_own_points() {
     let sandbox = Sandbox::with_case(SKEW);
     let simple = "--set initial.A=cos(x)+sin(2*y) --set initial.phi=sin(x)+cos(y) --set time.end=0";
     let run = sandbox.run(2, "run", &format!("case.json {simple}"));
-    let (hx, hy) = (TAU / 21.0, TAU / 12.0);
+    let hx = TAU / 21.0;
+    let hy = TAU / 12.0;
     // What a difference across one cell makes of the wave numbers 1 along x, and 1 and 2 along y.
     let [kx, ky, k2y] =
         [(1.0, hx), (1.0, hy), (2.0, hy)].map(|(k, h)| (k * h / 2.0).sin() * 2.0 / h);
@@ -52,7 +53,8 @@ fn a_snapshot_has_each_field_on_its_own_points() {
         ("Bbarx", &|_, y| 0.3 + inertia_y * k2y * (2.0 * y + hy).cos()),
         ("Bbary", &|x, _| -0.1 + inertia_x * kx * (x + hx / 2.0).sin()),
     ];
-    let (x, y) = (run.last("x"), run.last("y"));
+    let x = run.last("x");
+    let y = run.last("y");
     assert_eq!((x.len(), y.len(), x[1], y[0]), (21, 12, hx, -PI));
     assert_eq!((run.last("x_half")[0], run.last("y_half")[0]), (hx / 2.0, -PI + hy / 2.0));
     for (name, at) in exact {
@@ -76,8 +78,8 @@ fn the_history_and_the_summary_tell_one_story() {
     assert_eq!(every_step.text("history.csv").lines().next(), Some(header));
     let summary = every_step.summary();
     assert_eq!((&summary["status"], &summary["steps"]), (&"finished".into(), &10.into()));
-    let (energy, dissipated) =
-        (every_step.column("energy"), every_step.column("dissipated_energy"));
+    let energy = every_step.column("energy");
+    let dissipated = every_step.column("dissipated_energy");
     let errors = energy.iter().zip(&dissipated).map(|(e, d)| (e + d - energy[0]).abs() / energy[0]);
     assert_eq!(summary["energy_error"], errors.fold(0.0, f64::max));
     assert!(dissipated[10] > 1e-3 * energy[0] && summary["energy_error"].as_f64() < Some(1e-12));

@@ -58,7 +58,8 @@ pub const FIELDS: &[SnapshotField] = &[
 pub const HELD_CURRENT: SnapshotField = field("held_J", VERTEX, HeldCurrent);
 
 pub const FIELD_NAMES: [&str; FIELDS.len()] = {
-    let (mut names, mut index) = ([""; FIELDS.len()], 0);
+    let mut names = [""; FIELDS.len()];
+    let mut index = 0;
     while index < names.len() {
         names[index] = FIELDS[index].name;
         index += 1;

@@ -43,7 +43,8 @@ pub fn carry_over_history(
 ) -> io::Result<Vec<u64>> {
     let names: Vec<&str> = columns.iter().map(|(name, _)| name.as_str()).collect();
     writeln!(new, "{}", names.join(","))?;
-    let (mut steps, mut width) = (Vec::new(), None);
+    let mut steps = Vec::new();
+    let mut width = None;
     for line in whole_lines(&run.join(HISTORY))?.split(b'\n') {
         let line = line?;
         let line = String::from_utf8_lossy(&line);
@@ -121,7 +122,8 @@ fn whole_lines(path: &Path) -> io::Result<Box<dyn BufRead>> {
         return Ok(Box::new(io::empty()));
     }
     let file = File::open(path)?;
-    let (mut end, mut last) = (file.metadata()?.len(), [0]);
+    let mut end = file.metadata()?.len();
+    let mut last = [0];
     while end > 0 && file.read_exact_at(&mut last, end - 1).map(|()| last != *b"\n")? {
         end -= 1;
     }

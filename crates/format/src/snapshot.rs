@@ -73,7 +73,8 @@ impl Hdf5File {
     }
 
     fn axis(&self, name: &str) -> Result<(Vec<f64>, Vec<f64>, [f64; 2])> {
-        let (whole, half) = (self.values(name)?, self.values(&format!("{name}_half"))?);
+        let whole = self.values(name)?;
+        let half = self.values(&format!("{name}_half"))?;
         let points = whole.iter().zip(&half).flat_map(|(whole, half)| [whole, half]);
         if whole.is_empty() || whole.len() != half.len() || !points.is_sorted() {
             return Err(self.error(format!("{name} and {name}_half do not rise in turn")));

@@ -29,7 +29,9 @@ impl Checkpoint {
         record: &impl Serialize,
         fields: &[(String, &Field)],
     ) -> Result<()> {
-        let (team, grid, path) = (&domain.team, &domain.grid, folder.file(&CHECKPOINTS.name(step)));
+        let team = &domain.team;
+        let grid = &domain.grid;
+        let path = folder.file(&CHECKPOINTS.name(step));
         // Clocks differ between ranks, and HDF5 needs the same attributes from all.
         let record = from_root(team, || serde_json::to_string(record).or_cannot("write", &path))?;
         let shared = SharedFile::create(domain, &path, fields.len(), record.len())?;

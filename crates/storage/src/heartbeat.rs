@@ -86,7 +86,8 @@ pub(crate) struct Heartbeat(Option<(Sender<()>, JoinHandle<()>)>);
 impl Heartbeat {
     /// `opened` is the folder, which must stay open.
     pub fn start(folder: &Folder, opened: &File) -> Self {
-        let (own, path) = (Holder::this_process(opened), folder.file(NAME));
+        let own = Holder::this_process(opened);
+        let path = folder.file(NAME);
         let taken = format!("another job has taken over {}", folder.path().display());
         let (stop, stopped) = channel();
         // A beat that fails is let pass: the run's own writes report a full or closed folder.
@@ -117,7 +118,9 @@ impl Drop for Heartbeat {
 
 /// False if a job shows life after the deadline. One that was killed on this node costs no wait.
 pub(crate) fn wait_for_silence(folder: &Folder, opened: &File, deadline: Instant) -> bool {
-    let (own, mut last_beat, mut last_life) = (Holder::this_process(opened), None, Instant::now());
+    let own = Holder::this_process(opened);
+    let mut last_beat = None;
+    let mut last_life = Instant::now();
     while let Ok(beat) = fs::read(folder.file(NAME)) {
         let is_alive = Holder::in_beat(&beat).and_then(|holder| holder.is_alive(&own));
         if is_alive == Some(false) {

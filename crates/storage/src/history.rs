@@ -27,7 +27,8 @@ impl History {
         columns: Vec<(String, Column)>,
         step: u64,
     ) -> Result<(Self, Vec<u64>)> {
-        let (path, mut kept) = (folder.file(HISTORY), Vec::new());
+        let path = folder.file(HISTORY);
+        let mut kept = Vec::new();
         check_history(folder.path(), &columns).map_err(StorageError::refused)?;
         disk::replace(&path, |new| {
             carry_over_history(folder.path(), &columns, step, new).map(|steps| kept = steps)

@@ -17,7 +17,8 @@ pub(crate) unsafe fn watch(file: &File) -> Result<()> {
     // SAFETY: that driver's handle is an `MPI_File`, which keeps its handler alive. The handler
     // leaves the variable arguments of its type unread.
     sync(|| unsafe {
-        let (mut handle, mut handler) = (null_mut(), std::mem::zeroed());
+        let mut handle = null_mut();
+        let mut handler = std::mem::zeroed();
         h5check(H5Fget_vfd_handle(file.id(), H5P_DEFAULT, &mut handle))?;
         let function = std::mem::transmute::<
             *const c_void,
@@ -31,7 +32,8 @@ pub(crate) unsafe fn watch(file: &File) -> Result<()> {
 }
 
 unsafe extern "C" fn on_failure(_: *mut MPI_File, code: *mut c_int) {
-    let (mut text, mut length) = ([0_u8; ffi::MPI_MAX_ERROR_STRING as usize], 0);
+    let mut text = [0_u8; ffi::MPI_MAX_ERROR_STRING as usize];
+    let mut length = 0;
     // SAFETY: MPI passes a code, and its text fits.
     unsafe { ffi::MPI_Error_string(*code, text.as_mut_ptr().cast(), &mut length) };
     let text = String::from_utf8_lossy(&text[..length as usize]);

@@ -51,7 +51,9 @@ fn length(team: &Team, path: &Path) -> Result<u64> {
 fn compute(team: &Team, path: &Path, length: u64) -> Result<Vec<u8>> {
     let blocks = Partition::new(length.div_ceil(BLOCK) as usize, team.size()).range(team.rank());
     let own_sum = || -> io::Result<u32> {
-        let (file, mut bytes, mut sum) = (File::open(path)?, Vec::new(), 0_u32);
+        let file = File::open(path)?;
+        let mut bytes = Vec::new();
+        let mut sum = 0_u32;
         for block in blocks {
             let start = block as u64 * BLOCK;
             bytes.resize(BLOCK.min(length - start) as usize, 0);

@@ -42,7 +42,8 @@ impl<'a> SharedFile<'a> {
         fields: usize,
         text_bytes: usize,
     ) -> Result<Self> {
-        let (team, grid) = (&*domain.team, &domain.grid);
+        let team = &*domain.team;
+        let grid = &domain.grid;
         // Creating the file already writes to it, and frees whatever was reserved.
         let try_out = || {
             let (partial, _) = Partial::create(path)?;

@@ -30,7 +30,8 @@ impl Snapshot<'_> {
         folder: &Folder,
         mut make: impl FnMut(Quantity) -> Field,
     ) -> Result<()> {
-        let (grid, path) = (&domain.grid, folder.file(&SNAPSHOTS.name(self.number)));
+        let grid = &domain.grid;
+        let path = folder.file(&SNAPSHOTS.name(self.number));
         let shared = SharedFile::create(domain, &path, self.fields.len(), self.case.len())?;
         for &SnapshotField { name, quantity, .. } in self.fields {
             raw::release_free_memory();

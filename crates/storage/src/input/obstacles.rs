@@ -98,7 +98,8 @@ fn source_files(dataset: &Dataset) -> Vec<String> {
     sync(|| unsafe { H5Pget_virtual_count(list.id(), &raw mut count) });
     let file = |part| {
         let mut name = [0_u8; 4096];
-        let (start, room) = (name.as_mut_ptr().cast(), name.len() - 1);
+        let start = name.as_mut_ptr().cast();
+        let room = name.len() - 1;
         // SAFETY: the list is alive, and HDF5 writes at most `room` bytes.
         sync(|| unsafe { H5Pget_virtual_filename(list.id(), part, start, room) });
         Some(CStr::from_bytes_until_nul(&name).ok()?.to_string_lossy().into_owned())

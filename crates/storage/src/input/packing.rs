@@ -70,7 +70,9 @@ impl Packing {
             }
         };
         let one = |key: &str| numbers(key, Some(1)).map(|numbers| numbers.first().copied());
-        let (kind, scale, offset) = (Kind::of(dataset), one("scale_factor")?, one("add_offset")?);
+        let kind = Kind::of(dataset);
+        let scale = one("scale_factor")?;
+        let offset = one("add_offset")?;
 
         let fill = dataset.dcpl().ok().and_then(|it| it.fill_value_as::<f64>());
         let is_default = |fill: &f64| {
@@ -97,7 +99,8 @@ impl Packing {
         let [least, most] =
             bounds.map(|bound| bound.map(|it| if bounds_values { it } else { kind.meant(it) }));
         let valid = [least.unwrap_or(f64::NEG_INFINITY), most.unwrap_or(f64::INFINITY)];
-        let (scale, offset) = (scale.unwrap_or(1.0), offset.unwrap_or(0.0));
+        let scale = scale.unwrap_or(1.0);
+        let offset = offset.unwrap_or(0.0);
         Ok(Self { scale, offset, kind, missing, valid, bounds_values })
     }
 

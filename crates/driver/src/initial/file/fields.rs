@@ -69,19 +69,22 @@ impl Source<'_> {
         let stored = own.map(|own| self.read_onto(case, &setup::scheme(writer, own)));
         let Stored { v, b, held } = agree(team, stored.transpose())?.unwrap_or_default();
         let carry = |field, vector| carry(field, vector, origin, scheme);
-        let (v, b) = (carry(v, Vector::V)?, carry(b, Vector::B)?);
+        let v = carry(v, Vector::V)?;
+        let b = carry(b, Vector::B)?;
         Ok(Stored { v, b, held: carry(held, Vector::B)? })
     }
 
     fn read_onto(&self, case: &Case, scheme: &Scheme) -> Result<Stored> {
-        let (v, b) = (self.vector(Vector::V, scheme)?, self.vector(Vector::B, scheme)?);
+        let v = self.vector(Vector::V, scheme)?;
+        let b = self.vector(Vector::B, scheme)?;
         let held = self.held(case, scheme, b.as_ref().map_or([0.0; 2], |b| b.mean))?;
         Ok(Stored { v, b, held })
     }
 
     /// The components count if the file has them, so that editing them has an effect.
     fn vector(&self, vector: Vector, scheme: &Scheme) -> Result<Option<Solenoidal>> {
-        let (domain, names) = (&scheme.domain, names(vector));
+        let domain = &scheme.domain;
+        let names = names(vector);
         let mean = self.mean(names.mean)?;
         let potential = self.field(names.potential);
         let Some(given @ [x, y]) = self.components(vector) else {
@@ -120,7 +123,8 @@ impl Source<'_> {
                 + part * constraints::range(domain, &field.potential);
             let difference = constraints::range(domain, &offset);
             if difference > explained {
-                let (name, [x, y]) = (names.potential, names.components);
+                let name = names.potential;
+                let [x, y] = names.components;
                 console::warn(format!(
                     "{KEY}: {name} differs by {:.3} from the potential of {x} and {y}, which are \
                      used; remove them to use {name}",
@@ -203,7 +207,8 @@ fn from_potential(
     samples: Samples,
     mean: [f64; 2],
 ) -> Result<Solenoidal> {
-    let (names, grid) = (names(vector), &scheme.domain.grid);
+    let names = names(vector);
+    let grid = &scheme.domain.grid;
     let what = format!("{KEY}: {}", names.potential);
     let mut field = constraints::from_potential(scheme, &what, samples, mean);
     if grid.walls || !grid.is_uniform() {

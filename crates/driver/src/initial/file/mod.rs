@@ -154,7 +154,8 @@ fn variables(case: &Case, file: &InputFile) -> Verdict<Vec<Variable>> {
     let mut variables = Vec::new();
     for vector in [Vector::V, Vector::B] {
         let names = names(vector);
-        let ([x_name, y_name], potential) = (names.components, open(names.potential)?);
+        let [x_name, y_name] = names.components;
+        let potential = open(names.potential)?;
         let needed = format!("{x_name} and {y_name}, or {}, are needed", names.potential);
         match (open(x_name)?, open(y_name)?, &potential) {
             (Some(x), Some(y), _) => {

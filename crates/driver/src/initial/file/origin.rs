@@ -44,8 +44,10 @@ impl Origin {
     }
 
     fn gives(&self, target: &Grid) -> bool {
-        let (own, wanted) = (self.grid.lengths()[0], target.lengths()[0]);
-        let ([lower, upper], [from, to]) = (span(&self.grid, 0), span(target, 0));
+        let own = self.grid.lengths()[0];
+        let wanted = target.lengths()[0];
+        let [lower, upper] = span(&self.grid, 0);
+        let [from, to] = span(target, 0);
         let slack = SAME_LENGTH * own;
         let along_x = match (self.grid.walls, target.walls) {
             (false, false) => is_same_length(own, wanted),

@@ -51,9 +51,12 @@ fn require_plausible_shapes(variables: &[Variable], grid: &Grid) -> Verdict<()> 
     let mut bare =
         variables.iter().filter(|it| it.coordinates().iter().any(|it| it.points.is_none()));
     let Some(first) = bare.next() else { return Ok(()) };
-    let ([columns, rows], [nx, ny], shape) = (lengths(first), [grid.nx, grid.ny], first.shape());
+    let [columns, rows] = lengths(first);
+    let [nx, ny] = [grid.nx, grid.ny];
+    let shape = first.shape();
     if let Some(other) = bare.find(|it| lengths(it) != [columns, rows]) {
-        let (name, own) = (&other.name, other.shape());
+        let name = &other.name;
+        let own = other.shape();
         return Err(format!("{name} has shape {own:?}, but {} has {shape:?}", first.name));
     }
     let is_inverse = rows as u128 * ny as u128 == columns as u128 * nx as u128;
@@ -98,7 +101,8 @@ fn note_assumptions(variables: &[Variable], grid: &Grid) {
 
 pub fn note_wrapping(lines: &[Line; 2], grid: &Grid) {
     for (axis, line) in lines.iter().enumerate() {
-        let ([from, to], points) = (span(grid, axis), line.points());
+        let [from, to] = span(grid, axis);
+        let points = line.points();
         let slack = (to - from) / points.len() as f64;
         let is_periodic = axis == 1 || !grid.walls;
         if is_periodic && (points[0] < from - slack || points[points.len() - 1] > to + slack) {
@@ -119,10 +123,12 @@ struct Side<'a> {
 
 impl Side<'_> {
     fn place(&self, variables: &[Variable]) -> Verdict<Vec<Line>> {
-        let (letter, [from, to]) = (LETTERS[self.axis], span(self.grid, self.axis));
+        let letter = LETTERS[self.axis];
+        let [from, to] = span(self.grid, self.axis);
         let firsts =
             variables.iter().filter_map(|it| Some(it.coordinates()[self.axis].points.as_ref()?[0]));
-        let (origin, mut other_length) = (firsts.fold(f64::INFINITY, f64::min), None);
+        let origin = firsts.fold(f64::INFINITY, f64::min);
+        let mut other_length = None;
         let mut line = |variable: &Variable| {
             let coordinate = &variable.coordinates()[self.axis];
             match coordinate.points.as_deref() {
@@ -171,8 +177,10 @@ impl Side<'_> {
     }
 
     fn between_walls(&self, points: &[f64]) -> Verdict<Line> {
-        let ([from, to], [first_cell, last_cell]) = (span(self.grid, 0), end_cells(points));
-        let (first, last) = (points[0], points[points.len() - 1]);
+        let [from, to] = span(self.grid, 0);
+        let [first_cell, last_cell] = end_cells(points);
+        let first = points[0];
+        let last = points[points.len() - 1];
         if first - from > FARTHEST_FROM_END * first_cell
             || to - last > FARTHEST_FROM_END * last_cell
         {
@@ -183,8 +191,10 @@ impl Side<'_> {
 
     /// The points without a repeated end, and the length of their period.
     fn one_period<'a>(&self, points: &'a [f64]) -> Verdict<(&'a [f64], f64)> {
-        let ([from, to], n) = (span(self.grid, self.axis), points.len());
-        let (extent, [first_cell, last_cell]) = (points[n - 1] - points[0], end_cells(points));
+        let [from, to] = span(self.grid, self.axis);
+        let n = points.len();
+        let extent = points[n - 1] - points[0];
+        let [first_cell, last_cell] = end_cells(points);
         let gap = (to - from) - extent;
         if gap.abs() < SAME_POINT * last_cell {
             Ok((&points[..n - 1], to - from))
@@ -199,7 +209,8 @@ impl Side<'_> {
 
     /// Even points are made exactly so: their coordinates may have been rounded.
     fn periodic(&self, first: f64, points: &[f64]) -> Line {
-        let ([from, to], n) = (span(self.grid, self.axis), points.len());
+        let [from, to] = span(self.grid, self.axis);
+        let n = points.len();
         let even = || (0..n).map(|i| first + (to - from) * i as f64 / n as f64).collect();
         Line::new(if is_even(points) { even() } else { points.to_vec() }, Ends::Periodic(to - from))
     }
