@@ -81,7 +81,11 @@ impl Holder {
 }
 
 /// Beats until it is dropped. It has a thread of its own, since a step may take minutes.
-pub(crate) struct Heartbeat(Option<(Sender<()>, JoinHandle<()>)>);
+pub(crate) struct Heartbeat {
+    /// Dropping it ends the thread.
+    stop: Option<Sender<()>>,
+    thread: Option<JoinHandle<()>>,
+}
 
 impl Heartbeat {
     /// `opened` is the folder, which must stay open.
@@ -103,14 +107,14 @@ impl Heartbeat {
                 last_beat = own.beat(&path, count).ok();
             }
         };
-        Self(thread::Builder::new().spawn(beat).ok().map(|thread| (stop, thread)))
+        Self { stop: Some(stop), thread: thread::Builder::new().spawn(beat).ok() }
     }
 }
 
 impl Drop for Heartbeat {
     fn drop(&mut self) {
-        if let Some((stop, thread)) = self.0.take() {
-            drop(stop);
+        drop(self.stop.take());
+        if let Some(thread) = self.thread.take() {
             let _ = thread.join();
         }
     }

@@ -18,8 +18,9 @@ use crate::error::{Context, Result, agree, from_root};
 use crate::mpi_io;
 use crate::watchdog::agree_or_give_up;
 
-/// More than HDF5's own records take: for the file, and for each dataset.
-const OVERHEAD: [usize; 2] = [32 << 10, 2 << 10];
+/// More bytes than HDF5's own records take.
+const FILE_OVERHEAD: usize = 32 << 10;
+const DATASET_OVERHEAD: usize = 2 << 10;
 
 /// HDF5 and MPI-IO can hang when a write fails on some ranks only. So the space is reserved first,
 /// a watchdog follows any failure, and the file is then never closed.
@@ -47,7 +48,7 @@ impl<'a> SharedFile<'a> {
         // Creating the file already writes to it, and frees whatever was reserved.
         let try_out = || {
             let (partial, _) = Partial::create(path)?;
-            partial.reserve(OVERHEAD[0] as u64).map(|()| partial)
+            partial.reserve(FILE_OVERHEAD as u64).map(|()| partial)
         };
         let partial =
             agree(team, team.is_root().then(try_out).transpose().or_cannot("write", path))?;
@@ -64,7 +65,7 @@ impl<'a> SharedFile<'a> {
         let file = agree_or_give_up(team, file.map(ManuallyDrop::new).or_cannot("write", path))?;
 
         let values = fields * grid.cells() + 2 * (grid.nx + grid.ny);
-        let bytes = 8 * values + text_bytes + OVERHEAD[0] + fields * OVERHEAD[1];
+        let bytes = 8 * values + text_bytes + FILE_OVERHEAD + fields * DATASET_OVERHEAD;
         let reserved = partial.as_ref().map(|partial| partial.reserve(bytes as u64));
         agree(team, reserved.transpose().or_cannot("write", path))?;
         let shared = Self { team, path, hidden, _plain: plain, file, partial };

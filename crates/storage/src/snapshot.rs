@@ -46,8 +46,9 @@ impl Snapshot<'_> {
             set_scalar(file, "time", &self.time)?;
             set_scalar(file, "step", &(self.step as i64))?;
             set_text(file, "case", self.case)?;
-            set_array(file, "x_range", &self.ranges[0])?;
-            set_array(file, "y_range", &self.ranges[1])?;
+            let [x_range, y_range] = &self.ranges;
+            set_array(file, "x_range", x_range)?;
+            set_array(file, "y_range", y_range)?;
             set_text(file, "x_boundary", if grid.walls { "walls" } else { "periodic" })?;
             set_array(file, "mean_V", &self.mean_v)?;
             set_array(file, "mean_B", &self.mean_b)

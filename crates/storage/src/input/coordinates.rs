@@ -1,7 +1,7 @@
 //! Where the points of a field lie along x and y.
 
 use std::cell::OnceCell;
-use std::ops::Range;
+use std::ops::{Index, Range};
 
 use hdf5_metno::Dataset;
 
@@ -23,6 +23,21 @@ pub struct Coordinate {
     pub(super) is_descending: bool,
 }
 
+/// Indexes a pair of values along x and y.
+#[derive(Clone, Copy)]
+enum Axis {
+    X,
+    Y,
+}
+
+impl<T> Index<Axis> for [T; 2] {
+    type Output = T;
+
+    fn index(&self, axis: Axis) -> &T {
+        &self[axis as usize]
+    }
+}
+
 /// The search for a file's coordinates along x, or along y. All its fields share what is found.
 pub struct Search {
     role: Role,
@@ -40,18 +55,18 @@ pub fn locate(
     let mut is_told = layout.is_told;
     let declared =
         searches.each_ref().map(|it| mesh(field.dataset, field.places, it.role).map(Loose::of));
-    let candidates = |axis: usize| match &declared[axis] {
+    let candidates = |axis: Axis| match &declared[axis] {
         Some(mesh) => vec![mesh],
         None => searches[axis].candidates(field.places, staggered[axis]),
     };
-    let is_last = |plane: [usize; 2], axis: usize| plane[axis] > plane[1 - axis];
+    let is_last = |plane: [usize; 2], axis: Axis| plane.iter().all(|&other| other <= plane[axis]);
     if !is_told {
         let axes_that_fit = |plane: [usize; 2]| {
-            let fits = |&axis: &usize| {
+            let fits = |&axis: &Axis| {
                 let length = field.dimensions[plane[axis]].length;
                 candidates(axis).iter().any(|it| it.item.fits(length, is_last(plane, axis)))
             };
-            (0..2).filter(fits).count()
+            [Axis::X, Axis::Y].into_iter().filter(fits).count()
         };
         let [x, y] = plane;
         is_told = axes_that_fit([x, y]) != axes_that_fit([y, x]);
@@ -60,7 +75,7 @@ pub fn locate(
         }
     }
 
-    let coordinate = |axis: usize| {
+    let coordinate = |axis: Axis| {
         let Dimension { length, scale, .. } = &field.dimensions[plane[axis]];
         let (source, points) = match scale {
             Some(scale) => (Some(scale), values(scale)?),
@@ -74,7 +89,7 @@ pub fn locate(
             format!("the {} coordinates of {} {why} ({source})", ["x", "y"][axis], field.name)
         })
     };
-    Ok(([coordinate(0)?, coordinate(1)?], is_told))
+    Ok(([coordinate(Axis::X)?, coordinate(Axis::Y)?], is_told))
 }
 
 /// A dataset whose coordinates are looked for.

@@ -52,7 +52,7 @@ pub fn require_file(path: &Path) -> Result<()> {
 pub fn why_not_hdf5(path: &Path, error: &Error) -> String {
     let mut start = Vec::new();
     let read = std::fs::File::open(path).and_then(|file| file.take(8).read_to_end(&mut start));
-    match OTHER_FORMATS.iter().find(|format| read.is_ok() && start.starts_with(format.0)) {
+    match OTHER_FORMATS.iter().find(|(magic, ..)| read.is_ok() && start.starts_with(magic)) {
         Some((_, what, remedy)) => format!("this is {what}, not HDF5; {remedy}"),
         None => format!("not a whole HDF5 file ({error})"),
     }
@@ -111,8 +111,8 @@ pub fn why_unreadable(name: &str, dataset: &Dataset, error: &Error) -> String {
     let Some(filter) = dataset.filters().into_iter().find(|filter| !filter.is_available()) else {
         return format!("cannot read {name}: {error}");
     };
-    let known = PLUGINS.iter().find(|plugin| plugin.0 == filter.id());
-    let method = known.map_or(format!("filter {}", filter.id()), |plugin| plugin.1.to_owned());
+    let known = PLUGINS.iter().find(|&&(id, _)| id == filter.id());
+    let method = known.map_or(format!("filter {}", filter.id()), |&(_, name)| name.to_owned());
     format!(
         "{name} is compressed with {method}, for which this HDF5 has no plugin; save it with gzip, \
          or set HDF5_PLUGIN_PATH"

@@ -110,7 +110,7 @@ impl Packing {
         let value = stored * self.scale + self.offset;
         let bounded = if self.bounds_values { value } else { stored };
         let [least, most] = self.valid;
-        if let Some((_, meaning)) = self.missing.iter().find(|mark| mark.0 == stored) {
+        if let Some((_, meaning)) = self.missing.iter().find(|&&(mark, _)| mark == stored) {
             Err(format!("missing: it holds {stored:?}, {meaning}"))
         } else if !value.is_finite() {
             Err(value.to_string())

@@ -17,17 +17,19 @@ use crate::{console, memory, setup};
 
 const KEY: &str = "initial.file";
 
-/// The copies of a field that are held at once while a file is read, and while the potentials of a
-/// snapshot are found on its own grid.
-const COPIES: [f64; 2] = [4.0, 14.0];
+/// The copies of a field that are held at once while a file is read.
+const COPIES_TO_READ: f64 = 4.0;
+/// The same while the potentials of a snapshot are found on its own grid.
+const COPIES_TO_SOLVE: f64 = 14.0;
 
 /// Components that differ from a potential's by less than this part were computed from it.
 const SAME_BITS: f64 = 4.0 * f64::EPSILON;
 
-/// How far a potential may be from that of the components, as a part of its range. In a snapshot
-/// they differ by the round-off of a solve. Elsewhere they differ by truncation, 0.1 on four points
-/// to a wave.
-const SAME_POTENTIAL: [f64; 2] = [1e-10, 0.2];
+/// How far a snapshot's potential may be from that of its components, as a part of its range: by the
+/// round-off of a solve.
+const SAME_POTENTIAL_IN_SNAPSHOT: f64 = 1e-10;
+/// In other files they differ by truncation, which is 0.1 on four points to a wave.
+const SAME_POTENTIAL_ELSEWHERE: f64 = 0.2;
 
 #[derive(Default)]
 pub struct Stored {
@@ -43,9 +45,9 @@ impl Source<'_> {
         let most_values = |field: &Placed| {
             let [nx, ny] = field.lengths();
             let share = nx.div_ceil(team.size()) as f64 * ny as f64;
-            let copies = COPIES[usize::from(self.origin.is_some())];
+            let copies = if self.origin.is_some() { COPIES_TO_SOLVE } else { COPIES_TO_READ };
             let read = field.variable.values_to_read(team, [nx, ny]) as f64;
-            (copies * share).max(COPIES[0] * read)
+            (copies * share).max(COPIES_TO_READ * read)
         };
         let values = self.fields.iter().map(most_values).fold(0.0, f64::max);
         memory::require(&scheme.domain, KEY, 8.0 * values)?;
@@ -87,13 +89,13 @@ impl Source<'_> {
         let names = names(vector);
         let mean = self.mean(names.mean)?;
         let potential = self.field(names.potential);
-        let Some(given @ [x, y]) = self.components(vector) else {
+        let Some([x, y]) = self.components(vector) else {
             let Some(potential) = potential else { return Ok(None) };
             let samples = self.samples(potential, scheme)?;
             return from_potential(scheme, vector, samples, mean).map(Some);
         };
         let components = [self.samples(x, scheme)?, self.samples(y, scheme)?];
-        let step = [0, 1].map(|k| given[k].variable.step(domain.largest(&components[k].field)));
+        let [x_size, y_size] = components.each_ref().map(|it| domain.largest(&it.field));
 
         // The components do not tell the constant in A, on which probes and the magnetic helicity
         // depend. Ā has the same.
@@ -105,7 +107,7 @@ impl Source<'_> {
         {
             return Ok(Some(told.clone()));
         }
-        let [nx, ny] = x.lines.each_ref().map(|line| line.points().len() as f64);
+        let [nx, ny] = x.lengths().map(|length| length as f64);
         let coarseness = (domain.grid.nx as f64 / nx).max(domain.grid.ny as f64 / ny);
         let mut field = constraints::from_components(scheme, KEY, &names, components, coarseness)?;
         let Some(Solenoidal { potential: mut offset, .. }) = told else { return Ok(Some(field)) };
@@ -117,8 +119,12 @@ impl Source<'_> {
 
         if let Some(Placed { variable, .. }) = potential {
             let [width, length] = domain.grid.lengths();
-            let rounding = step[0] * length + step[1] * width;
-            let part = SAME_POTENTIAL[usize::from(self.origin.is_none())];
+            let rounding = x.variable.step(x_size) * length + y.variable.step(y_size) * width;
+            let part = if self.origin.is_some() {
+                SAME_POTENTIAL_IN_SNAPSHOT
+            } else {
+                SAME_POTENTIAL_ELSEWHERE
+            };
             let explained = 4.0 * (variable.step(size) + rounding)
                 + part * constraints::range(domain, &field.potential);
             let difference = constraints::range(domain, &offset);
@@ -214,8 +220,10 @@ fn from_potential(
     if grid.walls || !grid.is_uniform() {
         let component = |axis| scheme.component(&field.potential, field.mean, axis);
         let [x, y] = [Axis::X, Axis::Y].map(|axis| scheme.domain.largest(&component(axis)));
-        constraints::require_no_mean_x(grid, KEY, names.components[0], mean[0], x.max(y))?;
-        field.mean[0] = 0.0;
+        let [x_name, _] = names.components;
+        let [mean_x, _] = mean;
+        constraints::require_no_mean_x(grid, KEY, x_name, mean_x, x.max(y))?;
+        field.mean[Axis::X as usize] = 0.0;
     }
     Ok(field)
 }

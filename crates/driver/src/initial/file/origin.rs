@@ -38,16 +38,16 @@ impl Origin {
 
     /// Whether the fields need no check at the ends of the target's x.
     pub fn is_smooth_along_x(&self, target: &Grid) -> bool {
-        target.walls
-            || !self.grid.walls
-            || is_same_length(2.0 * self.grid.lengths()[0], target.lengths()[0])
+        let [own, _] = self.grid.lengths();
+        let [wanted, _] = target.lengths();
+        target.walls || !self.grid.walls || is_same_length(2.0 * own, wanted)
     }
 
     fn gives(&self, target: &Grid) -> bool {
-        let own = self.grid.lengths()[0];
-        let wanted = target.lengths()[0];
-        let [lower, upper] = span(&self.grid, 0);
-        let [from, to] = span(target, 0);
+        let [own, own_length] = self.grid.lengths();
+        let [wanted, wanted_length] = target.lengths();
+        let [lower, upper] = span(&self.grid, Axis::X);
+        let [from, to] = span(target, Axis::X);
         let slack = SAME_LENGTH * own;
         let along_x = match (self.grid.walls, target.walls) {
             (false, false) => is_same_length(own, wanted),
@@ -55,6 +55,6 @@ impl Origin {
             (true, false) => is_same_length(own, wanted) || is_same_length(2.0 * own, wanted),
             (true, true) => lower - slack <= from && to <= upper + slack,
         };
-        along_x && is_same_length(self.grid.lengths()[1], target.lengths()[1])
+        along_x && is_same_length(own_length, wanted_length)
     }
 }

@@ -1,10 +1,10 @@
 //! Where the points of a file lie in the box.
 
 use imhd_case::Readable;
-use imhd_discretisation::{Ends, Line};
+use imhd_discretisation::{Axis, Ends, Line};
 use imhd_domain::Grid;
 use imhd_format::staggering;
-use imhd_storage::Variable;
+use imhd_storage::{Coordinate, Variable};
 
 use super::Verdict;
 use crate::console;
@@ -19,15 +19,27 @@ const FARTHEST_FROM_END: f64 = 1.5;
 /// A last point within this part of a cell of the period's end repeats the first.
 const SAME_POINT: f64 = 0.1;
 
-const LETTERS: [&str; 2] = ["x", "y"];
+pub fn letter(axis: Axis) -> &'static str {
+    match axis {
+        Axis::X => "x",
+        Axis::Y => "y",
+    }
+}
+
+fn coordinate(variable: &Variable, axis: Axis) -> &Coordinate {
+    &variable.coordinates()[axis as usize]
+}
 
 pub fn is_same_length(a: f64, b: f64) -> bool {
     (a / b - 1.0).abs() <= SAME_LENGTH
 }
 
-pub fn span(grid: &Grid, axis: usize) -> [f64; 2] {
-    let from = [grid.x0, grid.y0][axis];
-    [from, from + grid.lengths()[axis]]
+pub fn span(grid: &Grid, axis: Axis) -> [f64; 2] {
+    let [width, length] = grid.lengths();
+    match axis {
+        Axis::X => [grid.x0, grid.x0 + width],
+        Axis::Y => [grid.y0, grid.y0 + length],
+    }
 }
 
 /// The lines of each variable. One that repeats its first point at the end has a point less.
@@ -42,7 +54,7 @@ pub fn place(variables: &[Variable], grid: &Grid, is_ours: bool) -> Verdict<Vec<
     }
     note_assumptions(variables, grid);
     let along = |axis| Side { grid, axis }.place(variables);
-    Ok(along(0)?.into_iter().zip(along(1)?).map(<[Line; 2]>::from).collect())
+    Ok(along(Axis::X)?.into_iter().zip(along(Axis::Y)?).map(<[Line; 2]>::from).collect())
 }
 
 /// Of arrays without coordinates, whose shape is all that is known.
@@ -90,7 +102,7 @@ fn note_assumptions(variables: &[Variable], grid: &Grid) {
         None => {}
     }
     let points =
-        |name| variables.iter().find(|it| it.name == name)?.coordinates()[0].points.as_ref();
+        |name| coordinate(variables.iter().find(|it| it.name == name)?, Axis::X).points.as_ref();
     let mut pairs = [["Vx", "Vy"], ["Bx", "By"]].into_iter().map(|pair| pair.map(points));
     if pairs.any(|[x, y]| x.is_some() && x == y) {
         console::note(
@@ -100,16 +112,16 @@ fn note_assumptions(variables: &[Variable], grid: &Grid) {
 }
 
 pub fn note_wrapping(lines: &[Line; 2], grid: &Grid) {
-    for (axis, line) in lines.iter().enumerate() {
+    for (axis, line) in [Axis::X, Axis::Y].into_iter().zip(lines) {
         let [from, to] = span(grid, axis);
         let points = line.points();
         let slack = (to - from) / points.len() as f64;
-        let is_periodic = axis == 1 || !grid.walls;
+        let is_periodic = axis == Axis::Y || !grid.walls;
         if is_periodic && (points[0] < from - slack || points[points.len() - 1] > to + slack) {
             console::note(format!(
                 "initial.file lies elsewhere in {0} than grid.{0}; its values keep their \
                  coordinates, up to whole periods",
-                LETTERS[axis]
+                letter(axis)
             ));
         }
     }
@@ -118,22 +130,23 @@ pub fn note_wrapping(lines: &[Line; 2], grid: &Grid) {
 /// One axis of the box.
 struct Side<'a> {
     grid: &'a Grid,
-    axis: usize,
+    axis: Axis,
 }
 
 impl Side<'_> {
     fn place(&self, variables: &[Variable]) -> Verdict<Vec<Line>> {
-        let letter = LETTERS[self.axis];
+        let letter = letter(self.axis);
         let [from, to] = span(self.grid, self.axis);
         let firsts =
-            variables.iter().filter_map(|it| Some(it.coordinates()[self.axis].points.as_ref()?[0]));
+            variables.iter().filter_map(|it| Some(coordinate(it, self.axis).points.as_ref()?[0]));
         let origin = firsts.fold(f64::INFINITY, f64::min);
         let mut other_length = None;
         let mut line = |variable: &Variable| {
-            let coordinate = &variable.coordinates()[self.axis];
+            let coordinate = coordinate(variable, self.axis);
             match coordinate.points.as_deref() {
                 _ if coordinate.length == 1 => Ok(Line::new(vec![from], Ends::Periodic(to - from))),
-                None => self.unlabelled(coordinate.length, staggering(&variable.name)[self.axis]),
+                None => self
+                    .unlabelled(coordinate.length, staggering(&variable.name)[self.axis as usize]),
                 Some(points) if self.has_walls() => self.between_walls(points),
                 Some(points) => {
                     let (points, length) = self.one_period(points)?;
@@ -157,12 +170,12 @@ impl Side<'_> {
     }
 
     fn has_walls(&self) -> bool {
-        self.axis == 0 && self.grid.walls
+        self.axis == Axis::X && self.grid.walls
     }
 
     /// As in a snapshot, but a point more than the grid's vertices is the upper wall.
     fn unlabelled(&self, count: usize, is_staggered: bool) -> Verdict<Line> {
-        if self.axis == 0 && !self.grid.is_uniform() {
+        if self.axis == Axis::X && !self.grid.is_uniform() {
             return Err("has no x coordinates, which are needed with grid.x_spacing".into());
         }
         let [from, to] = span(self.grid, self.axis);
@@ -177,7 +190,7 @@ impl Side<'_> {
     }
 
     fn between_walls(&self, points: &[f64]) -> Verdict<Line> {
-        let [from, to] = span(self.grid, 0);
+        let [from, to] = span(self.grid, Axis::X);
         let [first_cell, last_cell] = end_cells(points);
         let first = points[0];
         let last = points[points.len() - 1];
@@ -218,7 +231,7 @@ impl Side<'_> {
     fn misfit(&self, points: &[f64], how: &str) -> String {
         let [from, to] = span(self.grid, self.axis).map(Readable);
         let [first, last] = [points[0], points[points.len() - 1]].map(Readable);
-        let letter = LETTERS[self.axis];
+        let letter = letter(self.axis);
         format!(
             "lies from {letter} = {first:.6} to {last:.6}, {how} grid.{letter}, [{from:.6}, {to:.6}]"
         )

@@ -2,9 +2,11 @@
 
 use std::ops::Range;
 
+use imhd_discretisation::Axis;
 use imhd_domain::{Team, Tile};
 
 use super::Placed;
+use super::placement::letter;
 use crate::console;
 use crate::initial::constraints::NEGLIGIBLE;
 
@@ -92,8 +94,8 @@ impl Lines {
 
 /// Warns once for each axis that is not known to be smooth. The fields are the parts of V or B.
 pub fn warn(fields: &[&Profiles], is_smooth: [bool; 2]) {
-    for axis in (0..2).filter(|&axis| !is_smooth[axis]) {
-        let bends: Vec<_> = fields.iter().map(|field| field.along[axis].bends()).collect();
+    for axis in [Axis::X, Axis::Y].into_iter().filter(|&axis| !is_smooth[axis as usize]) {
+        let bends: Vec<_> = fields.iter().map(|field| field.along[axis as usize].bends()).collect();
         let size = bends.iter().map(|bends| bends.size).fold(0.0, f64::max);
         let is_broken = |it: &Bends| it.at_seam > (STANDS_OUT * it.inside).max(NEGLIGIBLE * size);
         if let Some(broken) = bends.iter().position(is_broken) {
@@ -101,7 +103,7 @@ pub fn warn(fields: &[&Profiles], is_smooth: [bool; 2]) {
                 "initial.file: {} is not periodic in {}: it or its slope jumps across the box, which \
                  puts a sheet at the boundary",
                 fields[broken].name,
-                ["x", "y"][axis]
+                letter(axis)
             ));
         }
     }
