@@ -42,7 +42,11 @@ fn grid(measured: &[Diagnostics]) -> Option<Figure> {
     };
     measured.iter().find(|d| grows(d, "nx") || grows(d, "ny"))?;
     let quantities: [Quantity; 2] = [("along x", &column("nx")), ("along y", &column("ny"))];
-    let chart = against_time(measured, ("cells", Scale::Linear), &quantities);
+    let mut chart = against_time(measured, ("cells", Scale::Linear), &quantities);
+    // The two are often equal, and one solid line would hide the other.
+    if let [_, along_y] = &mut chart.series[..] {
+        along_y.pen = Pen::dashed(along_y.pen.colour, along_y.pen.width);
+    }
     let caption = "The grid on which the run stepped. Its snapshots are on the case's grid.";
     figure("grid.png", "Working grid", caption, &chart)
 }

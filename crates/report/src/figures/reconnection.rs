@@ -57,7 +57,8 @@ fn merged_flux(measured: &[Diagnostics]) -> Option<Figure> {
         || measured.iter().flat_map(|d| &d.snapshots).flat_map(|topology| &topology.islands);
     let most = largest(islands().map(|island| island.flux));
     islands().find(|island| island.merged_flux > SOME_MERGING * most)?;
-    let chart = by_island(measured, "merged flux", |island| island.merged_flux);
+    let mut chart = by_island(measured, "merged flux", |island| island.merged_flux);
+    chart.series.retain(|series| series.points.iter().any(|&(_, flux)| flux > 0.0));
     let caption = "The flux of the field lines that enclose an island together with its neighbour.";
     figure("merged_flux.png", "Merged flux", caption, &chart)
 }
@@ -101,7 +102,7 @@ impl Twins<'_> {
         match self.numbers[..] {
             [one] => format!("island {one}"),
             [first, second] => format!("islands {first} and {second}"),
-            _ => format!("island {} and {} like it", self.numbers[0], self.numbers.len() - 1),
+            _ => format!("{} equal islands, from no. {}", self.numbers.len(), self.numbers[0]),
         }
     }
 }

@@ -1,3 +1,4 @@
+use imhd_report::{ReportOptions, report};
 use serde_json::{Value, json};
 use tempfile::tempdir;
 
@@ -87,4 +88,18 @@ fn a_later_spell_of_exponential_growth_is_not_the_linear_phase() {
         ..FormulaRun::default()
     });
     assert_close(&measured["growth"]["rate"], RATE, 1e-8);
+}
+
+#[test]
+fn in_a_chosen_window_a_steady_probe_overrules_a_mode_that_waves_disturb() {
+    let root = tempdir().unwrap();
+    let run = FormulaRun {
+        fields: &[("phi", &|x, y, t| x.cos() + amplitude(t) * (1.5 + t.sin()) * y.cos())],
+        columns: &[("A_x_point", &|t| if t == 0.0 { 0.0 } else { amplitude(t) })],
+        ..FormulaRun::default()
+    };
+    let options = ReportOptions { fit: Some([10.0, 30.0]), ..Default::default() };
+    let report = report(&[run.write(root.path().join("run"))], &options).unwrap();
+    assert_close(&diagnostics(&report)["runs"][0]["growth"]["rate"], RATE, 1e-8);
+    assert!(!report.notes.concat().contains("disagree"), "{:?}", report.notes);
 }

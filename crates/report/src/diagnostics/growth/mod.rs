@@ -36,7 +36,7 @@ pub struct Growth {
     pub modes: Modes,
     #[serde(skip)]
     pub probe: Amplitude,
-    /// The measures of the whole flow. They are taken only if no mode has a fit.
+    /// The measures of the whole flow. They are taken only if no mode has a sound fit.
     #[serde(skip)]
     whole: Vec<Amplitude>,
 }
@@ -59,7 +59,9 @@ impl Growth {
             whole: Vec::new(),
         };
         let mut others = Vec::from_iter(probe_fit);
-        if growth.fit.is_none() {
+        // In a window that the user chose, waves may disturb the mode and leave the probe alone.
+        let is_doubtful = |fit: &Fit| window.is_some() && !growth.amplitude_of(fit).is_steady(fit);
+        if growth.fit.as_ref().is_none_or(is_doubtful) {
             let departure = Departure::measure(run)?;
             let stays_small = match growth.modes.is_sheet {
                 true => growth.modes.stay_small(),
@@ -68,7 +70,8 @@ impl Growth {
             growth.is_stable = stays_small && !growth.modes.waves.is_rising();
             growth.whole = vec![departure.amplitude, Amplitude::of_flow(run)];
             others = growth.fits_without_modes(window);
-            growth.fit = others.first().copied();
+            let steady = others.first().filter(|fit| growth.amplitude_of(fit).is_steady(fit));
+            growth.fit = steady.or(growth.fit.as_ref()).or(others.first()).copied();
         }
         match growth.fit {
             Some(fit) => {
@@ -89,10 +92,13 @@ impl Growth {
 
     /// The amplitude whose rate was fitted, or else that at the probe.
     pub fn fitted(&self) -> &Amplitude {
-        let mut all =
-            self.modes.fastest().map(|mode| &mode.amplitude).into_iter().chain(&self.whole);
-        all.find(|amplitude| self.fit.is_some_and(|fit| fit.measure == amplitude.measure))
-            .unwrap_or(&self.probe)
+        self.fit.as_ref().map_or(&self.probe, |fit| self.amplitude_of(fit))
+    }
+
+    fn amplitude_of(&self, fit: &Fit) -> &Amplitude {
+        let fastest = self.modes.fastest().map(|mode| &mode.amplitude);
+        let mut all = fastest.into_iter().chain(&self.whole);
+        all.find(|amplitude| amplitude.measure == fit.measure).unwrap_or(&self.probe)
     }
 
     /// The fits of the whole flow and of the probe, the best first.
@@ -140,8 +146,9 @@ impl Growth {
                 100.0 * ROUGH.variation
             ));
         }
+        let steady = others.iter().filter(|other| self.amplitude_of(other).is_steady(other));
         for other in
-            others.iter().filter(|other| (other.rate - fit.rate).abs() > AGREEMENT * fit.rate.abs())
+            steady.filter(|other| (other.rate - fit.rate).abs() > AGREEMENT * fit.rate.abs())
         {
             let cause = match other.measure {
                 Measure::Probe => " A probe misleads if the X-point moves past it.",
