@@ -41,6 +41,11 @@ pub fn alone(command: impl FnOnce() -> Result<Exit>) -> u8 {
     (if launcher::is_first_task() { conclude(command()) } else { Exit::Done }) as u8
 }
 
+/// Does `work` on all ranks, and returns the first one's exit code.
+pub fn with_world(work: impl FnOnce(&Team) -> Result<Exit>) -> u8 {
+    with_mpi(|everyone| wait_for_first(everyone.communicator(), Some(conclude(work(everyone)))))
+}
+
 /// Loads the case, and does `work` on each rank that has rows of its grid. Returns the exit code.
 pub fn with_case(
     source: &str,
@@ -48,27 +53,34 @@ pub fn with_case(
     petsc_options: &[String],
     work: impl FnOnce(&Case, Domain) -> Result<Exit>,
 ) -> u8 {
+    with_mpi(|everyone| {
+        let case = match load(everyone, source, overrides) {
+            Ok(case) => case,
+            Err(error) => return conclude(Err(error)) as u8,
+        };
+        let ranks = everyone.size();
+        let nx = case.grid.nx;
+        if ranks > nx {
+            let idle = ranks - nx;
+            console::note(format!(
+                "each rank needs a row, and grid.nx is {nx}: {idle} of {ranks} idle"
+            ));
+        }
+        let world = SimpleCommunicator::world();
+        let exit = Domain::new(&world, setup::grid(&case)).map(|domain| {
+            conclude(setup::petsc(&case, petsc_options).and_then(|_petsc| work(&case, domain)))
+        });
+        wait_for_first(&world, exit)
+    })
+}
+
+fn with_mpi(work: impl FnOnce(&Team) -> u8) -> u8 {
     let _universe = start();
-    let world = SimpleCommunicator::world();
-    let everyone = Team::new(world.duplicate());
-    if let Err(error) = from_root(&everyone, || launcher::check(everyone.size())) {
-        return alone(|| Err(error));
+    let everyone = Team::new(SimpleCommunicator::world().duplicate());
+    match from_root(&everyone, || launcher::check(everyone.size())) {
+        Ok(()) => work(&everyone),
+        Err(error) => alone(|| Err(error)),
     }
-    let case = match load(&everyone, source, overrides) {
-        Ok(case) => case,
-        Err(error) => return conclude(Err(error)) as u8,
-    };
-    let (ranks, nx) = (world.size() as usize, case.grid.nx);
-    if ranks > nx {
-        let idle = ranks - nx;
-        console::note(format!(
-            "each rank needs a row, and grid.nx is {nx}: {idle} of {ranks} idle"
-        ));
-    }
-    let exit = Domain::new(&world, setup::grid(&case)).map(|domain| {
-        conclude(setup::petsc(&case, petsc_options).and_then(|_petsc| work(&case, domain)))
-    });
-    wait_for_first(&world, exit)
 }
 
 fn start() -> mpi::environment::Universe {
@@ -100,7 +112,7 @@ fn abort_on_panic() {
 }
 
 /// One rank reads, so the case may be a pipe, or a file that only the first node has.
-fn load(everyone: &Team, source: &str, overrides: &[String]) -> Result<Case> {
+pub fn load(everyone: &Team, source: &str, overrides: &[String]) -> Result<Case> {
     let resolve = || imhd_case::load(source, overrides).map(|case| case.to_json());
     Ok(Case::from_json(&from_root(everyone, || resolve().map_err(Error::from))?)?)
 }
