@@ -8,6 +8,7 @@ mod folders;
 mod forcing;
 mod initial;
 mod manual;
+mod modes;
 mod outputs;
 mod physics;
 mod ranks;

@@ -100,10 +100,19 @@ keys! {
         fixed random_b as "random_B": Option<RandomField> = random_field().optional(),
         /// A random flow.
         fixed random_v as "random_V": Option<RandomField> = random_field().optional(),
+        /// The fastest linear mode of the rest of the state's mean along y.
+        fixed mode: Option<SeedMode> = SeedMode::kind().optional(),
         /// Drops higher Fourier modes in x of the magnetic field.
         fixed max_mode_x: Option<usize> = whole(0..=limits::CELLS_PER_SIDE).optional(),
         /// Drops higher Fourier modes in y of the magnetic field.
         fixed max_mode_y: Option<usize> = whole(0..=limits::CELLS_PER_SIDE).optional(),
+    }
+
+    pub struct SeedMode {
+        /// Its waves along the box.
+        fixed number: usize = whole(1..=limits::CELLS_PER_SIDE).or(1),
+        /// The larger of its largest |A| and its largest |phi|.
+        fixed amplitude: f64 = positive(),
     }
 
     pub struct Forcing {

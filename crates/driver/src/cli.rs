@@ -5,6 +5,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 
+use crate::modes::{Scan, Wavenumbers};
+
 pub const DEFAULT_CASE: &str = "imhd.json";
 
 const AFTER_HELP: &str = "\
@@ -37,6 +39,8 @@ pub enum Command {
         #[command(flatten)]
         overrides: Overrides,
     },
+    /// Print the growth rates and frequencies of a sheet's or a shear layer's linear modes
+    Modes(Modes),
     /// Draw figures and a self-contained report.html of one or several runs
     Report(Report),
     /// Print the largest difference per field between two snapshots or runs
@@ -91,6 +95,27 @@ pub struct Run {
     /// Options for PETSc
     #[arg(last = true)]
     pub petsc: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Modes {
+    /// A JSON or TOML file, or the name of a built-in case
+    #[arg(default_value = DEFAULT_CASE)]
+    pub case: String,
+    #[command(flatten)]
+    pub overrides: Overrides,
+    /// Wavenumbers along y, such as 0.5,0.7 or 0.1:1:10 (from, to, count) [default: the box's]
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    pub k: Option<Wavenumbers>,
+    /// How many modes to give for each wavenumber, fastest first
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..=200))]
+    pub count: u64,
+    /// Repeat for each value of a key, as in physics.resistivity=1e-7:1e-4:4:log, and fit a power
+    #[arg(long, value_name = "KEY=LIST")]
+    pub scan: Option<Scan>,
+    /// Where to write modes.csv, modes.h5 and pictures
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
 }
 
 #[derive(Args)]

@@ -9,6 +9,7 @@ mod forcing;
 mod initial;
 mod launch;
 mod memory;
+mod modes;
 mod random;
 mod run;
 mod sampling;
@@ -48,6 +49,7 @@ fn dispatch(command: Command) -> u8 {
         }
         Command::Run(arguments) => run::run(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),
+        Command::Modes(arguments) => modes::modes(&arguments),
         Command::Check { case, overrides } => alone(|| check::check(&case, &overrides.set)),
         Command::Cases { name } => alone(|| tools::cases(name.as_deref())),
         Command::Report(arguments) => alone(|| tools::report(arguments)),

@@ -1,11 +1,14 @@
 //! What values that are each valid cannot be together.
 
-use crate::{Case, CaseError, Form, Grid, Integrator, Method, Physics, Readable, Timeline, limits};
+use crate::{
+    Case, CaseError, Form, Grid, Initial, Integrator, Method, Physics, Readable, Timeline, limits,
+};
 
 pub fn check(case: &Case) -> Result<(), CaseError> {
     check_grid(&case.grid)?;
     check_geometry(case)?;
     check_initial(case)?;
+    check_mode(case)?;
     check_scheme(case)?;
     if let Some((least, most)) = case.time.dt_min.zip(case.time.dt_max)
         && least > most
@@ -50,10 +53,16 @@ fn geometry(grid: &Grid) -> Option<&'static str> {
     ])
 }
 
+/// The key of a uniform field with a component along x.
+fn mean_along_x(initial: &Initial) -> Option<&'static str> {
+    first([
+        ("initial.mean_B", initial.mean_b[0] != 0.0),
+        ("initial.mean_V", initial.mean_v[0] != 0.0),
+    ])
+}
+
 fn check_geometry(Case { grid, initial, output, .. }: &Case) -> Result<(), CaseError> {
-    let means = [("initial.mean_B", initial.mean_b), ("initial.mean_V", initial.mean_v)];
-    if let Some((geometry, key)) = geometry(grid).zip(first(means.map(|it| (it.0, it.1[0] != 0.0))))
-    {
+    if let Some((geometry, key)) = geometry(grid).zip(mean_along_x(initial)) {
         let why = if grid.has_walls() { ": nothing passes through a wall" } else { "" };
         return refuse(key, format!("the x component must be 0 with {geometry}{why}"));
     }
@@ -87,6 +96,24 @@ fn check_initial(Case { initial, .. }: &Case) -> Result<(), CaseError> {
         }
     }
     Ok(())
+}
+
+fn check_mode(Case { grid, initial, .. }: &Case) -> Result<(), CaseError> {
+    let Some(mode) = &initial.mode else { return Ok(()) };
+    if 2 * mode.number >= grid.ny {
+        let message = format!(
+            "it needs more than {} cells along y, and grid.ny is {}",
+            2 * mode.number,
+            grid.ny
+        );
+        return refuse("initial.mode.number", message);
+    }
+    mean_along_x(initial).map_or(Ok(()), |key| {
+        refuse(
+            key,
+            "the x component must be 0 with initial.mode, which needs a field and a flow along y",
+        )
+    })
 }
 
 /// The dissipation that the paper's model lacks.

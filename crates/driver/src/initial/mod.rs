@@ -1,13 +1,14 @@
-//! The state that a run starts from: the sum of a file, formulas and random fields.
+//! The state that a run starts from: the sum of a file, formulas, random fields and a mode.
 
 mod constraints;
 mod file;
 mod formulas;
 mod held;
+mod mode;
 
 use imhd_case::{Case, Timeline};
 use imhd_discretisation::{Scheme, Solenoidal};
-use imhd_domain::Domain;
+use imhd_domain::{Domain, Field};
 use imhd_stepping::Integrator;
 use imhd_storage::{agree, from_root};
 
@@ -15,6 +16,12 @@ use crate::error::Result;
 use crate::sampling::Vector;
 use crate::{console, memory, random, setup};
 use file::Source;
+
+pub struct Fields {
+    pub v: Solenoidal,
+    pub b: Solenoidal,
+    pub held_current: Option<Field>,
+}
 
 /// What cases and files call the parts of V or B.
 struct Names {
@@ -39,26 +46,42 @@ pub fn check(case: &Case) -> Result<f64> {
 /// An integrator at the start of the case. Collective.
 pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
     memory::require(domain, "grid", setup::needed_bytes(case, domain.rows().len()))?;
-    from_root(&domain.team, || formulas::check(case))?;
-    let source = agree(&domain.team, Source::open(case))?;
+    let source = open(case, domain)?;
     let timeline = Timeline::new(case, start_time(case, source.as_ref()))?;
     let scheme = setup::scheme(case, domain.clone());
-    let stored = source.map(|source| source.read(case, &scheme)).transpose()?.unwrap_or_default();
-    let [v_formulas, b_formulas] =
-        [Vector::V, Vector::B].map(|it| formulas::sample(case, it, &scheme));
-    let (v_formulas, b_formulas) = (v_formulas?, b_formulas?);
+    let mut fields = sum_of_parts(case, &scheme, source)?;
+    case.warnings().iter().for_each(console::warn);
+    if let Some(seed) = &case.initial.mode {
+        mode::add(case, seed, &scheme, &mut fields)?;
+    }
+    let state = scheme.state(fields.v, fields.b, fields.held_current);
+    let forcing = crate::forcing::of(case, &scheme, timeline.beginning().time)?;
+    Ok((setup::integrator(case, scheme, state, forcing)?, timeline))
+}
+
+/// The initial state without `initial.mode`. Collective.
+pub fn fields(case: &Case, scheme: &Scheme) -> Result<Fields> {
+    sum_of_parts(case, scheme, open(case, &scheme.domain)?)
+}
+
+/// Checks the formulas, and opens the file if there is one. Collective.
+fn open<'a>(case: &'a Case, domain: &Domain) -> Result<Option<Source<'a>>> {
+    from_root(&domain.team, || formulas::check(case))?;
+    agree(&domain.team, Source::open(case))
+}
+
+fn sum_of_parts(case: &Case, scheme: &Scheme, source: Option<Source>) -> Result<Fields> {
+    let stored = source.map(|source| source.read(case, scheme)).transpose()?.unwrap_or_default();
+    let v_formulas = formulas::sample(case, Vector::V, scheme)?;
+    let b_formulas = formulas::sample(case, Vector::B, scheme)?;
 
     // What is added to a file, and what is random, perturbs the equilibrium.
     let unperturbed = stored.b.as_ref().or(b_formulas.as_ref());
-    let held_current = held::current(case, &scheme, stored.held, unperturbed)?;
-    let v = sum(&scheme, [stored.v, v_formulas, random_field(case, Vector::V, &scheme)?]);
-    let mut b = sum(&scheme, [stored.b, b_formulas, random_field(case, Vector::B, &scheme)?]);
-    b.truncate(&scheme, max_modes(case));
-
-    case.warnings().iter().for_each(console::warn);
-    let state = scheme.state(v, b, held_current);
-    let forcing = crate::forcing::of(case, &scheme, timeline.beginning().time)?;
-    Ok((setup::integrator(case, scheme, state, forcing)?, timeline))
+    let held_current = held::current(case, scheme, stored.held, unperturbed)?;
+    let v = sum(scheme, [stored.v, v_formulas, random_field(case, Vector::V, scheme)?]);
+    let mut b = sum(scheme, [stored.b, b_formulas, random_field(case, Vector::B, scheme)?]);
+    b.truncate(scheme, max_modes(case));
+    Ok(Fields { v, b, held_current })
 }
 
 fn start_time(case: &Case, source: Option<&Source>) -> f64 {
