@@ -2,15 +2,39 @@
 
 use std::f64::consts::TAU;
 
-use serde_json::Value;
-
 use crate::manual::examples;
 use crate::reports::{assert_near, column, diagnostics};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, attribute};
+
+const PAGE: &str = include_str!("../docs/tutorial.md");
+
+/// The number that follows these words on the page, as it is written.
+#[track_caller]
+fn quoted(words: &str) -> String {
+    let page = PAGE.replace('\n', " ");
+    let (_, rest) = page.split_once(words).expect(words);
+    rest.split_whitespace().next().unwrap().trim_end_matches(['.', ',', ':']).to_owned()
+}
+
+/// The cells after the first in the row of a table.
+#[track_caller]
+fn row(first: &str) -> Vec<&'static str> {
+    let line = PAGE.lines().find(|line| line.starts_with(&format!("| {first}"))).expect(first);
+    line.split('|').skip(2).map(str::trim).filter(|cell| !cell.is_empty()).collect()
+}
+
+/// The value is the quoted one, give or take one in its last digit.
+#[track_caller]
+fn assert_quoted(value: f64, quoted: &str) {
+    let (mantissa, exponent) = quoted.split_once('e').unwrap_or((quoted, "0"));
+    let decimals = mantissa.split_once('.').map_or(0, |parts| parts.1.len() as i32);
+    let last_digit = 10_f64.powi(exponent.parse::<i32>().unwrap() - decimals);
+    assert!((value - quoted.parse::<f64>().unwrap()).abs() < last_digit, "{value} is not {quoted}");
+}
 
 /// Runs the commands under a heading, with each text in them replaced by its smaller one.
 fn study(heading: &str, shrunk: &[(&str, &str)]) -> Sandbox {
-    let mut sections = include_str!("../docs/tutorial.md").split("\n## ");
+    let mut sections = PAGE.split("\n## ");
     let mut script = examples(sections.find(|it| it.starts_with(heading)).unwrap(), "sh");
     for (full, small) in shrunk {
         assert!(script.contains(full), "{full}");
@@ -24,17 +48,21 @@ fn study(heading: &str, shrunk: &[(&str, &str)]) -> Sandbox {
 #[test]
 fn the_growth_rate_goes_as_the_cube_of_de() {
     let sandbox = study("Growth rate against de", &[]);
-    let report = sandbox.folder("scan");
-    let rates = column(&report.text("runs.csv"), "de", "growth_rate");
-    // The eigenvalues of the linearised equations, in 10⁵ Fourier modes along x.
-    let eigenvalues = [7.2715e-6, 5.7751e-5, 4.4900e-4];
-    assert_eq!(rates.len(), eigenvalues.len());
-    rates.into_iter().zip(eigenvalues).for_each(|(rate, exact)| assert_near(rate, exact, 1e-2));
+    let table = sandbox.folder("scan").text("modes.csv");
+    let [rates, errors] = ["growth_rate", "error"].map(|name| column(&table, "", name));
+    assert_eq!(column(&table, "", "parameters.de"), [0.01, 0.02, 0.04]);
+    for (index, de) in ["0.01", "0.02", "0.04"].into_iter().enumerate() {
+        let [rate, error, independent, _] = row(de)[..] else { panic!("the row of {de}") };
+        assert_quoted(rates[index], rate);
+        assert_quoted(errors[index], error);
+        assert_near(rates[index], independent.parse().unwrap(), 3e-4);
+    }
+    let power = attribute(&sandbox.path("scan/modes.h5"), "power")[0];
+    assert_quoted(power, &quoted("The fitted power is"));
+    assert!(sandbox.path("scan/scan.png").exists());
 
-    let measured: Value = serde_json::from_str(&report.text("diagnostics.json")).unwrap();
-    assert_eq!(measured["scan"]["against"], "physics.de");
-    assert_near(measured["scan"]["series"][0]["power"].as_f64().unwrap(), 3.0, 0.015);
-    assert!(report.0.join("scan.png").exists());
+    let growth = &diagnostics(&sandbox.folder("growth/report"))["growth"];
+    assert_quoted(growth["rate"].as_f64().unwrap(), &quoted("measures the growth rate"));
 }
 
 #[test]
@@ -46,13 +74,24 @@ fn a_sheet_breaks_into_a_chain_of_plasmoids() {
     let sandbox = study("A chain of plasmoids", &shrunk);
     let report = sandbox.folder("chain/report");
     let measured = diagnostics(&report);
-    // The eigenvalue of the linearised equations, from 2000 cells along x.
-    assert_near(measured["growth"]["rate"].as_f64().unwrap(), 7.106, 1e-2);
+    let eigenvalue = column(&sandbox.folder("fastest").text("modes.csv"), "", "growth_rate")[0];
+    assert_quoted(eigenvalue, &quoted("its eigenvalue is"));
+    assert_near(measured["growth"]["rate"].as_f64().unwrap(), eigenvalue, 1e-2);
     assert_near(measured["growth"]["k"].as_f64().unwrap(), 10.0 * TAU, 1e-12);
     assert!(report.0.join("sheet.png").exists() && report.0.join("growth_by_mode.png").exists());
 
     let table = sandbox.folder("both").text("runs.csv");
-    assert_eq!(column(&table, "", "island_count"), [11.0; 2]);
+    // The tolerances are for the smaller grids.
+    for (name, tolerance) in [
+        ("growth_rate", 0.01),
+        ("island_count", 1e-9),
+        ("island_width", 0.02),
+        ("peak_reconnection_rate", 0.05),
+    ] {
+        for (value, quoted) in column(&table, "", name).into_iter().zip(row(&format!("`{name}`"))) {
+            assert_near(value, quoted.parse().unwrap(), tolerance);
+        }
+    }
     let widths = column(&table, "", "island_width");
     assert_near(widths[1], widths[0], 0.02);
     assert!(widths[0] > 3.0 / 1e5f64.sqrt(), "the plasmoids have outgrown the sheet");
