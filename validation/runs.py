@@ -89,6 +89,13 @@ def run(
     return Run(folder)
 
 
+def modes(case: str, wavenumbers: Sequence[float], settings: Settings) -> dict[str, Array]:
+    """The columns of the table of the fastest modes, by name."""
+    listed = ",".join(map(str, wavenumbers))
+    header, *rows = imhd_mpi(["modes", case, "--k", listed, *overrides(settings)]).splitlines()
+    return dict(zip(header.split(","), np.loadtxt(rows, delimiter=",", ndmin=2).T, strict=True))
+
+
 def report(runs: Sequence[Run], out: Path, *options: str) -> Any:
     """Draw a report into `out`, and return its diagnostics: a list with an entry for each run."""
     imhd_mpi(["report", *(each.folder for each in runs), "--out", out, *options])

@@ -8,13 +8,15 @@ import sys
 
 import built_in_cases
 import instabilities
+import linear_modes
 import paper_claims
 from paper import Studies, arguments
 from runs import ROOT, RunError
 
 CHECKS = {
     check.__name__: check
-    for check in (*built_in_cases.CHECKS, *instabilities.CHECKS, *paper_claims.CHECKS)
+    for module in (built_in_cases, instabilities, linear_modes, paper_claims)
+    for check in module.CHECKS
 }
 
 
