@@ -4,6 +4,7 @@ import argparse
 import sys
 
 import accuracy
+import modes
 import peers
 import scaling
 import sheets
@@ -26,6 +27,7 @@ SECTIONS = {
         speed.automatic_steps,
         speed.petsc,
         speed.dedalus,
+        modes.dispersion_curve,
         accuracy.time_to_accuracy,
         accuracy.orders,
         scaling.traffic,
