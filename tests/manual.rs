@@ -17,7 +17,8 @@ fn the_page_on_running_is_true() {
 
 #[test]
 fn the_page_on_output_is_true() {
-    let (sandbox, page) = (Sandbox::new(), include_str!("../docs/output.md"));
+    let sandbox = Sandbox::new();
+    let page = include_str!("../docs/output.md");
     sandbox.shell(0, &examples(page, "sh"));
     if sandbox.can("/usr/bin/python3 -c 'import h5py, xarray, netCDF4'", "h5py, xarray and netCDF4")
     {

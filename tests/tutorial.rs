@@ -102,7 +102,8 @@ fn turbulence_passes_down_the_energy_that_it_dissipates() {
     let shrunk = [("512", "96"), ("5e-7", "1e-4")];
     let sandbox = study("A turbulent spectrum", &shrunk);
     let run = sandbox.folder("decay");
-    let (times, lost) = (run.column("time"), run.column("dissipated_energy"));
+    let times = run.column("time");
+    let lost = run.column("dissipated_energy");
     let start = times.iter().position(|&time| time == 2.0).unwrap();
     let dissipation = (lost[lost.len() - 1] - lost[start]) / 2.0;
 

@@ -54,11 +54,13 @@ impl<'a> Coordinate<'a> {
         let mut table = Self { spacing, panels: vec![], total: 0.0, grain: f64::EPSILON * scale };
         let edge = |i: usize| between(grid.x, i as f64 / FIRST_PANELS as f64);
         let mut pending: Vec<_> = (0..FIRST_PANELS).rev().map(|i| [edge(i), edge(i + 1)]).collect();
-        let (mut lost, mut narrowest) = (0.0, (f64::INFINITY, 0.0));
+        let mut lost = 0.0;
+        let mut narrowest = (f64::INFINITY, 0.0);
         while let Some(panel @ [from, to]) = pending.pop() {
             let middle = between(panel, 0.5);
             let halves = [[from, middle], [middle, to]];
-            let (mut least, mut most) = (f64::INFINITY, 0.0_f64);
+            let mut least = f64::INFINITY;
+            let mut most = 0.0_f64;
             for x in [panel, halves[0], halves[1]]
                 .iter()
                 .flat_map(|&it| LOBATTO.map(|node| between(it, node.0)))
@@ -82,7 +84,8 @@ impl<'a> Coordinate<'a> {
             } else {
                 table.panels.push((panel, table.total));
                 // Kahan's sum.
-                let (before, term) = (table.total, integral - lost);
+                let before = table.total;
+                let term = integral - lost;
                 table.total += term;
                 lost = (table.total - before) - term;
             }
@@ -107,7 +110,8 @@ impl<'a> Coordinate<'a> {
     /// Inverts ξ(x) by Newton's method, kept inside a shrinking bracket.
     fn x(&self, xi: f64) -> f64 {
         let (panel, start) = self.panels[self.panels.partition_point(|it| it.1 <= xi) - 1];
-        let (mut bracket, mut x) = (panel, panel[0]);
+        let mut bracket = panel;
+        let mut x = panel[0];
         for _ in 0..MOST_ITERATIONS {
             let excess = self.integral([panel[0], x]) - (xi - start);
             bracket[usize::from(excess > 0.0)] = x;

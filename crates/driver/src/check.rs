@@ -39,7 +39,8 @@ fn estimate(case: &Case, timeline: &Timeline) {
     let steps = counts.steps.map_or("chosen as the run goes".to_owned(), |steps| steps.to_string());
     console::say(format_args!("steps:  {steps}"));
 
-    let (needed, available) = (setup::needed_bytes(case, case.grid.nx), memory::available());
+    let needed = setup::needed_bytes(case, case.grid.nx);
+    let available = memory::available();
     let uses_petsc = matches!(case.solver.method, Method::Newton | Method::Picard);
     let beside = if uses_petsc { ", beside PETSc's" } else { "" };
     console::say(format_args!("memory: about {} over all ranks{beside}", bytes(needed)));

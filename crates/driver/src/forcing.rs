@@ -32,8 +32,8 @@ fn forces(
     let x: Vec<f64> = rows.clone().map(|i| grid.x(i as f64)).collect();
     let force = |key, formula: &Option<Formula>, vector| -> Result<_> {
         let formula = formula.as_ref().map(|it| FormulaForce::new(key, it, case, grid, &x, start));
-        let (formula, random) =
-            (formula.transpose()?, random::force(case, vector, grid, rows.clone())?);
+        let formula = formula.transpose()?;
+        let random = random::force(case, vector, grid, rows.clone())?;
         Ok((formula.is_some() || random.is_some()).then_some(Force { formula, random }))
     };
     Ok([
@@ -88,9 +88,10 @@ impl FormulaForce {
     ) -> Result<Self> {
         let walls = if case.grid.has_walls() { &case.grid.x[..] } else { &[] };
         let across = x.iter().map(|x| (x - grid.x0) / grid.lengths()[0]).collect();
-        let (x, y) = ([x, walls].concat(), Vec::from_iter((0..grid.ny).map(|j| grid.y(j as f64))));
-        let (mut sampler, mut row) =
-            (Sampler::new(formula, x.clone(), y.clone()), vec![0.0; grid.ny]);
+        let x = [x, walls].concat();
+        let y = Vec::from_iter((0..grid.ny).map(|j| grid.y(j as f64)));
+        let mut sampler = Sampler::new(formula, x.clone(), y.clone());
+        let mut row = vec![0.0; grid.ny];
         sampler.set_time(start);
         for (i, &x) in x.iter().enumerate() {
             sampler.row(i, &mut row);

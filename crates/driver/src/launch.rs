@@ -101,7 +101,8 @@ fn start() -> mpi::environment::Universe {
 
 /// A rank that unwound alone would leave the others waiting for ever.
 fn abort_on_panic() {
-    let (describe, rank) = (std::panic::take_hook(), SimpleCommunicator::world().rank());
+    let describe = std::panic::take_hook();
+    let rank = SimpleCommunicator::world().rank();
     std::panic::set_hook(Box::new(move |panic| {
         describe(panic);
         console::say_on_this_rank(format_args!(

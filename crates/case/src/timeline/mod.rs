@@ -167,7 +167,8 @@ impl Timeline {
         {
             return Some((previous, stop));
         }
-        let (from, to) = (position.time, stop.time);
+        let from = position.time;
+        let to = stop.time;
         let round_off = self.round_off(to);
         let steps = ((to - from - round_off) / nominal).ceil().max(1.0);
         // The predictor needs equal steps, so a step size that fits is kept to the last bit.

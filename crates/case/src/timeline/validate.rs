@@ -6,14 +6,16 @@ use crate::{CaseError, Readable, StepSize, limits};
 
 impl Timeline {
     pub(super) fn validate(&self) -> Result<(), CaseError> {
-        let (start, end) = (self.start, self.time.end);
+        let start = self.start;
+        let end = self.time.end;
         if !start.is_finite() || start.abs() > limits::MAGNITUDE {
             return refuse("time.start", format!("the run cannot start at {start:e}"));
         } else if end < start {
             let [start, end] = [start, end].map(Readable);
             return refuse("time.end", format!("{end} is before the start time, {start}"));
         }
-        let (mut steps, mut history_times) = (0.0, 0.0);
+        let mut steps = 0.0;
+        let mut history_times = 0.0;
         for (key, span, dt) in self.spans(end) {
             steps += span / dt;
             self.check_interval(key, dt, steps, "steps", limits::STEPS)?;
@@ -22,7 +24,8 @@ impl Timeline {
             let shortest = if is_auto { self.time.dt_min.unwrap_or(0.0) } else { dt };
             if let Some(every) = self.history_every.filter(|&it| thins_history(it, shortest)) {
                 history_times += span / every;
-                let (key, limit) = ("output.history_every", limits::HISTORY_TIMES);
+                let key = "output.history_every";
+                let limit = limits::HISTORY_TIMES;
                 self.check_interval(key, every, history_times, "history rows", limit)?;
             }
         }

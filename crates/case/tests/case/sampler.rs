@@ -10,7 +10,8 @@ fn error(text: &str, nx: usize, ny: usize) -> f64 {
     let formula = Case::from_json(&MINIMAL.replace("{}", &forcing)).unwrap().forcing.a.unwrap();
     let x: Vec<_> = (0..nx).map(|i| 0.37 * i as f64 - 0.61).collect();
     let y: Vec<_> = (0..ny).map(|j| 0.29 * j as f64 - 0.43).collect();
-    let (mut sampler, mut row) = (Sampler::new(&formula, x.clone(), y.clone()), vec![0.0; ny]);
+    let mut sampler = Sampler::new(&formula, x.clone(), y.clone());
+    let mut row = vec![0.0; ny];
     let mut worst = 0.0_f64;
     for time in [0.3, -0.9] {
         sampler.set_time(time);

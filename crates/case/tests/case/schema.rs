@@ -8,7 +8,8 @@ use crate::minimal;
 /// Validates by the keywords that our schema uses, and panics on any other.
 fn fits(value: &Value, schema: &Value) -> bool {
     let Some(keywords) = schema.as_object() else { return schema == true };
-    let (list, table) = (value.as_array(), value.as_object());
+    let list = value.as_array();
+    let table = value.as_object();
     let any = |rule: &Value, holds: &dyn Fn(&Value) -> bool| {
         rule.as_array().map_or_else(|| holds(rule), |rules| rules.iter().any(holds))
     };
@@ -72,7 +73,8 @@ fn every_built_in_case_fits_as_written_and_as_resolved() {
 
 #[test]
 fn every_key_has_a_description_and_its_default_is_the_readers() {
-    let (schema, resolved) = (parse(&schema()), minimal(&[]).unwrap().to_value());
+    let schema = parse(&schema());
+    let resolved = minimal(&[]).unwrap().to_value();
     for key in keys() {
         let declared = key.split('.').fold(&schema, |table, name| &table["properties"][name]);
         assert!(declared["description"].is_string(), "{key}");

@@ -17,18 +17,22 @@ impl Solenoidal {
         let points = domain.grid.points().map(<[f64]>::to_vec);
         domain.grid = domain.grid.clone().shaped(domain.grid.walls, points, Order::Sixth);
         let sharp = Scheme::new(domain, Model { order: Order::Sixth, ..scheme.model });
-        let (domain, grid) = (&sharp.domain, &sharp.domain.grid);
+        let domain = &sharp.domain;
+        let grid = &sharp.domain.grid;
         let mut potential = sharp.zeros();
         potential.assign(&self.potential.values().collect::<Vec<_>>());
         let Self { potential, curl, .. } = Self::from_potential(&sharp, potential, self.mean);
 
         // The differences are undivided: the cell's area is a factor of both terms.
-        let (mut sums, mut largest) = ([0.0; 2], [0.0_f64; 2]);
+        let mut sums = [0.0; 2];
+        let mut largest = [0.0_f64; 2];
         for (local, i) in (0..).zip(domain.rows()) {
             let width = grid.weight(i as isize);
             for j in 0..grid.ny {
-                let ([ax, ay], [jx, jy]) = (slopes(&potential, local, j), slopes(&curl, local, j));
-                let (bx, by) = (self.mean[0] * grid.hy + ay, self.mean[1] * width - ax);
+                let [ax, ay] = slopes(&potential, local, j);
+                let [jx, jy] = slopes(&curl, local, j);
+                let bx = self.mean[0] * grid.hy + ay;
+                let by = self.mean[1] * width - ax;
                 sums[0] += (bx * jx + by * jy).powi(2) / width;
                 sums[1] += ((bx * jx).abs() + (by * jy).abs()).powi(2) / width;
                 largest = [largest[0].max(bx.abs()), largest[1].max(by.abs())];

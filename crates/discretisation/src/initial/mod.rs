@@ -44,7 +44,8 @@ impl Solenoidal {
     /// wall, and a mean along x only on a uniform periodic grid. Also returns the root mean square
     /// of the rest.
     pub fn from_components(scheme: &Scheme, [mut x, mut y]: [Field; 2]) -> (Self, f64) {
-        let (domain, grid) = (&scheme.domain, &scheme.domain.grid);
+        let domain = &scheme.domain;
+        let grid = &scheme.domain.grid;
         y.mirror = Mirror::TANGENTIAL;
         domain.exchange(&mut [&mut x, &mut y]);
         let mut field = Self::from_curl(scheme, scheme.curl([&x, &y]), [0.0; 2]);

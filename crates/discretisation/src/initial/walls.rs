@@ -12,8 +12,10 @@ use rustfft::num_complex::Complex;
 /// values: it has the least energy of all that would do, and no curl.
 pub fn fit(domain: &Domain, potential: &mut Field, walls: &[Vec<f64>; 2]) -> f64 {
     let grid = &domain.grid;
-    let (ny, [width, length]) = (grid.ny, grid.lengths());
-    let (forward, backward) = (f64::plan(ny, Forward), f64::plan(ny, Inverse));
+    let ny = grid.ny;
+    let [width, length] = grid.lengths();
+    let forward = f64::plan(ny, Forward);
+    let backward = f64::plan(ny, Inverse);
     // A constant wall has no modes at all, not even of round-off, once its value is taken out.
     let [lower, upper] = walls.each_ref().map(|wall| {
         let mut modes: Vec<_> =
@@ -25,7 +27,8 @@ pub fn fit(domain: &Domain, potential: &mut Field, walls: &[Vec<f64>; 2]) -> f64
     let mean_y = (lower[0].re - upper[0].re) / width;
 
     for (local, i) in (0..).zip(domain.rows()) {
-        let (x, mut harmonic) = (grid.x(i as f64), vec![Complex::ZERO; ny]);
+        let x = grid.x(i as f64);
+        let mut harmonic = vec![Complex::ZERO; ny];
         for mode in 1..ny {
             let k = TAU * mode.min(ny - mode) as f64 / length;
             let reach = |distance| decay(k * distance, k * width);

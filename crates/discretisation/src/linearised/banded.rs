@@ -146,16 +146,19 @@ fn add_multiple(factor: f64, entries: &[f64], sums: &mut [f64]) {
 fn eliminate(half: usize, re: &mut [f64], im: &mut [f64]) {
     let width = 2 * half + 1;
     for end in (width..=re.len()).step_by(width) {
-        let ((re, later_re), (im, later_im)) = (re.split_at_mut(end), im.split_at_mut(end));
+        let (re, later_re) = re.split_at_mut(end);
+        let (im, later_im) = im.split_at_mut(end);
         let diagonal = end - half - 1;
         let reciprocal = Complex64::new(re[diagonal], im[diagonal]).finv();
         (re[diagonal], im[diagonal]) = (reciprocal.re, reciprocal.im);
-        let (pivot_re, pivot_im) = (&re[end - half..], &im[end - half..]);
+        let pivot_re = &re[end - half..];
+        let pivot_im = &im[end - half..];
         let later = later_re.chunks_exact_mut(width).zip(later_im.chunks_exact_mut(width));
         for (at, (re, im)) in (0..half).rev().zip(later) {
             let multiplier = Complex64::new(re[at], im[at]) * reciprocal;
             (re[at], im[at]) = (multiplier.re, multiplier.im);
-            let (re, im) = (&mut re[at + 1..][..half], &mut im[at + 1..][..half]);
+            let re = &mut re[at + 1..][..half];
+            let im = &mut im[at + 1..][..half];
             for k in 0..half {
                 re[k] -= multiplier.re * pivot_re[k] - multiplier.im * pivot_im[k];
                 im[k] -= multiplier.re * pivot_im[k] + multiplier.im * pivot_re[k];

@@ -18,7 +18,8 @@ const LITTLE: f64 = 0.05;
 /// `what` names the potential. Collective.
 pub fn from_potential(scheme: &Scheme, what: &str, samples: Samples, mean: [f64; 2]) -> Solenoidal {
     if let Some(walls) = &samples.walls {
-        let (domain, field) = (&scheme.domain, &samples.field);
+        let domain = &scheme.domain;
+        let field = &samples.field;
         let on_walls = spread(&walls[0]).max(spread(&walls[1]));
         let mut anywhere =
             [field.own_rows().map(|i| spread(field.row(i))).fold(on_walls, f64::max)];
@@ -44,7 +45,8 @@ pub fn from_components(
     [x, y]: [Samples; 2],
     coarseness: f64,
 ) -> Result<Solenoidal> {
-    let (domain, [x_name, y_name]) = (&scheme.domain, names.components);
+    let domain = &scheme.domain;
+    let [x_name, y_name] = names.components;
     let on_walls = x.walls.iter().flatten().flatten().fold(0.0, |most, it| it.abs().max(most));
     let mut components = [x.field, y.field];
     let [largest_x, largest_y] = components.each_ref().map(|it| domain.largest(it).max(on_walls));
@@ -120,7 +122,8 @@ pub fn own_bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
 /// The rms of the field and of its undivided second differences, which is (kh)² of it for one mode.
 /// Sampling a field that has no divergence gives it a divergent part of at most a tenth of the second.
 fn rms_and_roughness(domain: &Domain, components: &[Field; 2]) -> [f64; 2] {
-    let (grid, mut sums) = (&domain.grid, [0.0; 2]);
+    let grid = &domain.grid;
+    let mut sums = [0.0; 2];
     for field in components {
         for (local, i) in (0..).zip(domain.rows()) {
             let is_by_wall = grid.walls && (i == 0 || i + 1 == grid.nx);

@@ -24,7 +24,8 @@ pub fn gives(case: &Case, vector: Vector) -> bool {
 
 /// With the case's mean field. `None` if the case gives neither. Collective.
 pub fn sample(case: &Case, vector: Vector, scheme: &Scheme) -> Result<Option<Solenoidal>> {
-    let (names, mean) = (names(vector), mean(case, vector));
+    let names = names(vector);
+    let mean = mean(case, vector);
     let key = |name| format!("initial.{name}");
     if !gives(case, vector) && mean == [0.0; 2] {
         return Ok(None);
@@ -129,7 +130,8 @@ fn walls(line: &Line) -> Option<[f64; 2]> {
 }
 
 fn samples(scheme: &Scheme, key: &str, formula: Option<&Formula>) -> Result<Samples> {
-    let (domain, mut field) = (&scheme.domain, scheme.zeros());
+    let domain = &scheme.domain;
+    let mut field = scheme.zeros();
     let Some(formula) = formula else { return Ok(Samples { field, walls: None }) };
     let [x, y] = lines(&domain.grid, key);
     let filled = (0..).zip(&x.points()[domain.rows()]).try_for_each(|(local, &x)| {

@@ -54,6 +54,7 @@ pub fn of_earlier_run(case: &Case, scheme: &Scheme) -> Result<Option<Solenoidal>
 }
 
 fn named(case: &Case, scheme: &Scheme) -> Result<Option<Solenoidal>> {
-    let (formula, mean) = (case.physics.equilibrium.as_ref(), formulas::mean(case, Vector::B));
+    let formula = case.physics.equilibrium.as_ref();
+    let mean = formulas::mean(case, Vector::B);
     formula.map(|_| formulas::potential(scheme, EQUILIBRIUM, formula, mean)).transpose()
 }

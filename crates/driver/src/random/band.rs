@@ -96,7 +96,8 @@ struct Lattice {
 
 impl Lattice {
     fn new(field: &RandomField, grid: &Grid) -> Self {
-        let ([lx, ly], walls) = (grid.lengths(), grid.walls);
+        let [lx, ly] = grid.lengths();
+        let walls = grid.walls;
         let kx = if walls { PI } else { TAU } / lx;
         let widest = if grid.points().is_some() { widest_cell(field, grid) } else { grid.hx };
         let highest_m = ((1.0 - EDGE) * PI / (widest * kx)) as usize;
@@ -111,7 +112,8 @@ impl Lattice {
     fn reach(&self, [from, to]: [f64; 2], n: usize) -> Option<[usize; 2]> {
         let ky = n as f64 * self.lowest[1];
         let m = |k: f64| (k * k - ky * ky).max(0.0).sqrt() / self.lowest[0];
-        let (from, to) = (from * (1.0 - EDGE), to * (1.0 + EDGE));
+        let from = from * (1.0 - EDGE);
+        let to = to * (1.0 + EDGE);
         let least = (m(from).ceil() as usize).max(usize::from(n == 0 || self.walls));
         (ky <= to && least <= m(to) as usize).then(|| [least, m(to) as usize])
     }

@@ -121,7 +121,8 @@ impl Random {
 
     /// `i` counts the rows that this field was made for.
     pub fn add_to_row(&mut self, i: usize, row: &mut [f64]) {
-        let (middle, mut wave) = (self.waves.len() / 2, Complex::ONE);
+        let middle = self.waves.len() / 2;
+        let mut wave = Complex::ONE;
         for m in 0..=middle {
             self.waves[middle - m] = wave.conj();
             self.waves[middle + m] = if self.walls { (SQRT_2 * wave.im).into() } else { wave };

@@ -33,7 +33,8 @@ impl Phases {
         let mode = mix(mix(self.seed, m as i64), n as i64);
         let Some(interval) = self.interval else { return TAU * fraction(mode) };
         let clock = time / interval + fraction(mode);
-        let (draw, u) = (clock.floor(), clock - clock.floor());
+        let draw = clock.floor();
+        let u = clock - clock.floor();
         let [from, to] = [draw, draw + 1.0].map(|draw| fraction(mix(mode, draw.to_bits() as i64)));
         // With two continuous derivatives, steps of order 4 keep their order.
         let step = u * u * u * (10.0 + u * (6.0 * u - 15.0));
@@ -63,7 +64,8 @@ mod tests {
     #[test]
     fn the_autocorrelation_integrates_to_the_correlation_time() {
         let phases = Phases { seed: 1, interval: Some(1.0 / CORRELATION_PER_INTERVAL) };
-        let (modes, step) = (20_000, 0.05);
+        let modes = 20_000;
+        let step = 0.05;
         let correlation = |lag: f64| {
             let cosines =
                 (0..modes).map(|n| (phases.at(1, n, lag - 1.0) - phases.at(1, n, -1.0)).cos());

@@ -26,7 +26,8 @@ pub struct Sampler {
 impl Sampler {
     /// A row is all of `y` at one of `x`.
     pub fn new(formula: &Formula, x: Vec<f64>, y: Vec<f64>) -> Self {
-        let ((parts, result), formula) = (parts::split(formula), formula.clone());
+        let (parts, result) = parts::split(formula);
+        let formula = formula.clone();
         let mut sampler =
             Self { formula, parts, result, each_time: vec![], each_row: vec![], x, y, time: 0.0 };
         sampler.plan();
@@ -109,7 +110,8 @@ impl Sampler {
 
     /// A part's values, all of them or those on one row.
     fn operand(&self, index: usize, row: Option<usize>) -> &[f64] {
-        let (Part { uses, values, .. }, ny) = (&self.parts[index], self.y.len());
+        let Part { uses, values, .. } = &self.parts[index];
+        let ny = self.y.len();
         match row {
             Some(i) if uses & (X | Y) == X => &values[i..=i],
             Some(i) if values.len() > ny && uses & Y != 0 => &values[i * ny..][..ny],
