@@ -4,7 +4,7 @@ use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
 use crate::CaseError;
-use crate::read::Entry;
+use crate::document::Entry;
 
 type Read<T> = dyn Fn(&Entry) -> Result<T, CaseError>;
 

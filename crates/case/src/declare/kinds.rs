@@ -7,8 +7,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::Kind;
-use crate::document::{Origin, Value};
-use crate::read::Entry;
+use crate::document::{Entry, Origin, Value};
 use crate::{
     Condition, Form, Formula, Probe, RandomField, Readable, Stage, StepSize, limits, parse_duration,
 };

@@ -1,5 +1,6 @@
 //! A case as written: a tree of values, each of which knows where it came from.
 
+mod entry;
 mod json;
 mod overrides;
 mod toml;
@@ -7,6 +8,7 @@ mod toml;
 use std::fmt;
 use std::rc::Rc;
 
+pub use entry::{Context, Entry, describe, join};
 pub use overrides::apply_overrides;
 
 use crate::error::excerpt;

@@ -4,10 +4,9 @@ use std::collections::HashMap;
 
 use serde_json::Value as Schema;
 
-use super::entry::{describe, join};
 use crate::CaseError;
 use crate::declare::SCHEMA;
-use crate::document::{Node, Value};
+use crate::document::{Node, Value, describe, join};
 use crate::error::suggestion;
 
 pub fn check(node: &Node, schema: &Schema, path: &str) -> Result<(), CaseError> {

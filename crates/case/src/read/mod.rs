@@ -1,16 +1,12 @@
 //! From the tree to a [`Case`]: first its keys, then each value, then the values together.
 
-mod entry;
 mod keys;
 mod rules;
 
 use std::path::Path;
 
-use entry::Context;
-pub use entry::Entry;
-
 use crate::declare::{SCHEMA, kinds};
-use crate::document::Node;
+use crate::document::{Context, Entry, Node};
 use crate::formula::is_parameter_name;
 use crate::{Case, CaseError, FORMAT_VERSION};
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::document::{Node, Origin, Value};
+use super::{Node, Origin, Value};
 use crate::error::{excerpt, nearest};
 use crate::{CaseError, Formula, Readable, limits};
 
