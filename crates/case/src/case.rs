@@ -248,6 +248,20 @@ impl Grid {
     }
 }
 
+impl Physics {
+    /// The keys of the terms that damp, of those that are not zero.
+    pub fn damping_keys(&self) -> impl Iterator<Item = &'static str> {
+        let coefficients = [
+            ("physics.viscosity", self.viscosity),
+            ("physics.resistivity", self.resistivity),
+            ("physics.hyperviscosity", self.hyperviscosity),
+            ("physics.hyperresistivity", self.hyperresistivity),
+            ("physics.drag", self.drag),
+        ];
+        coefficients.into_iter().filter(|&(_, value)| value > 0.0).map(|(key, _)| key)
+    }
+}
+
 impl Initial {
     /// Each formula with its key under `initial`.
     pub fn formulas(&self) -> [(&'static str, Option<&Formula>); 6] {

@@ -1,8 +1,6 @@
 //! What values that are each valid cannot be together.
 
-use crate::{
-    Case, CaseError, Form, Grid, Initial, Integrator, Method, Physics, Readable, Timeline, limits,
-};
+use crate::{Case, CaseError, Form, Grid, Initial, Integrator, Method, Readable, Timeline, limits};
 
 pub fn check(case: &Case) -> Result<(), CaseError> {
     check_grid(&case.grid)?;
@@ -116,22 +114,9 @@ fn check_mode(Case { grid, initial, .. }: &Case) -> Result<(), CaseError> {
     })
 }
 
-/// The dissipation that the paper's model lacks.
-fn further_dissipation(physics: &Physics) -> Option<&'static str> {
-    first([
-        ("physics.hyperviscosity", physics.hyperviscosity > 0.0),
-        ("physics.hyperresistivity", physics.hyperresistivity > 0.0),
-        ("physics.drag", physics.drag > 0.0),
-    ])
-}
-
 fn check_scheme(case @ Case { scheme, solver, physics, .. }: &Case) -> Result<(), CaseError> {
     let needs_petsc = matches!(solver.method, Method::Newton | Method::Picard);
-    let dissipation = first([
-        ("physics.viscosity", physics.viscosity > 0.0),
-        ("physics.resistivity", physics.resistivity > 0.0),
-    ]);
-    match (scheme.integrator, dissipation.or(further_dissipation(physics))) {
+    match (scheme.integrator, physics.damping_keys().next()) {
         (Integrator::Explicit, _) if needs_petsc => {
             let method = solver.method.name();
             let why = "scheme.integrator = explicit has no equations for";
@@ -165,7 +150,9 @@ fn check_picard(Case { grid, physics, forcing, scheme, .. }: &Case) -> Result<()
         ("forcing.random_V", forcing.random_v.is_some()),
         ("forcing.random_B", forcing.random_b.is_some()),
     ]);
-    beyond.or(further_dissipation(physics)).or(geometry(grid)).map_or(Ok(()), |what| {
+    let in_paper = ["physics.viscosity", "physics.resistivity"];
+    let further_damping = physics.damping_keys().find(|key| !in_paper.contains(key));
+    beyond.or(further_damping).or(geometry(grid)).map_or(Ok(()), |what| {
         refuse(
             "solver.method",
             format!("picard solves the paper's scheme only; with {what} {CURE}"),
