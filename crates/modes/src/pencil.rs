@@ -60,10 +60,13 @@ impl Pencil {
     pub fn eigenvalues(&self) -> Option<Vec<Complex64>> {
         let shift = Complex64::from(self.scale);
         let factors = self.factors(shift)?;
+        // With φ a quarter of a wave from A, the matrix of a sheet at rest is real.
+        let phase = |index: usize| [Complex64::I, Complex64::ONE][index % 2];
         let column = |index: usize| {
             let mut unit = vec![Complex64::ZERO; self.size];
-            unit[index] = self.scale.into();
-            self.transformed(&factors, &unit)
+            unit[index] = self.scale * phase(index);
+            let image = self.transformed(&factors, &unit).into_iter().enumerate();
+            image.map(|(index, value)| value * phase(index).conj())
         };
         let matrix: Vec<_> = (0..self.size).flat_map(column).collect();
         let inverses = imhd_dense::eigenvalues(self.size, &matrix)?.into_iter();

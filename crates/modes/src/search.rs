@@ -7,7 +7,7 @@ use num_complex::Complex64;
 use crate::mode::Mode;
 use crate::pencil::{Eigenpair, Pencil};
 
-/// The dense solve takes about half a second on this many cells, and grows as their cube.
+/// The dense solve takes a few tenths of a second on this many cells, and grows as their cube.
 const MOST_DENSE_CELLS: usize = 256;
 /// This many more modes are followed than are wanted, since a finer grid may rank them differently.
 const SPARE_MODES: usize = 4;
