@@ -8,6 +8,7 @@ mod grids;
 mod growth;
 mod invariants;
 mod orders;
+mod projection;
 mod scales;
 mod sheets;
 mod symmetries;

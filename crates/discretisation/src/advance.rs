@@ -11,27 +11,32 @@ const BLOCK_POINTS: usize = 4096;
 
 impl Scheme {
     /// Adds twice the increment to the state, halos included, and measures the result.
-    pub fn advance(&self, state: &mut State, increment: &Increment) -> Survey {
-        self.change_rows(state, |state, i| self.add_to_row(state, 2.0, increment, i))
+    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Survey {
+        state.add_uniform_emf(dt);
+        self.change_rows(state, Tally::with_profile(), |state, i| {
+            self.add_to_row(state, 2.0, increment, i)
+        })
     }
 
     /// Changes each row, the halo's too, and measures the result.
     pub(crate) fn change_rows(
         &self,
         state: &mut State,
+        mut tally: Tally,
         change: impl Fn(&mut State, isize),
     ) -> Survey {
         let _timer = self.domain.timers.start(Phase::Advance);
-        let (all, own, lag) = (state.phi.all_rows(), state.phi.own_rows(), self.reach() as isize);
+        let all = state.phi.all_rows();
+        let own = state.phi.own_rows();
+        let lag = self.reach() as isize;
         let grid = &self.domain.grid;
         let block = if grid.walls { all.len() } else { BLOCK_POINTS.div_ceil(grid.ny) };
-        let mut tally = Tally::new();
-        for first in all.clone().step_by(block) {
-            let end = all.end.min(first + block as isize);
-            (first..end).for_each(|i| change(state, i));
+        for last in all.clone().rev().step_by(block) {
+            let first = all.start.max(last + 1 - block as isize);
+            (first..=last).rev().for_each(|i| change(state, i));
             // To the bit as an exchange would leave them, so that a restart finds the same.
             state.fields().into_iter().for_each(|field| self.domain.reflect(field));
-            tally.add(self, state, (first - lag).max(own.start)..end - lag);
+            tally.add(self, state, first + lag..own.end.min(last + 1 + lag));
         }
         tally.finish(self, state)
     }
@@ -65,12 +70,13 @@ fn add<const R: usize, const Q: usize>(
     curl: &mut [f64],
 ) {
     let n = potential.len();
-    let (change, curl) = (stencil.curl(change, i, n), &mut curl[..n]);
+    let change = stencil.on_row(FMA, i, n).curl(change);
+    let curl = &mut curl[..n];
     change.for_each(
         #[inline(always)]
         |j, curl_change| {
-            potential[j] = factor.mul_add(de2.mul_add(curl_change, change.centre[j]), potential[j]);
-            curl[j] = factor.mul_add(curl_change, curl[j]);
+            potential[j] = FMA.of(factor, FMA.of(de2, curl_change, change.centre[j]), potential[j]);
+            curl[j] = FMA.of(factor, curl_change, curl[j]);
         },
     );
 }

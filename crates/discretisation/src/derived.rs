@@ -15,8 +15,22 @@ impl Scheme {
         phi
     }
 
-    /// A = Ā − de² J.
+    /// Ā, with its constant.
+    pub fn generalised_potential(&self, state: &State) -> Field {
+        let mut abar = state.abar.clone();
+        abar.apply(|abar| abar + state.abar_constant);
+        abar
+    }
+
+    /// A = Ā − de² J, with its constant.
     pub fn vector_potential(&self, state: &State) -> Field {
+        let mut a = self.stored_vector_potential(state);
+        a.apply(|a| a + state.abar_constant);
+        a
+    }
+
+    /// A without the constant that is kept apart. Its differences have more digits.
+    pub fn stored_vector_potential(&self, state: &State) -> Field {
         let mut a = state.abar.clone();
         a.combine(&state.current, |abar, current| abar - self.de2() * current);
         a
@@ -24,7 +38,8 @@ impl Scheme {
 
     /// The periodic part of A at any points.
     pub fn probe(&self, state: &State, points: &[[f64; 2]]) -> Vec<f64> {
-        self.at_points(points, &state.abar, [(&state.current, -self.de2())])
+        let stored = self.at_points(points, &state.abar, [(&state.current, -self.de2())]);
+        stored.into_iter().map(|a| a + state.abar_constant).collect()
     }
 
     /// J at any points.

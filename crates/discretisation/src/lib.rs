@@ -14,6 +14,7 @@
 mod advance;
 mod derived;
 mod diagnostics;
+mod digits;
 mod equations;
 mod initial;
 mod linearised;
@@ -35,7 +36,7 @@ use imhd_domain::Domain;
 pub use imhd_domain::Order;
 
 pub use diagnostics::{Diagnostics, Survey, Waves};
-pub use equations::{Budget, Damping, Equations, Forcing, Source, Trial};
+pub use equations::{Budget, Damping, Departure, Equations, Forcing, Rates, Source, Trial};
 pub use initial::Solenoidal;
 pub use linearised::{Background, BandFactors, BandMatrix, Linearised, Profile, Shear, Wave};
 #[cfg(feature = "petsc")]
@@ -44,7 +45,7 @@ pub use operators::{Axis, Half};
 pub use projection::Projection;
 pub use reduce::{dot, total};
 pub use resampling::{Ends, Line, Samples};
-pub use state::{Increment, State};
+pub use state::{Increment, Potentials, State};
 use stencil::Stencils;
 pub use transport::Transport;
 

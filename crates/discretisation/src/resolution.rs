@@ -58,7 +58,7 @@ impl Scheme {
 #[kernel]
 fn largest_differences<const R: usize>(field: &Field, weights: [f64; R]) -> [f64; 2] {
     let mut largest = [0; 2];
-    for i in field.own_rows() {
+    for i in field.own_rows().rev() {
         let centre = field.row(i);
         for (most, [di, dj]) in largest.iter_mut().zip([[1, 0], [0, 1]]) {
             let line = |by: isize| &field.shifted_row(i + by * di, by * dj)[..centre.len()];

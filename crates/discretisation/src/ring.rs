@@ -23,7 +23,11 @@ impl<T: Value> Ring<T> {
 
     pub fn of_depth(rows: usize, ny: usize) -> Self {
         assert!(rows <= MOST_ROWS);
-        Self { field: Field::zeros(rows, ny, 0), newest: 0, starts: [0; MOST_ROWS] }
+        Self {
+            field: Field::zeros(rows, ny, 0),
+            newest: 0,
+            starts: [Field::<T>::GHOSTS; MOST_ROWS],
+        }
     }
 
     /// Row i, in the place of the oldest. Its ghosts are left stale.
@@ -37,14 +41,27 @@ impl<T: Value> Ring<T> {
     #[inline(always)]
     pub fn write_row(&mut self, i: isize, write: impl FnOnce(&mut [T])) {
         write(self.next_row(i));
+        self.renew_ghosts();
+    }
+
+    /// Those of the newest row.
+    #[inline(always)]
+    pub fn renew_ghosts(&mut self) {
         self.field.renew_ghosts(self.newest);
+    }
+
+    /// A row that was made before. Its ghosts are left stale.
+    #[inline(always)]
+    pub fn row_mut(&mut self, i: isize, n: usize) -> &mut [T] {
+        &mut self.field.storage_mut()[self.starts[i as usize % MOST_ROWS]..][..n]
     }
 }
 
 impl<T: Value> Rows<T> for Ring<T> {
     #[inline(always)]
-    fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
-        &self.field.storage()[self.starts[i as usize % MOST_ROWS].wrapping_add_signed(shift)..][..n]
+    fn padded(&self, i: isize, n: usize) -> &[T] {
+        let ghosts = Field::<T>::GHOSTS;
+        &self.field.storage()[self.starts[i as usize % MOST_ROWS] - ghosts..][..n + 2 * ghosts]
     }
 }
 
@@ -52,14 +69,27 @@ impl<T: Value> Rows<T> for Ring<T> {
 #[derive(Clone, Copy)]
 pub(crate) struct Cursor {
     pub i: isize,
-    pub is_first: bool,
+    /// The number of the slab's own rows.
+    pub rows: isize,
 }
 
 impl Cursor {
+    #[inline(always)]
+    pub fn is_first(self) -> bool {
+        self.i + 1 == self.rows
+    }
+
     /// The rows that have come within `reach` since the row before, from the last down.
     #[inline(always)]
     pub fn entering(self, reach: usize) -> impl Iterator<Item = isize> {
-        let (lowest, highest) = (self.i - reach as isize, self.i + reach as isize);
-        (lowest..1 + if self.is_first { highest } else { lowest }).rev()
+        self.entering_slab(reach, reach)
+    }
+
+    /// The same for a `lead`, but only the rows that lie at most `margin` beyond the slab.
+    #[inline(always)]
+    pub fn entering_slab(self, lead: usize, margin: usize) -> impl Iterator<Item = isize> {
+        let lowest = self.i - lead as isize;
+        let highest = if self.is_first() { self.i + margin as isize } else { lowest };
+        (lowest.max(-(margin as isize))..highest + 1).rev()
     }
 }

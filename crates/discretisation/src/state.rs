@@ -13,8 +13,11 @@ pub struct State {
     /// Zero on walls. Without them it has an arbitrary constant.
     pub phi: Field,
     pub omega: Field,
+    /// Ā, less `abar_constant`.
     pub abar: Field,
     pub current: Field,
+    /// Kept apart, since it may grow without end and would take the digits of the rest.
+    pub abar_constant: f64,
     pub mean_v: [f64; 2],
     pub mean_b: [f64; 2],
     /// The current on which resistivity does not act.
@@ -23,22 +26,36 @@ pub struct State {
     pub injected_energy: f64,
     /// The sum of the magnitudes of what the explicit integrator's projection has added.
     pub projected_energy: f64,
+    /// The same as a part of the energy that the fields had at the time, without the uniform ones.
+    /// It fades as forces replace that energy.
+    pub projected_share: f64,
+    /// The most of that energy since ω and J were last derived from the potentials.
+    pub peak_energy: f64,
 }
 
 impl State {
+    /// What the uniform fields alone do to Ā in a step.
+    pub(crate) fn add_uniform_emf(&mut self, dt: f64) {
+        let Self { mean_v: v, mean_b: b, .. } = self;
+        self.abar_constant += dt * (v[0] * b[1] - v[1] * b[0]);
+    }
+
     pub(crate) fn fields(&mut self) -> [&mut Field; 4] {
         [&mut self.phi, &mut self.omega, &mut self.abar, &mut self.current]
     }
 }
 
-/// The change of φ and A from the start of a step to its midpoint, with current halos.
+/// A change of φ and A, such as that from the start of a step to its midpoint.
+pub type Increment = Potentials;
+
+/// φ and A, with current halos.
 #[derive(Clone)]
-pub struct Increment {
+pub struct Potentials {
     pub phi: Field,
     pub a: Field,
 }
 
-impl Increment {
+impl Potentials {
     pub fn fields(&mut self) -> [&mut Field; 2] {
         [&mut self.phi, &mut self.a]
     }

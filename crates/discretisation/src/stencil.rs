@@ -4,8 +4,9 @@
 //! check, which the compiler turns into vector code.
 
 use std::array::from_fn;
+use std::ops::Add;
 
-use imhd_domain::{Domain, Field, Order, Value, kernel};
+use imhd_domain::{Domain, Field, Fma, Order, Value, kernel};
 
 /// The weights at one point of an axis. δ and D reach R points, and δδ reaches Q = 2R − 1.
 #[derive(Clone, Copy)]
@@ -14,6 +15,8 @@ struct Weights<const R: usize, const Q: usize> {
     staggered: [f64; R],
     central: [f64; R],
     second: [f64; Q],
+    /// That of the point itself in −δδ.
+    diagonal: f64,
     /// On a stretched grid, δδ weighs the points ahead by this much more, and those behind less.
     skew: Option<[f64; Q]>,
 }
@@ -22,10 +25,12 @@ impl<const R: usize, const Q: usize> Weights<R, Q> {
     /// `half_weight(k)` is the metric k + ½ points ahead.
     fn new(order: Order, weight: f64, half_weight: impl Fn(isize) -> f64, is_even: bool) -> Self {
         let [ahead, behind] = order.second_difference(|k| 1.0 / half_weight(k));
+        let second = from_fn(|k| (ahead[k] + behind[k]) / (2.0 * weight));
         Self {
             staggered: from_fn(|k| order.staggered()[k] / half_weight(0)),
             central: from_fn(|k| order.central()[k] / weight),
-            second: from_fn(|k| (ahead[k] + behind[k]) / (2.0 * weight)),
+            second,
+            diagonal: 2.0 * second.iter().rev().sum::<f64>(),
             skew: (!is_even).then(|| from_fn(|k| (ahead[k] - behind[k]) / (2.0 * weight))),
         }
     }
@@ -70,21 +75,28 @@ macro_rules! with_stencil {
 pub(crate) use with_stencil;
 
 /// Anything that holds rows with their ghosts.
-pub(crate) trait Rows<T = f64> {
-    /// The `n` values from (i, shift) on.
-    fn line(&self, i: isize, shift: isize, n: usize) -> &[T];
+pub(crate) trait Rows<T: Value = f64> {
+    /// The `n` values of row i, with the ghosts on both sides.
+    fn padded(&self, i: isize, n: usize) -> &[T];
+
+    /// The `n` values from (i, shift) on. All shifts of a row share one check of its bounds.
+    #[inline(always)]
+    fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
+        &self.padded(i, n)[Field::<T>::GHOSTS.wrapping_add_signed(shift)..][..n]
+    }
 }
 
 impl<T: Value> Rows<T> for Field<T> {
     #[inline(always)]
-    fn line(&self, i: isize, shift: isize, n: usize) -> &[T] {
-        &self.storage()[self.index(i, shift)..][..n]
+    fn padded(&self, i: isize, n: usize) -> &[T] {
+        &self.storage()[self.index(i, 0) - Self::GHOSTS..][..n + 2 * Self::GHOSTS]
     }
 }
 
 /// A weighted stencil along one axis, laid over a row.
 #[derive(Clone, Copy)]
 pub(crate) struct Arms<'a, const N: usize> {
+    fma: Fma,
     weights: [f64; N],
     ahead: [&'a [f64]; N],
     behind: [&'a [f64]; N],
@@ -93,75 +105,44 @@ pub(crate) struct Arms<'a, const N: usize> {
 const ALONG_X: [isize; 2] = [1, 0];
 const ALONG_Y: [isize; 2] = [0, 1];
 
-impl<'a, const N: usize> Arms<'a, N> {
-    /// Centred on the points of row i, or, if `staggered`, half a cell ahead of them.
-    #[inline(always)]
-    fn new(
-        weights: [f64; N],
-        staggered: bool,
-        rows: &'a impl Rows,
-        i: isize,
-        [di, dj]: [isize; 2],
-        n: usize,
-    ) -> Self {
-        let (mut ahead, mut behind): ([&[f64]; N], [&[f64]; N]) = ([&[]; N], [&[]; N]);
-        unrolled::<N>(
-            #[inline(always)]
-            |k| {
-                let (forth, back) = (k as isize + 1, k as isize + !staggered as isize);
-                ahead[k] = rows.line(i + forth * di, forth * dj, n);
-                behind[k] = rows.line(i - back * di, -back * dj, n);
-            },
-        );
-        Self { weights, ahead, behind }
-    }
-
-    /// Lets a kernel that was handed these arms see their length.
-    #[inline(always)]
-    pub fn cut(mut self, n: usize) -> Self {
-        unrolled::<N>(
-            #[inline(always)]
-            |k| {
-                (self.ahead[k], self.behind[k]) = (&self.ahead[k][..n], &self.behind[k][..n]);
-            },
-        );
-        self
-    }
-
+impl<const N: usize> Arms<'_, N> {
     /// Σ weight(k) × (the point k ahead + the point k behind), for k from 1.
     #[inline(always)]
     pub fn sum_at(&self, weights: [f64; N], j: usize) -> f64 {
-        weighted(weights, |k| self.ahead[k][j] + self.behind[k][j])
+        weighted(self.fma, weights, |k| self.ahead[k][j] + self.behind[k][j])
     }
 
     /// The difference at point j.
     #[inline(always)]
     pub fn at(&self, j: usize) -> f64 {
-        weighted(self.weights, |k| self.ahead[k][j] - self.behind[k][j])
+        weighted(self.fma, self.weights, |k| self.ahead[k][j] - self.behind[k][j])
     }
 
     /// For the two nearest pairs, differences from the centre come first: they are exact for a
     /// smooth field. The rest weigh too little for that to matter, and so spare an addition.
     #[inline(always)]
     fn second(&self, centre: f64, j: usize) -> f64 {
-        weighted(from_fn::<_, N, _>(|k| self.weights[k] * if k < 2 { 1.0 } else { 2.0 }), |k| {
-            let (ahead, behind) = (self.ahead[k][j], self.behind[k][j]);
+        let weights =
+            from_fn::<_, N, _>(|k| if k < 2 { self.weights[k] } else { -self.weights[k] });
+        weighted(self.fma, weights, |k| {
+            let ahead = self.ahead[k][j];
+            let behind = self.behind[k][j];
             match k {
                 0 | 1 => (centre - ahead) + (centre - behind),
-                _ => (ahead + behind).mul_add(-0.5, centre),
+                _ => self.fma.of(-2.0, centre, ahead + behind),
             }
         })
     }
 }
 
 #[inline(always)]
-fn weighted<const N: usize>(weights: [f64; N], term: impl Fn(usize) -> f64) -> f64 {
+fn weighted<const N: usize>(fma: Fma, weights: [f64; N], term: impl Fn(usize) -> f64) -> f64 {
     let mut sum = weights[0] * term(0);
     unrolled::<N>(
         #[inline(always)]
         |k| {
             if k > 0 {
-                sum = weights[k].mul_add(term(k), sum)
+                sum = fma.of(weights[k], term(k), sum)
             }
         },
     );
@@ -181,7 +162,8 @@ fn unrolled<const N: usize>(mut body: impl FnMut(usize)) {
 /// −L laid over a row: from a potential to the curl of its field.
 pub(crate) struct Curl<'a, const Q: usize> {
     pub centre: &'a [f64],
-    arms: [Arms<'a, Q>; 2],
+    along_x: Arms<'a, Q>,
+    along_y: Arms<'a, Q>,
     skew: Option<[f64; Q]>,
 }
 
@@ -189,7 +171,7 @@ impl<const Q: usize> Curl<'_, Q> {
     /// Hands `body` each j and the curl there. A uniform grid gets a loop without the skew.
     #[inline(always)]
     pub fn for_each(&self, mut body: impl FnMut(usize, f64)) {
-        let ([x, y], centre) = (&self.arms, self.centre);
+        let Self { centre, along_x: x, along_y: y, .. } = self;
         if let Some(weights) = self.skew {
             let skew = Arms { weights, ..*x };
             for j in 0..centre.len() {
@@ -203,6 +185,42 @@ impl<const Q: usize> Curl<'_, Q> {
     }
 }
 
+/// Writes row i of the curl of a whole potential, and of its field (Dy, −Dx).
+///
+/// All that is taken along one axis comes from the same loads. The potential's own rounding
+/// outweighs that of the sums, so they spare the differences from the centre.
+#[kernel]
+pub(crate) fn differentiate<const R: usize, const Q: usize>(
+    stencil: &Stencil<R, Q>,
+    potential: &Field,
+    i: isize,
+    curl: &mut [f64],
+    field_x: &mut [f64],
+    field_y: &mut [f64],
+) {
+    let n = curl.len();
+    assert!(field_x.len() == n && field_y.len() == n);
+    let stencil = stencil.on_row(FMA, i, n);
+    let Curl { centre, along_x, along_y, skew } = stencil.curl(potential);
+    let VertexField { dx, dy } = stencil.field(potential);
+    if let Some(weights) = skew {
+        for j in 0..n {
+            curl[j] = along_x.sum_at(along_x.weights, j) + Arms { weights, ..along_x }.at(j);
+            field_y[j] = -dx.at(j);
+        }
+    } else {
+        for j in 0..n {
+            curl[j] = along_x.sum_at(along_x.weights, j);
+            field_y[j] = -dx.at(j);
+        }
+    }
+    let diagonal = stencil.x.diagonal + stencil.y.diagonal;
+    for j in 0..n {
+        curl[j] = FMA.of(diagonal, centre[j], -curl[j]) - along_y.sum_at(along_y.weights, j);
+        field_x[j] = dy.at(j);
+    }
+}
+
 /// Writes row i of c₀ f + c₁ (−L g).
 #[kernel]
 pub(crate) fn add_curl<const R: usize, const Q: usize, F: Rows, G: Rows>(
@@ -213,9 +231,9 @@ pub(crate) fn add_curl<const R: usize, const Q: usize, F: Rows, G: Rows>(
     row: &mut [f64],
 ) {
     let f = f.line(i, 0, row.len());
-    stencil.curl(g, i, row.len()).for_each(
+    stencil.on_row(FMA, i, row.len()).curl(g).for_each(
         #[inline(always)]
-        |j, curl| row[j] = c1.mul_add(curl, c0 * f[j]),
+        |j, curl| row[j] = FMA.of(c1, curl, c0 * f[j]),
     );
 }
 
@@ -225,9 +243,24 @@ pub(crate) struct Vector {
     pub y: f64,
 }
 
-/// The field mean + (Dy, −Dx) of a potential, at the vertices of a row.
+impl From<[f64; 2]> for Vector {
+    #[inline(always)]
+    fn from([x, y]: [f64; 2]) -> Self {
+        Self { x, y }
+    }
+}
+
+impl Add for Vector {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self { x: self.x + other.x, y: self.y + other.y }
+    }
+}
+
+/// The field (Dy, −Dx) of a potential, at the vertices of a row.
 pub(crate) struct VertexField<'a, const R: usize> {
-    mean: [f64; 2],
     dx: Arms<'a, R>,
     dy: Arms<'a, R>,
 }
@@ -235,7 +268,7 @@ pub(crate) struct VertexField<'a, const R: usize> {
 impl<const R: usize> VertexField<'_, R> {
     #[inline(always)]
     pub fn at(&self, j: usize) -> Vector {
-        Vector { x: self.mean[0] + self.dy.at(j), y: self.mean[1] - self.dx.at(j) }
+        Vector { x: self.dy.at(j), y: -self.dx.at(j) }
     }
 }
 
@@ -252,46 +285,84 @@ impl<const R: usize, const Q: usize> Stencil<R, Q> {
         }
     }
 
+    /// For the `n` points of row i.
     #[inline(always)]
-    fn x(&self, i: isize) -> &Weights<R, Q> {
-        &self.x[if self.x.len() == 1 { 0 } else { (i + MARGIN) as usize }]
+    pub fn on_row(&self, fma: Fma, i: isize, n: usize) -> RowStencil<'_, R, Q> {
+        let x = &self.x[if self.x.len() == 1 { 0 } else { (i + MARGIN) as usize }];
+        RowStencil { x, y: &self.y, fma, i, n }
+    }
+}
+
+/// The differences in one row, ready to be laid over any field.
+#[derive(Clone, Copy)]
+pub(crate) struct RowStencil<'s, const R: usize, const Q: usize> {
+    x: &'s Weights<R, Q>,
+    y: &'s Weights<R, Q>,
+    fma: Fma,
+    i: isize,
+    n: usize,
+}
+
+impl<const R: usize, const Q: usize> RowStencil<'_, R, Q> {
+    #[inline(always)]
+    pub fn values(self, rows: &impl Rows) -> &[f64] {
+        rows.line(self.i, 0, self.n)
     }
 
     #[inline(always)]
-    pub fn dx<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.x(i).central, false, rows, i, ALONG_X, n)
+    pub fn dx(self, rows: &impl Rows) -> Arms<'_, R> {
+        self.arms(self.x.central, false, rows, ALONG_X)
     }
 
     #[inline(always)]
-    pub fn dy<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.y.central, false, rows, i, ALONG_Y, n)
+    pub fn dy(self, rows: &impl Rows) -> Arms<'_, R> {
+        self.arms(self.y.central, false, rows, ALONG_Y)
     }
 
     #[inline(always)]
-    pub fn delta_x<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.x(i).staggered, true, rows, i, ALONG_X, n)
+    pub fn delta_x(self, rows: &impl Rows) -> Arms<'_, R> {
+        self.arms(self.x.staggered, true, rows, ALONG_X)
     }
 
     #[inline(always)]
-    pub fn delta_y<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Arms<'a, R> {
-        Arms::new(self.y.staggered, true, rows, i, ALONG_Y, n)
+    pub fn delta_y(self, rows: &impl Rows) -> Arms<'_, R> {
+        self.arms(self.y.staggered, true, rows, ALONG_Y)
     }
 
     #[inline(always)]
-    pub fn curl<'a>(&self, rows: &'a impl Rows, i: isize, n: usize) -> Curl<'a, Q> {
-        let along_x = Arms::new(self.x(i).second, false, rows, i, ALONG_X, n);
-        let along_y = Arms::new(self.y.second, false, rows, i, ALONG_Y, n);
-        Curl { centre: rows.line(i, 0, n), arms: [along_x, along_y], skew: self.x(i).skew }
+    pub fn curl(self, rows: &impl Rows) -> Curl<'_, Q> {
+        Curl {
+            centre: self.values(rows),
+            along_x: self.arms(self.x.second, false, rows, ALONG_X),
+            along_y: self.arms(self.y.second, false, rows, ALONG_Y),
+            skew: self.x.skew,
+        }
     }
 
     #[inline(always)]
-    pub fn field<'a>(
-        &self,
-        rows: &'a impl Rows,
-        mean: [f64; 2],
-        i: isize,
-        n: usize,
-    ) -> VertexField<'a, R> {
-        VertexField { mean, dx: self.dx(rows, i, n), dy: self.dy(rows, i, n) }
+    pub fn field(self, rows: &impl Rows) -> VertexField<'_, R> {
+        VertexField { dx: self.dx(rows), dy: self.dy(rows) }
+    }
+
+    /// Centred on the row's points, or, if `staggered`, half a cell ahead of them.
+    #[inline(always)]
+    fn arms<const N: usize>(
+        self,
+        weights: [f64; N],
+        staggered: bool,
+        rows: &impl Rows,
+        [di, dj]: [isize; 2],
+    ) -> Arms<'_, N> {
+        let mut arms = Arms { fma: self.fma, weights, ahead: [&[]; N], behind: [&[]; N] };
+        unrolled::<N>(
+            #[inline(always)]
+            |k| {
+                let forth = k as isize + 1;
+                let back = k as isize + !staggered as isize;
+                arms.ahead[k] = rows.line(self.i + forth * di, forth * dj, self.n);
+                arms.behind[k] = rows.line(self.i - back * di, -back * dj, self.n);
+            },
+        );
+        arms
     }
 }

@@ -75,7 +75,6 @@ impl<T: Real> Transport<T> {
                 }
             }
         }
-        self.flow.iter().chain(&self.source).for_each(|field| field.prefetch_row(i - degree - 1));
         for (sum, row) in self.stages[self.degree() - 1].iter().zip(rows) {
             multiply(T::narrow(coefficients[0]), sum.line(i, 0, row.len()), row);
         }
@@ -105,10 +104,10 @@ fn flow<T: Real, const R: usize, const Q: usize>(
     y: &mut [T],
 ) {
     let n = x.len();
-    let start = stencil.field(&state.phi, state.mean_v, i, n);
-    let (change, y) = (stencil.field(&increment.phi, [0.0; 2], i, n), &mut y[..n]);
+    let start = stencil.on_row(FMA, i, n).field(&state.phi);
+    let (change, y) = (stencil.on_row(FMA, i, n).field(&increment.phi), &mut y[..n]);
     for j in 0..n {
-        let (start, change) = (start.at(j), change.at(j));
+        let (start, change) = (start.at(j) + state.mean_v.into(), change.at(j));
         x[j] = T::narrow(factors[0] * (start.x + change.x));
         y[j] = T::narrow(factors[1] * (start.y + change.y));
     }
@@ -116,7 +115,7 @@ fn flow<T: Real, const R: usize, const Q: usize>(
 
 /// The neighbours of a row, ahead and behind: along x, then along y.
 #[inline(always)]
-fn around<T>(rows: &impl Rows<T>, i: isize, n: usize) -> [&[T]; 4] {
+fn around<T: Real>(rows: &impl Rows<T>, i: isize, n: usize) -> [&[T]; 4] {
     [rows.line(i + 1, 0, n), rows.line(i - 1, 0, n), rows.line(i, 1, n), rows.line(i, -1, n)]
 }
 

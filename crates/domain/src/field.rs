@@ -109,14 +109,6 @@ impl<T: Value> Field<T> {
         wrap(&mut self.values[start..][..self.ny + 2 * Self::GHOSTS], Self::GHOSTS);
     }
 
-    /// Asks for a row ahead of its use, if there is one with that index.
-    #[inline]
-    pub fn prefetch_row(&self, i: isize) {
-        if self.all_rows().contains(&i) {
-            crate::prefetch(self.row(i));
-        }
-    }
-
     /// This rank's own values, row after row.
     pub fn values(&self) -> impl Iterator<Item = T> {
         self.own_rows().flat_map(|i| self.row(i).iter().copied())
@@ -165,9 +157,11 @@ impl<T: Value> Field<T> {
         }
     }
 
+    /// The last row is stored first. Passes run from it down, and a processor fetches memory ahead
+    /// of them far better if their addresses rise without a break.
     #[inline(always)]
     fn offset(&self, i: isize) -> usize {
-        self.halo.wrapping_add_signed(i) * self.stride
+        (self.rows + self.halo - 1).wrapping_add_signed(-i) * self.stride
     }
 }
 

@@ -51,7 +51,7 @@ impl Source for Force {
     fn fill(&mut self, time: f64, potential: &mut Field) {
         self.formula.iter_mut().for_each(|formula| formula.set_time(time));
         self.random.iter_mut().for_each(|random| random.set_time(time));
-        for i in potential.own_rows() {
+        for i in potential.own_rows().rev() {
             potential.write_row(i, |row| {
                 match &mut self.formula {
                     Some(formula) => formula.row(i as usize, row),

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use imhd_domain::{Domain, Order};
+use imhd_domain::{Buffer, Domain, Order, buffer};
 
 use crate::factor::Factors;
 use crate::modes::{Block, LANES, block_count, eigenvalue, mode_count};
@@ -22,7 +22,7 @@ pub(crate) struct Inverse<T> {
     /// matrix is symmetric, so those are also the rows that change what leaves upwards.
     reach: Vec<usize>,
     /// One block of each row.
-    column: Spectrum<T>,
+    column: Buffer<Block<T>>,
 }
 
 impl<T: Real> Inverse<T> {
@@ -47,7 +47,7 @@ impl<T: Real> Inverse<T> {
             let (transfer, reach) = Transfer::across(recursion, rows, blocks);
             (Scan::new(&domain.team, recursion.direction, transfer, band, blocks), reach)
         });
-        Self { rows, down, up, down_scan, up_scan, reach, column: Spectrum::new(rows, 1, band) }
+        Self { rows, down, up, down_scan, up_scan, reach, column: buffer(rows + band) }
     }
 
     pub fn band(&self) -> usize {
@@ -60,7 +60,7 @@ impl<T: Real> Inverse<T> {
             let top = self.rows as isize;
             spectrum.rows_mut(top..top + self.band() as isize).fill(Block::default());
         }
-        self.down.sweep(spectrum, rows, 0);
+        self.down.sweep(spectrum, rows);
     }
 
     /// After the descent: prepares `down_scan`.
@@ -72,28 +72,13 @@ impl<T: Real> Inverse<T> {
 
     /// After `down_scan`: corrects the descent for its carry, and prepares `up_scan`.
     pub fn offer_upwards(&mut self, spectrum: &mut Spectrum<T>) {
-        let (band, top, column) = (self.down.band, self.rows as isize, &mut self.column);
+        let band = self.band();
         let carries = self.down_scan.inflow.chunks(band).zip(self.up_scan.outflow.chunks_mut(band));
         for (block, (inflow, outflow)) in carries.enumerate() {
             let reached = self.rows - self.reach[block]..self.rows;
-            let lowest = reached.start as isize;
-            // Far below round-off, it keeps the fading carry from the slow denormal numbers.
-            let floor = inflow[0].map(|half| half.map(|value| value * T::epsilon().powi(3)));
-            column.rows_mut(lowest..top).fill(floor);
-            column.rows_mut(top..top + band as isize).copy_from_slice(inflow);
-            self.down.sweep(column, reached.clone(), block);
-            *spectrum.at(top, block) = inflow[0];
-
-            for (i, correction) in (lowest..).zip(column.rows_mut(lowest..top)) {
-                let values = spectrum.at(i, block).as_flattened_mut();
-                for (value, correction) in values.iter_mut().zip(correction.as_flattened_mut()) {
-                    *value += *correction;
-                    *correction = *value;
-                }
-            }
-            column.rows_mut(lowest - band as isize..lowest).fill(Block::default());
-            self.up.sweep(column, reached, block);
-            (1..).zip(outflow).for_each(|(back, value)| *value = *column.at(top - back, 0));
+            self.down.add_carry(spectrum, block, reached.clone(), inflow, &mut self.column);
+            *spectrum.at(self.rows as isize, block) = inflow[0];
+            self.up.find_carry(spectrum, block, reached, outflow, &mut self.column);
         }
     }
 
@@ -105,6 +90,6 @@ impl<T: Real> Inverse<T> {
                 (1..).zip(carry).for_each(|(back, value)| *spectrum.at(-back, block) = *value);
             }
         }
-        self.up.sweep(spectrum, rows, 0);
+        self.up.sweep(spectrum, rows);
     }
 }

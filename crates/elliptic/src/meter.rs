@@ -101,8 +101,8 @@ fn add_rows<T: Real>(
                     let (rise, along_y) = (above[l] - f[l], eigenvalues[l] * f[l]);
                     let bend = slopes[1] * rise - slopes[0] * (f[l] - below[l]);
                     let curl = along_y - per_width * bend;
-                    let local = (inertia * curl).mul_add(curl, along_y * f[l]);
-                    total[l] += width.mul_add(local, slopes[1] * rise * rise);
+                    let local = FMA.of(inertia * curl, curl, along_y * f[l]);
+                    total[l] += FMA.of(width, local, slopes[1] * rise * rise);
                 }
             }
             *sum = total;

@@ -2,13 +2,10 @@
 
 use std::ops::Range;
 
-use imhd_domain::{Buffer, buffer, kernel};
+use imhd_domain::{Buffer, Fma, buffer, kernel};
 
 use crate::Real;
 use crate::modes::{Block, LANES, Lanes};
-
-/// A sweep is fastest with at least this many rows at once.
-pub(crate) const SWEPT_ROWS: usize = 8;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Direction {
@@ -106,57 +103,155 @@ impl<T: Real> Recursion<T> {
         }
     }
 
-    /// Runs over these rows in place. The spectrum holds the blocks from `first_block` on.
-    pub fn sweep(&self, spectrum: &mut Spectrum<T>, rows: Range<usize>, first_block: usize) {
-        match self.band {
-            1 => sweep::<T, 1>(self, spectrum, rows, first_block),
-            2 => sweep::<T, 2>(self, spectrum, rows, first_block),
-            3 => sweep::<T, 3>(self, spectrum, rows, first_block),
-            5 => sweep::<T, 5>(self, spectrum, rows, first_block),
-            6 => sweep::<T, 6>(self, spectrum, rows, first_block),
-            10 => sweep::<T, 10>(self, spectrum, rows, first_block),
-            band => unreachable!("no order and degree give a band of {band}"),
-        }
+    /// Runs over these rows in place.
+    pub fn sweep(&self, spectrum: &mut Spectrum<T>, rows: Range<usize>) {
+        with_band!(self.band, sweep(self, spectrum, rows))
+    }
+
+    /// Adds to one block of these rows what a carry from above makes of them, going down. `column`
+    /// is for work, and has room for the rows and a carry.
+    pub fn add_carry(
+        &self,
+        spectrum: &mut Spectrum<T>,
+        block: usize,
+        rows: Range<usize>,
+        carry: &[Block<T>],
+        column: &mut [Block<T>],
+    ) {
+        with_band!(self.band, add_carry(self, spectrum, block, rows, carry, column))
+    }
+
+    /// The carry that would leave one block of these rows, going up, if none entered them.
+    pub fn find_carry(
+        &self,
+        spectrum: &Spectrum<T>,
+        block: usize,
+        rows: Range<usize>,
+        carry: &mut [Block<T>],
+        column: &mut [Block<T>],
+    ) {
+        with_band!(self.band, find_carry(self, spectrum, block, rows, carry, column))
     }
 }
 
-/// Block by block through a few rows, so that what is read again is in the nearest cache.
+/// Calls a kernel compiled for the band, and for its number of terms.
+macro_rules! with_band {
+    ($band:expr, $kernel:ident $arguments:tt) => {
+        match $band {
+            1 => $kernel::<T, 1, 2> $arguments,
+            2 => $kernel::<T, 2, 3> $arguments,
+            3 => $kernel::<T, 3, 4> $arguments,
+            5 => $kernel::<T, 5, 6> $arguments,
+            6 => $kernel::<T, 6, 7> $arguments,
+            10 => $kernel::<T, 10, 11> $arguments,
+            band => unreachable!("no order and degree give a band of {band}"),
+        }
+    };
+}
+use with_band;
+
 #[kernel]
-fn sweep<T: Real, const BAND: usize>(
+fn sweep<T: Real, const BAND: usize, const TERMS: usize>(
     recursion: &Recursion<T>,
     spectrum: &mut Spectrum<T>,
     rows: Range<usize>,
-    first_block: usize,
 ) {
-    let (width, is_up) = (spectrum.width, recursion.direction == Direction::Up);
-    let (first, step) = if is_up { (rows.start as isize, 1) } else { (rows.end as isize - 1, -1) };
-    let (start, stride) = (spectrum.index(first, 0), step * width as isize);
-    let blocks = &mut spectrum.blocks[..];
-    for done in (0..rows.len()).step_by(SWEPT_ROWS) {
-        for block in 0..width {
-            let (table, row_stride) = recursion.column(first_block + block);
-            for count in done as isize..rows.len().min(done + SWEPT_ROWS) as isize {
-                let factors = &table[(first + count * step) as usize * row_stride..][..=BAND];
-                let at = |back: isize| (start + block).wrapping_add_signed((count - back) * stride);
-                let mut sum = blocks[at(0)];
-                for half in &mut sum {
-                    (0..LANES).for_each(|l| half[l] *= factors[0][l]);
-                }
-                // The nearest row comes last: it has only just been found.
-                for k in (1..BAND + 1).rev() {
-                    add_product(&mut sum, &factors[k], &blocks[at(k as isize)]);
-                }
-                blocks[at(0)] = sum;
-            }
+    let width = spectrum.width;
+    let varying = recursion.varying_blocks.min(width);
+    let constant = &recursion.constant.as_chunks::<TERMS>().0[..width];
+    let is_up = recursion.direction == Direction::Up;
+    for count in 0..rows.len() {
+        let i = if is_up { rows.start + count } else { rows.end - 1 - count };
+        let start = spectrum.index(i as isize, 0);
+        let (below, rest) = spectrum.blocks.split_at_mut(start);
+        let (row, above) = rest.split_at_mut(width);
+        let mut earlier: [&[Block<T>]; BAND] = [&[]; BAND];
+        for k in 0..BAND {
+            let from = if is_up { &below[start - (k + 1) * width..] } else { &above[k * width..] };
+            earlier[k] = &from[..width];
+        }
+        let own = &recursion.varying.as_chunks::<TERMS>().0[i * varying..][..varying];
+        for block in 0..varying {
+            row[block] = next(FMA, &own[block], row[block], |k| &earlier[k][block]);
+        }
+        for block in varying..width {
+            row[block] = next(FMA, &constant[block], row[block], |k| &earlier[k][block]);
         }
     }
 }
 
+#[kernel]
+fn add_carry<T: Real, const BAND: usize, const TERMS: usize>(
+    recursion: &Recursion<T>,
+    spectrum: &mut Spectrum<T>,
+    block: usize,
+    rows: Range<usize>,
+    carry: &[Block<T>],
+    column: &mut [Block<T>],
+) {
+    // Far below round-off, this source keeps the fading carry from the slow denormal numbers.
+    let mut floor = carry[0];
+    floor.as_flattened_mut().iter_mut().for_each(|value| *value *= T::epsilon().powi(3));
+    (0..BAND).for_each(|k| column[BAND - 1 - k] = carry[k]);
+    let (table, row_stride) = recursion.column(block);
+    for (count, i) in rows.rev().enumerate() {
+        let factors = table[i * row_stride..].first_chunk::<TERMS>().expect("a row's factors");
+        let window = &mut column[count..][..TERMS];
+        window[BAND] = next(FMA, factors, floor, |k| &window[BAND - 1 - k]);
+        let values = spectrum.at(i as isize, block).as_flattened_mut();
+        values.iter_mut().zip(window[BAND].as_flattened()).for_each(|(sum, term)| *sum += *term);
+    }
+}
+
+#[kernel]
+fn find_carry<T: Real, const BAND: usize, const TERMS: usize>(
+    recursion: &Recursion<T>,
+    spectrum: &Spectrum<T>,
+    block: usize,
+    rows: Range<usize>,
+    carry: &mut [Block<T>],
+    column: &mut [Block<T>],
+) {
+    column[..BAND].fill(Block::default());
+    let (table, row_stride) = recursion.column(block);
+    for (count, i) in rows.clone().enumerate() {
+        let factors = table[i * row_stride..].first_chunk::<TERMS>().expect("a row's factors");
+        let source = spectrum.blocks[spectrum.index(i as isize, block)];
+        let window = &mut column[count..][..TERMS];
+        window[BAND] = next(FMA, factors, source, |k| &window[BAND - 1 - k]);
+    }
+    (0..BAND).for_each(|k| carry[k] = column[rows.len() + BAND - 1 - k]);
+}
+
+/// One step of a recursion. `earlier(k)` is its result k + 1 steps before.
 #[inline(always)]
-pub(crate) fn add_product<T: Real>(sum: &mut Block<T>, factor: &Lanes<T>, block: &Block<T>) {
+fn next<'a, T: Real, const TERMS: usize>(
+    fma: Fma,
+    factors: &[Lanes<T>; TERMS],
+    source: Block<T>,
+    earlier: impl Fn(usize) -> &'a Block<T>,
+) -> Block<T> {
+    let mut sum = source;
+    for half in &mut sum {
+        (0..LANES).for_each(|l| half[l] *= factors[0][l]);
+    }
+    // The nearest row comes last: it has only just been found.
+    for k in (0..TERMS - 1).rev() {
+        add_product(fma, &mut sum, &factors[k + 1], earlier(k));
+    }
+    sum
+}
+
+#[inline(always)]
+pub(crate) fn add_product<T: Real>(
+    fma: Fma,
+    sum: &mut Block<T>,
+    factor: &Lanes<T>,
+    block: &Block<T>,
+) {
     for half in 0..2 {
         for l in 0..LANES {
-            sum[half][l] = factor[l].mul_add(block[half][l], sum[half][l]);
+            sum[half][l] = fma.of(factor[l], block[half][l], sum[half][l]);
         }
     }
 }

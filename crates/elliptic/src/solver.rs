@@ -2,18 +2,22 @@
 
 use std::ops::Range;
 
-use imhd_domain::{Buffer, Domain, Field, Order, buffer, prefetch};
+use imhd_domain::{Buffer, Domain, Field, Order, buffer};
 
 use crate::inverse::Inverse;
 use crate::meter::Meter;
 use crate::modes::{Block, block_count};
-use crate::recursion::{Direction, SWEPT_ROWS, Spectrum};
+use crate::recursion::{Direction, Spectrum};
 use crate::scan::Scan;
 use crate::transform::Transform;
 use crate::{Norm, Operator, Points, Real};
 
 /// Short rows are transformed about this many points at a time, which spreads the cost of a call.
 const BATCH_POINTS: usize = 1024;
+
+/// The second pass hands out this many batches at a time from the last down, in the order in which
+/// fields store their rows. They stay in cache meanwhile.
+const BATCHES_IN_A_RUN: usize = 8;
 
 /// Changes one transformed row of each field.
 pub type Filter<'a, T, const N: usize> = &'a dyn Fn(isize, [&mut [Block<T>]; N]);
@@ -82,13 +86,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
 
     /// The first pass. `source` fills each row, from the last down. Collective.
     pub fn load(&mut self, mut source: impl FnMut(isize, [&mut [T]; N])) {
-        let mut descended = self.domain.rows().len();
-        for rows in self.batches().rev() {
+        for rows in batches(0..self.domain.rows().len(), self.batch).rev() {
             self.transform_batch(rows.clone(), &mut source);
-            if rows.start == 0 || descended - rows.start >= SWEPT_ROWS {
-                self.descend(rows.start..descended);
-                descended = rows.start;
-            }
+            self.descend(rows);
         }
         self.connect();
     }
@@ -100,60 +100,65 @@ impl<T: Real, const N: usize> Solver<T, N> {
         change: impl FnOnce([&mut [Block<T>]; N]),
     ) {
         let rows = self.domain.rows().len();
-        self.batches().rev().for_each(|rows| self.transform_batch(rows, &mut source));
+        batches(0..rows, self.batch).rev().for_each(|rows| self.transform_batch(rows, &mut source));
         change(self.channels.each_mut().map(|channel| channel.spectrum.rows_mut(0..rows as isize)));
         self.descend(0..rows);
         self.connect();
     }
 
-    /// The second pass. `sink` gets each row of the solution, from the first up. Returns this
-    /// rank's share of each unfiltered solution's squared norm: its mean along y, and the rest.
+    /// The second pass. `sink` gets each row of the solution, in an order of the solver's choice.
+    /// Returns this rank's share of each unfiltered solution's squared norm: its mean along y, and
+    /// the rest.
     pub fn unload(
         &mut self,
         filter: Option<Filter<T, N>>,
         mut sink: impl FnMut(isize, [&[T]; N]),
     ) -> [[f64; 2]; N] {
-        let (ny, width) = (self.domain.grid.ny, block_count(self.domain.grid.ny));
-        let slab = self.domain.rows().len();
-        for rows in self.batches() {
-            let (start, end) = (rows.start as isize, rows.end as isize);
-            // At least one row ahead, for the meter.
-            if self.ascended <= rows.end {
-                self.ascend(self.ascended..slab.min(rows.end.max(rows.start + SWEPT_ROWS)) + 1);
+        for run in batches(0..self.domain.rows().len(), BATCHES_IN_A_RUN * self.batch) {
+            // One row ahead, for the meter.
+            if self.ascended <= run.end {
+                self.ascend(self.ascended..run.end + 1);
             }
-            let ahead = |i: usize| slab.min(i + self.batch.max(SWEPT_ROWS) + 1) as isize;
-            for Channel { spectrum, filtered, meter, .. } in &mut self.channels {
-                prefetch(spectrum.rows(ahead(rows.start)..ahead(rows.end)));
+            for Channel { spectrum, meter, .. } in &mut self.channels {
                 if let Some(meter) = meter {
-                    meter.add(spectrum.rows(start - 1..end + 1), rows.clone());
-                }
-                if filter.is_some() {
-                    filtered[..rows.len() * width].copy_from_slice(spectrum.rows(start..end));
+                    let around = run.start as isize - 1..run.end as isize + 1;
+                    meter.add(spectrum.rows(around), run.clone());
                 }
             }
-            for (filter, (at, i)) in
-                filter.iter().flat_map(|f| (0..).zip(start..end).map(move |row| (f, row)))
-            {
-                filter(i, self.channels.each_mut().map(|c| &mut c.filtered[at * width..][..width]));
-            }
-            for Channel { spectrum, filtered, values, .. } in &mut self.channels {
-                let filtered = filter.map(|_| &filtered[..rows.len() * width]);
-                self.transform.backward(filtered.unwrap_or(spectrum.rows(start..end)), values);
-                // It would hold the round-off of the row that shares its transform.
-                if start == 0 && self.has_wall_row {
-                    values[..ny].fill(T::zero());
-                }
-            }
-            for (at, i) in (start..end).enumerate() {
-                sink(i, self.channels.each_ref().map(|channel| &channel.values[at * ny..][..ny]));
+            for rows in batches(run, self.batch).rev() {
+                self.unload_batch(rows.start as isize..rows.end as isize, filter, &mut sink);
             }
         }
         self.channels.each_mut().map(|channel| channel.meter.as_mut().map_or([0.0; 2], Meter::take))
     }
 
-    fn batches(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + use<T, N> {
-        let (rows, batch) = (self.domain.rows().len(), self.batch);
-        (0..rows).step_by(batch).map(move |start| start..rows.min(start + batch))
+    fn unload_batch(
+        &mut self,
+        rows: Range<isize>,
+        filter: Option<Filter<T, N>>,
+        sink: &mut impl FnMut(isize, [&[T]; N]),
+    ) {
+        let ny = self.domain.grid.ny;
+        let width = block_count(ny);
+        if let Some(filter) = filter {
+            for Channel { spectrum, filtered, .. } in &mut self.channels {
+                filtered[..rows.len() * width].copy_from_slice(spectrum.rows(rows.clone()));
+            }
+            for (at, i) in rows.clone().enumerate() {
+                filter(i, self.channels.each_mut().map(|c| &mut c.filtered[at * width..][..width]));
+            }
+        }
+        for Channel { spectrum, filtered, values, .. } in &mut self.channels {
+            let filtered = filter.map(|_| &filtered[..rows.len() * width]);
+            self.transform.backward(filtered.unwrap_or(spectrum.rows(rows.clone())), values);
+            // It would hold the round-off of the row that shares its transform.
+            if rows.start == 0 && self.has_wall_row {
+                values[..ny].fill(T::zero());
+            }
+        }
+        for (at, i) in rows.enumerate().rev() {
+            sink(i, self.channels.each_ref().map(|channel| &channel.values[at * ny..][..ny]));
+        }
     }
 
     fn transform_batch(
@@ -168,7 +173,6 @@ impl<T: Real, const N: usize> Solver<T, N> {
             source(start + at as isize, values);
         }
         for Channel { spectrum, values, .. } in &mut self.channels {
-            prefetch(spectrum.rows(start..end));
             self.transform.forward(values, spectrum.rows_mut(start..end));
         }
     }
@@ -209,6 +213,10 @@ impl<T: Real, const N: usize> Solver<T, N> {
             Scan::run(&self.domain, Direction::Up, &mut scans);
         }
     }
+}
+
+fn batches(rows: Range<usize>, size: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
+    rows.clone().step_by(size).map(move |start| start..rows.end.min(start + size))
 }
 
 impl<const N: usize> Solver<f64, N> {

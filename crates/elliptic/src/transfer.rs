@@ -122,7 +122,7 @@ fn add_products<T: Real>(
     for (at, (target, row)) in target.iter_mut().zip(entries.chunks_exact(band)).enumerate() {
         let mut sum = *target;
         for (entry, value) in row.iter().zip(&carry[at - at % band..]) {
-            add_product(&mut sum, entry, value);
+            add_product(FMA, &mut sum, entry, value);
         }
         *target = sum;
     }

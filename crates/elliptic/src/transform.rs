@@ -1,5 +1,6 @@
 //! The transform along y. Two real rows share a complex one, as its real and imaginary parts.
 
+use std::array::from_fn;
 use std::sync::Arc;
 
 use imhd_domain::{Buffer, buffer, kernel};
@@ -17,6 +18,8 @@ pub(crate) struct Transform<T> {
     points: Buffer<Complex<T>>,
     /// With one more at the end, for the last pair's mode −0.
     modes: Buffer<Complex<T>>,
+    /// The same for each pair as its real parts and then its imaginary ones.
+    parts: Buffer<T>,
     scratch: Buffer<Complex<T>>,
     /// The partner of an odd row out.
     spare: Buffer<Block<T>>,
@@ -34,6 +37,7 @@ impl<T: Real> Transform<T> {
             backward,
             points: buffer(rows / 2 * ny),
             modes: buffer(rows / 2 * ny + 1),
+            parts: buffer(rows * ny + 1),
             scratch: buffer(scratch),
             spare: buffer(block_count(ny)),
         }
@@ -48,7 +52,8 @@ impl<T: Real> Transform<T> {
         interleave(values, points, ny);
         let modes = &mut self.modes[..points.len()];
         self.forward.process_outofplace_with_scratch(points, modes, &mut self.scratch);
-        split(&self.modes, spectrum, &mut self.spare, ny);
+        deinterleave(modes, &mut self.parts, ny);
+        split(&self.parts, spectrum, &mut self.spare, ny);
     }
 
     pub fn backward(&mut self, spectrum: &[Block<T>], values: &mut [T]) {
@@ -90,30 +95,31 @@ fn whole_blocks(ny: usize) -> usize {
 
 /// Parts the two rows: modes k and −k give the cosine and sine coefficients of each.
 #[kernel]
-fn split<T: Real>(
-    modes: &[Complex<T>],
-    spectrum: &mut [Block<T>],
-    spare: &mut [Block<T>],
-    ny: usize,
-) {
-    let (width, whole) = (spare.len(), whole_blocks(ny) * LANES);
-    let part = |a: &mut Block<T>, b: &mut Block<T>, l, plus: Complex<T>, minus: Complex<T>| {
-        (a[0][l], a[1][l]) = (plus.re + minus.re, minus.im - plus.im);
-        (b[0][l], b[1][l]) = (plus.im + minus.im, plus.re - minus.re);
-    };
+fn split<T: Real>(parts: &[T], spectrum: &mut [Block<T>], spare: &mut [Block<T>], ny: usize) {
+    let width = spare.len();
+    let whole = whole_blocks(ny) * LANES;
     for (index, pair) in spectrum.chunks_mut(2 * width).enumerate() {
-        let (modes, (first, second)) = (&modes[index * ny..][..=ny], pair.split_at_mut(width));
+        let re = &parts[2 * index * ny..][..=ny];
+        let im = &parts[(2 * index + 1) * ny..][..=ny];
+        let (first, second) = pair.split_at_mut(width);
         let second = if second.is_empty() { &mut *spare } else { second };
-        let plus = modes[..whole].as_chunks::<LANES>().0;
-        let sources = plus.iter().zip(modes.as_rchunks::<LANES>().1.iter().rev());
-        for ((a, b), (&plus, &minus)) in first.iter_mut().zip(&mut *second).zip(sources) {
-            let [mut new_a, mut new_b] = [Block::default(); 2];
-            (0..LANES).for_each(|l| part(&mut new_a, &mut new_b, l, plus[l], minus[LANES - 1 - l]));
-            (*a, *b) = (new_a, new_b);
+        let plus = re[..whole].as_chunks::<LANES>().0.iter().zip(im.as_chunks::<LANES>().0);
+        let minus =
+            re.as_rchunks::<LANES>().1.iter().rev().zip(im.as_rchunks::<LANES>().1.iter().rev());
+        for ((a, b), ((&re, &im), (&minus_re, &minus_im))) in
+            first.iter_mut().zip(&mut *second).zip(plus.zip(minus))
+        {
+            let back = |l: usize| LANES - 1 - l;
+            *a = [from_fn(|l| re[l] + minus_re[back(l)]), from_fn(|l| minus_im[back(l)] - im[l])];
+            *b = [from_fn(|l| im[l] + minus_im[back(l)]), from_fn(|l| re[l] - minus_re[back(l)])];
         }
-        part(&mut first[0], &mut second[0], 0, modes[0], modes[0]);
-        for k in whole.max(1)..mode_count(ny) {
-            part(&mut first[k / LANES], &mut second[k / LANES], k % LANES, modes[k], modes[ny - k]);
+        for k in [0].into_iter().chain(whole.max(1)..mode_count(ny)) {
+            let opposite = if k == 0 { 0 } else { ny - k };
+            let [a, b] = [&mut first[k / LANES], &mut second[k / LANES]];
+            a[0][k % LANES] = re[k] + re[opposite];
+            a[1][k % LANES] = im[opposite] - im[k];
+            b[0][k % LANES] = im[k] + im[opposite];
+            b[1][k % LANES] = re[k] - re[opposite];
         }
     }
 }

@@ -173,7 +173,7 @@ fn combine_values(target: &mut [f64], constant: f64, sources: &[(&[f64], f64)]) 
         let mut sum = [constant; LINE];
         for (source, weight) in sources {
             let source = &source.as_chunks::<LINE>().0[index];
-            (0..LINE).for_each(|l| sum[l] = weight.mul_add(source[l], sum[l]));
+            (0..LINE).for_each(|l| sum[l] = FMA.of(*weight, source[l], sum[l]));
         }
         *target = sum;
     }

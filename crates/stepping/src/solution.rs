@@ -47,22 +47,18 @@ impl Solution {
     /// With what the forces add in `dt`.
     pub fn sizes(&self, dt: f64) -> Sizes {
         let Self { scheme, state, survey, forcing } = self;
-        let (grid, [v, b]) = (&scheme.domain.grid, [state.mean_v, state.mean_b]);
+        let grid = &scheme.domain.grid;
         let (lowest, norm) =
             (grid.lowest_wavenumber(), |energy: f64| (2.0 * energy.abs() / grid.area()).sqrt());
         let forced = forcing.largest.map(|force| dt.abs() * force * lowest);
-        let drift = (dt * (v[0] * b[1] - v[1] * b[0])).abs() * lowest;
-        let own =
-            [norm(survey.energies[0]) + forced[0], norm(survey.energies[1]) + forced[1] + drift];
+        let own = [norm(survey.energies[0]) + forced[0], norm(survey.energies[1]) + forced[1]];
         let fields = [0, 1].map(|k| own[k] + self.coupling() * own[1 - k]);
 
         // A state that has all but decayed still carries the round-off of what it was.
         let decayed = DECAYED * norm(state.dissipated_energy);
         let whole = (norm(survey.diagnostics.energy()) + forced[0] + forced[1]).max(decayed);
         let whole = if whole > 0.0 { whole } else { 1.0 };
-        let emf =
-            (dt * v[0] * b[1]).abs().max((dt * v[1] * b[0]).abs()) * grid.highest_wavenumber();
-        let constants = survey.level.abs() * lowest + emf;
+        let constants = survey.level.abs() * lowest;
         let rounded = [0, 1].map(|k| fields[k] + decayed + [self.coupling(), 1.0][k] * constants);
         Sizes { state: whole, fields, rounded: rounded.map(|it| if it > 0.0 { it } else { whole }) }
     }

@@ -69,7 +69,7 @@ impl Variational {
         }
         let Solution { scheme, state, survey, .. } = solution;
         let increment = &predictor.increments[0];
-        *survey = scheme.advance(state, increment);
+        *survey = scheme.advance(state, increment, dt);
         state.dissipated_energy += dt * work.budget.dissipation;
         state.injected_energy += dt * work.budget.injection;
         Ok(increment)

@@ -4,8 +4,8 @@ use imhd_domain::{Field, Phase, kernel};
 
 use crate::reduce::larger;
 use crate::ring::Ring;
-use crate::stencil::{Arms, Stencil, with_stencil};
-use crate::{Scheme, State};
+use crate::stencil::{Stencil, with_stencil};
+use crate::{Axis, Scheme, State};
 
 impl Scheme {
     /// Of V and B̄. Collective.
@@ -40,21 +40,30 @@ impl Divergence {
         let (reach, n) = (scheme.difference_reach() as isize, scheme.domain.grid.ny);
         with_stencil!(scheme, |s| {
             for new in if i == 0 { 1 - reach } else { i + reach }..=i + reach {
-                self.x.write_row(new, |row| {
-                    component(&s.delta_y(potential, new, n), mean[0], 1.0, row)
-                });
+                self.x.write_row(new, |row| component(s, potential, mean, Axis::X, new, row));
             }
-            self.y.write_row(i, |row| component(&s.delta_x(potential, i, n), mean[1], -1.0, row));
+            self.y.write_row(i, |row| component(s, potential, mean, Axis::Y, i, row));
             largest_divergence(s, self, i, n)
         })
     }
 }
 
 #[kernel]
-fn component<const R: usize>(delta: &Arms<R>, mean: f64, sign: f64, row: &mut [f64]) {
-    let delta = delta.cut(row.len());
+fn component<const R: usize, const Q: usize>(
+    stencil: &Stencil<R, Q>,
+    potential: &Field,
+    mean: [f64; 2],
+    axis: Axis,
+    i: isize,
+    row: &mut [f64],
+) {
+    let stencil = stencil.on_row(FMA, i, row.len());
+    let (delta, sign) = match axis {
+        Axis::X => (stencil.delta_y(potential), 1.0),
+        Axis::Y => (stencil.delta_x(potential), -1.0),
+    };
     for j in 0..row.len() {
-        row[j] = mean + sign * delta.at(j);
+        row[j] = mean[axis as usize] + sign * delta.at(j);
     }
 }
 
@@ -65,7 +74,9 @@ fn largest_divergence<const R: usize, const Q: usize>(
     i: isize,
     n: usize,
 ) -> f64 {
-    let (along_x, along_y) = (stencil.delta_x(&field.x, i, n), stencil.delta_y(&field.y, i, n));
+    let stencil = stencil.on_row(FMA, i, n);
+    let along_x = stencil.delta_x(&field.x);
+    let along_y = stencil.delta_y(&field.y);
     let mut most = 0;
     for j in 0..n {
         most = larger(most, along_x.at(j) + along_y.at(j));

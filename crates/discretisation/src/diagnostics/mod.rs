@@ -51,13 +51,22 @@ pub struct Survey {
     pub energies: [f64; 2],
     /// Without the uniform parts too.
     pub cross_helicity: f64,
-    /// The constant in Ā: its value on the walls, or else its mean.
+    /// The constant in the stored Ā: its value on the walls, or else its mean.
     pub level: f64,
+    /// The same for φ.
+    pub gauge: f64,
+}
+
+impl Survey {
+    /// Without that of the uniform fields.
+    pub fn energy(&self) -> f64 {
+        self.energies[0] + self.energies[1]
+    }
 }
 
 impl Scheme {
     pub fn survey(&self, state: &State) -> Survey {
-        let mut tally = Tally::new();
+        let mut tally = Tally::with_profile();
         tally.add(self, state, state.phi.own_rows());
         tally.finish(self, state)
     }
@@ -70,11 +79,18 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub fn new() -> Self {
-        Self { moments: Moments::zero(), largest: [0.0; 2], waves: WaveTally::default() }
+    /// With the mean along y in its `Waves`, which only preconditioners need.
+    pub fn with_profile() -> Self {
+        Self { waves: WaveTally::new(true), ..Self::without_profile() }
     }
 
+    pub fn without_profile() -> Self {
+        Self { moments: Moments::zero(), largest: [0.0; 2], waves: WaveTally::new(false) }
+    }
+
+    /// Start with the last rows.
     pub fn add(&mut self, scheme: &Scheme, state: &State, rows: Range<isize>) {
+        let rows = rows.rev();
         rows.clone().for_each(|i| self.waves.add(scheme, state, i));
         let _timer = scheme.domain.timers.start(Phase::Diagnostics);
         for i in rows {
@@ -101,22 +117,24 @@ impl Tally {
         let cross_helicity = sums[AbarOmega] - level * sums[Omega];
         let thermal_energy = scheme.model.rho_s.powi(2) * sums[OmegaOmega] / 2.0;
         let uniform = |a: [f64; 2], b: [f64; 2]| (a[0] * b[0] + a[1] * b[1]) * domain.grid.area();
+        let constant = state.abar_constant;
+        let abar_squared = sums[AbarAbar] + constant * (2.0 * sums[Abar] + constant * sums[Area]);
+        let abar_current = sums[AbarCurrent] + constant * sums[Current];
         let diagnostics = Diagnostics {
             kinetic_energy: (flow + uniform(state.mean_v, state.mean_v)) / 2.0,
             magnetic_energy: (field + uniform(state.mean_b, state.mean_b)) / 2.0,
             cross_helicity: cross_helicity + uniform(state.mean_v, state.mean_b),
-            magnetic_helicity: sums[Abar],
-            abar_squared: sums[AbarAbar],
+            magnetic_helicity: sums[Abar] + constant * sums[Area],
+            abar_squared,
             max_current,
             max_omega,
             omega_squared: sums[OmegaOmega],
             current_squared: sums[CurrentCurrent],
             thermal_energy,
-            a_squared: sums[AbarAbar]
-                - de2 * (2.0 * sums[AbarCurrent] - de2 * sums[CurrentCurrent]),
+            a_squared: abar_squared - de2 * (2.0 * abar_current - de2 * sums[CurrentCurrent]),
         };
         let (waves, energies) =
             (self.waves.finish(frequencies, along), [flow / 2.0 + thermal_energy, field / 2.0]);
-        Survey { diagnostics, waves, energies, cross_helicity, level }
+        Survey { diagnostics, waves, energies, cross_helicity, level, gauge }
     }
 }

@@ -21,10 +21,13 @@ pub(crate) enum Moment {
     OmegaOmega,
     AbarAbar,
     CurrentCurrent,
+    /// Of 1. The weights of a stretched grid add up to its length only without walls.
+    Area,
     /// No sum, but Ā on the walls.
     Wall,
 }
 
+const OF_FIELDS: usize = Moment::Area as usize;
 const COUNT: usize = Moment::Wall as usize + 1;
 
 /// Sums times the area of each vertex.
@@ -44,7 +47,9 @@ impl Moments {
         let rows = [&state.phi, &state.omega, &state.abar, &state.current].map(|it| it.row(i));
         let (sums, area) = (sum_row(rows), scheme.vertex_area(i));
         let wall = if i == 0 && scheme.has_wall_row() { rows[2][0] } else { 0.0 };
-        Self(from_fn(|k| sums.get(k).map_or(wall, |sum| area * sum)))
+        let mut moments = from_fn(|k| sums.get(k).map_or(wall, |sum| area * sum));
+        moments[Moment::Area as usize] = area * rows[0].len() as f64;
+        Self(moments)
     }
 
     /// The constant in Ā that is no part of the field: its value on the walls, or else its mean.
@@ -70,9 +75,9 @@ impl Moments<Sum> {
 
 /// In separate lanes: fast, and the same bits with any instruction set.
 #[kernel]
-fn sum_row(rows: [&[f64]; 4]) -> [f64; COUNT - 1] {
+fn sum_row(rows: [&[f64]; 4]) -> [f64; OF_FIELDS] {
     const LANES: usize = 4;
-    let mut sums = [[0.0; LANES]; COUNT - 1];
+    let mut sums = [[0.0; LANES]; OF_FIELDS];
     let mut add = |[phi, omega, abar, current]: [[f64; LANES]; 4]| {
         let fields = [phi, omega, abar, current];
         let first = [phi, abar, abar, omega, omega, abar, current];
@@ -82,7 +87,7 @@ fn sum_row(rows: [&[f64]; 4]) -> [f64; COUNT - 1] {
         }
         for k in 0..7 {
             (0..LANES)
-                .for_each(|l| sums[4 + k][l] = first[k][l].mul_add(second[k][l], sums[4 + k][l]));
+                .for_each(|l| sums[4 + k][l] = FMA.of(first[k][l], second[k][l], sums[4 + k][l]));
         }
     };
     let [phi, omega, abar, current] = rows.map(|row| row.as_chunks::<LANES>());

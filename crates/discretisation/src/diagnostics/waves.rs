@@ -22,10 +22,12 @@ pub struct Waves {
     pub profile: Vec<[f64; 2]>,
 }
 
-/// Gathers the waves of this rank's rows, from the first up.
+/// Gathers the waves of this rank's rows, from the last down.
 #[derive(Default)]
 pub(super) struct WaveTally {
-    /// φ and Ā averaged along y, from the first row of the halo on.
+    /// Without it the profile is taken as zero, which spares a third of the work.
+    finds_profile: bool,
+    /// φ and Ā averaged along y, from the last row that a difference reaches on.
     means: Vec<[f64; 2]>,
     profile: Vec<[f64; 2]>,
     /// The row's weight, and the highest frequency per unit of v and of b, along x and y.
@@ -37,14 +39,22 @@ pub(super) struct WaveTally {
 }
 
 impl WaveTally {
+    pub fn new(finds_profile: bool) -> Self {
+        Self { finds_profile, ..Self::default() }
+    }
+
     pub fn add(&mut self, scheme: &Scheme, state: &State, i: isize) {
         let weight = scheme.domain.grid.weight(scheme.domain.rows().start as isize + i);
         if self.wavenumbers.0 != weight {
             self.wavenumbers = (weight, wavenumbers(scheme, weight));
         }
-        let (profile, wavenumbers) = (self.next_profile(scheme, state, i), self.wavenumbers.1);
-        let mut found =
-            with_stencil!(scheme, |s| fastest_in_row(s, state, wavenumbers, profile, i));
+        let profile =
+            if self.finds_profile { self.next_profile(scheme, state, i) } else { [0.0; 2] };
+        let wavenumbers = self.wavenumbers.1;
+        let mut found = with_stencil!(scheme, |s| match self.finds_profile {
+            true => fastest_in_row::<_, _, true>(s, state, wavenumbers, profile, i),
+            false => fastest_in_row::<_, _, false>(s, state, wavenumbers, profile, i),
+        });
         if scheme.model.rho_s > 0.0 {
             let drift = |curl, k| with_stencil!(scheme, |s| fastest_drift(s, curl, k, i));
             let mut rate = scheme.model.rho_s.powi(2) * drift(&state.omega, wavenumbers[0]);
@@ -71,10 +81,11 @@ impl WaveTally {
     fn next_profile(&mut self, scheme: &Scheme, state: &State, i: isize) -> [f64; 2] {
         let (ny, reach) = (scheme.domain.grid.ny, scheme.difference_reach() as isize);
         let mean = |field: &Field, i: isize| total(field.row(i)) / ny as f64;
-        let new_rows = self.means.len() as isize - reach..=i + reach;
+        let top = state.phi.own_rows().end - 1 + reach;
+        let new_rows = (i - reach..=top - self.means.len() as isize).rev();
         self.means.extend(new_rows.map(|i| [mean(&state.phi, i), mean(&state.abar, i)]));
         let slope = |field: usize| {
-            let at = |k: isize| self.means[(reach + i + k) as usize][field];
+            let at = |k: isize| self.means[(top - i - k) as usize][field];
             let weights = (1..).zip(scheme.model.order.central());
             weights.map(|(k, weight)| weight * (at(k) - at(-k))).sum::<f64>() / self.wavenumbers.0
         };
@@ -84,7 +95,8 @@ impl WaveTally {
     /// From `largest` and `along` over all ranks.
     pub fn finish(self, largest: [f64; 4], along: f64) -> Waves {
         let [fastest, fastest_beside_profile, fastest_alfven, across] = largest;
-        let (tilt, profile) = (across / along.max(f64::MIN_POSITIVE), self.profile);
+        let tilt = across / along.max(f64::MIN_POSITIVE);
+        let profile = self.profile.into_iter().rev().collect();
         Waves { fastest, fastest_beside_profile, fastest_alfven, tilt, profile }
     }
 }
@@ -103,7 +115,7 @@ fn wavenumbers(scheme: &Scheme, weight: f64) -> [[f64; 2]; 2] {
 }
 
 #[kernel]
-fn fastest_in_row<const R: usize, const Q: usize>(
+fn fastest_in_row<const R: usize, const Q: usize, const HAS_PROFILE: bool>(
     stencil: &Stencil<R, Q>,
     state: &State,
     [advective, alfven]: [[f64; 2]; 2],
@@ -111,23 +123,29 @@ fn fastest_in_row<const R: usize, const Q: usize>(
     i: isize,
 ) -> [f64; 4] {
     let n = state.phi.row(i).len();
-    let v = stencil.field(&state.phi, state.mean_v, i, n);
-    let b = stencil.field(&state.abar, state.mean_b, i, n);
+    let stencil = stencil.on_row(FMA, i, n);
+    let v = stencil.field(&state.phi);
+    let b = stencil.field(&state.abar);
     let profile = [profile[0] * advective[1], profile[1] * alfven[1]];
-    let (mut whole, mut rest, mut magnetic, mut across) = (0, 0, 0, 0);
+    let [mut whole, mut rest, mut magnetic, mut across] = [0; 4];
     for j in 0..n {
-        let (v, b) = (v.at(j), b.at(j));
-        across = larger(across, v.x.abs() + b.x.abs());
-        let (vx, vy, bx, by) =
-            (v.x * advective[0], v.y * advective[1], b.x * alfven[0], b.y * alfven[1]);
+        let v = v.at(j) + state.mean_v.into();
+        let b = b.at(j) + state.mean_b.into();
+        let [vx, vy] = [v.x * advective[0], v.y * advective[1]];
+        let [bx, by] = [b.x * alfven[0], b.y * alfven[1]];
         // The waves of v + b and of v − b.
-        whole = larger(
-            larger(whole, (vx + bx).abs() + (vy + by).abs()),
-            (vx - bx).abs() + (vy - by).abs(),
-        );
-        rest =
-            larger(rest, vx.abs() + bx.abs() + (vy - profile[0]).abs() + (by - profile[1]).abs());
+        let [plus, minus] = [(vx + bx).abs() + (vy + by).abs(), (vx - bx).abs() + (vy - by).abs()];
+        whole = larger(whole, if plus > minus { plus } else { minus });
         magnetic = larger(magnetic, bx.abs() + by.abs());
+        if HAS_PROFILE {
+            across = larger(across, v.x.abs() + b.x.abs());
+            let along = (vy - profile[0]).abs() + (by - profile[1]).abs();
+            rest = larger(rest, vx.abs() + bx.abs() + along);
+        }
+    }
+    if !HAS_PROFILE {
+        rest = whole;
+        across = larger(0, f64::INFINITY);
     }
     [whole, rest, magnetic, across].map(|bits| f64::from_bits(bits as u64))
 }
@@ -141,7 +159,8 @@ fn fastest_drift<const R: usize, const Q: usize>(
     i: isize,
 ) -> f64 {
     let n = potential.row(i).len();
-    let (drift, mut most) = (stencil.field(potential, [0.0; 2], i, n), 0);
+    let drift = stencil.on_row(FMA, i, n).field(potential);
+    let mut most = 0;
     for j in 0..n {
         let drift = drift.at(j);
         most = larger(most, drift.x.abs() * kx + drift.y.abs() * ky);

@@ -5,7 +5,7 @@
 //! ```
 //!
 //! A uniform field is a linear part of f. In the bracket it advects a mean of g across its
-//! direction, and on a stretched grid g itself.
+//! direction, and on a stretched grid g itself. The bracket of two uniform fields is left out.
 
 use std::array::from_fn;
 
@@ -14,7 +14,7 @@ use imhd_domain::kernel;
 use super::window::Window;
 use crate::Scheme;
 use crate::ring::{Cursor, Ring};
-use crate::stencil::{Rows, Stencil, with_stencil};
+use crate::stencil::{Stencil, with_stencil};
 
 #[derive(Clone, Copy)]
 pub(super) enum Operand {
@@ -78,8 +78,7 @@ impl Brackets {
                 terms().for_each(|(c, f, g)| add_rest(s, c / 3.0, [f.0, g.0], at.i, flux, rate));
                 carried(1).for_each(|it| add_uniform_flux::<_, _, 1>(s, it, &spread, at.i, flux));
             });
-            let uniform = terms().map(|(c, (_, f), (_, g))| c * (f[0] * g[1] - f[1] * g[0])).sum();
-            add_divergence(s, [&self.flux_x, &self.flux_y], uniform, at.i, rate);
+            add_divergence(s, [&self.flux_x, &self.flux_y], at.i, rate);
         })
     }
 }
@@ -104,10 +103,12 @@ fn add_flux_x<const R: usize, const Q: usize>(
     i: isize,
     flux_x: &mut [f64],
 ) {
-    let n = flux_x.len();
-    let (dy_f, dy_g) = (stencil.dy(f, i, n), stencil.dy(g, i, n));
-    let (f, g) = (f.line(i, 0, n), g.line(i, 0, n));
-    for j in 0..n {
+    let stencil = stencil.on_row(FMA, i, flux_x.len());
+    let dy_f = stencil.dy(f);
+    let dy_g = stencil.dy(g);
+    let f = stencil.values(f);
+    let g = stencil.values(g);
+    for j in 0..flux_x.len() {
         flux_x[j] += factor * (f[j] * dy_g.at(j) - g[j] * dy_f.at(j));
     }
 }
@@ -123,11 +124,17 @@ fn add_rest<const R: usize, const Q: usize>(
     rate: &mut [f64],
 ) {
     let n = flux_y.len();
-    let (dx_f, dx_g) = (stencil.dx(f, i, n), stencil.dx(g, i, n));
-    let (dy_f, dy_g) = (stencil.dy(f, i, n), stencil.dy(g, i, n));
-    let (f, g, rate) = (f.line(i, 0, n), g.line(i, 0, n), &mut rate[..n]);
+    let stencil = stencil.on_row(FMA, i, n);
+    let dx_f = stencil.dx(f);
+    let dx_g = stencil.dx(g);
+    let dy_f = stencil.dy(f);
+    let dy_g = stencil.dy(g);
+    let f = stencil.values(f);
+    let g = stencil.values(g);
+    let rate = &mut rate[..n];
     for j in 0..n {
-        let (dx_f, dx_g) = (dx_f.at(j), dx_g.at(j));
+        let dx_f = dx_f.at(j);
+        let dx_g = dx_g.at(j);
         flux_y[j] += factor * (g[j] * dx_f - f[j] * dx_g);
         rate[j] += factor * (dx_f * dy_g.at(j) - dy_f.at(j) * dx_g);
     }
@@ -141,12 +148,13 @@ fn add_uniform_flux<const R: usize, const Q: usize, const AXIS: usize>(
     i: isize,
     flux: &mut [f64],
 ) {
-    let n = flux.len();
-    let aside = if AXIS == 0 { stencil.dy(carried, i, n) } else { stencil.dx(carried, i, n) };
-    let (here, own_weight, weights) =
-        (carried.line(i, 0, n), spread[0], from_fn(|k| spread[k + 1]));
-    for j in 0..n {
-        flux[j] -= speed * own_weight.mul_add(here[j], aside.sum_at(weights, j));
+    let stencil = stencil.on_row(FMA, i, flux.len());
+    let aside = if AXIS == 0 { stencil.dy(carried) } else { stencil.dx(carried) };
+    let here = stencil.values(carried);
+    let own_weight = spread[0];
+    let weights = from_fn(|k| spread[k + 1]);
+    for j in 0..flux.len() {
+        flux[j] -= speed * FMA.of(own_weight, here[j], aside.sum_at(weights, j));
     }
 }
 
@@ -154,13 +162,13 @@ fn add_uniform_flux<const R: usize, const Q: usize, const AXIS: usize>(
 fn add_divergence<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     [flux_x, flux_y]: [&Ring; 2],
-    constant: f64,
     i: isize,
     rate: &mut [f64],
 ) {
-    let n = rate.len();
-    let (dx_flux, dy_flux) = (stencil.dx(flux_x, i, n), stencil.dy(flux_y, i, n));
-    for j in 0..n {
-        rate[j] += dx_flux.at(j) + dy_flux.at(j) + constant;
+    let stencil = stencil.on_row(FMA, i, rate.len());
+    let dx_flux = stencil.dx(flux_x);
+    let dy_flux = stencil.dy(flux_y);
+    for j in 0..rate.len() {
+        rate[j] += dx_flux.at(j) + dy_flux.at(j);
     }
 }

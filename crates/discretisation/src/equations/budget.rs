@@ -2,9 +2,7 @@
 
 use imhd_domain::kernel;
 
-use super::window::Window;
 use crate::reduce::add_lanes;
-use crate::stencil::Rows;
 
 /// Rates, as one rank's share of their sums over the grid.
 #[derive(Clone, Copy, Debug, Default)]
@@ -25,22 +23,23 @@ impl Budget {
         Self { dissipation, injection, cross_helicity, circulation }
     }
 
-    /// Adds a term to row i of the rate of ω (0) or of Ā (1), and counts what it does there.
-    /// Returns its power, Σ Φ Δt ω or Σ J Δt Ā.
-    pub(super) fn add_term(
-        &mut self,
-        term: Term,
-        (field, rate): (usize, &mut [f64]),
-        (fields, i): (&Window, isize),
-        area: f64,
-    ) -> f64 {
-        let weights = [[&fields.phi, &fields.abar], [&fields.current, &fields.omega]][field];
+    /// Adds a term to a row of a rate, and counts what it does there. Returns its power.
+    pub(super) fn add_term(&mut self, term: Term, rate: &mut [f64], weights: &Weights) -> f64 {
         let [power, cross_helicity, total] =
-            add_and_weigh(term, weights.map(|it| it.line(i, 0, rate.len())), rate);
-        self.cross_helicity += area * cross_helicity;
-        self.circulation += if field == 0 { area * total } else { 0.0 };
-        area * power
+            add_and_weigh(term, [weights.energy, weights.cross_helicity], rate);
+        self.cross_helicity += weights.area * cross_helicity;
+        self.circulation += if weights.is_of_vorticity { weights.area * total } else { 0.0 };
+        weights.area * power
     }
+}
+
+/// What a term in one row of a rate is summed with, to give its effect on each invariant.
+pub(super) struct Weights<'a> {
+    pub energy: &'a [f64],
+    pub cross_helicity: &'a [f64],
+    /// That each point stands for.
+    pub area: f64,
+    pub is_of_vorticity: bool,
 }
 
 /// A multiple of a row.
@@ -51,19 +50,20 @@ pub(super) type Term<'a> = (f64, &'a [f64]);
 fn add_and_weigh((factor, term): Term, weights: [&[f64]; 2], rate: &mut [f64]) -> [f64; 3] {
     const LANES: usize = 8;
     let [term, first, second] = [term, weights[0], weights[1]].map(|it| it.as_chunks::<LANES>());
-    let (rate, mut sums) = (rate.as_chunks_mut::<LANES>(), [[0.0; LANES]; 3]);
+    let rate = rate.as_chunks_mut::<LANES>();
+    let mut sums = [[0.0; LANES]; 3];
     for (((rate, &term), &first), &second) in
         rate.0.iter_mut().zip(term.0).zip(first.0).zip(second.0)
     {
-        (0..LANES).for_each(|l| rate[l] = factor.mul_add(term[l], rate[l]));
-        (0..LANES).for_each(|l| sums[0][l] = first[l].mul_add(term[l], sums[0][l]));
-        (0..LANES).for_each(|l| sums[1][l] = second[l].mul_add(term[l], sums[1][l]));
+        (0..LANES).for_each(|l| rate[l] = FMA.of(factor, term[l], rate[l]));
+        (0..LANES).for_each(|l| sums[0][l] = FMA.of(first[l], term[l], sums[0][l]));
+        (0..LANES).for_each(|l| sums[1][l] = FMA.of(second[l], term[l], sums[1][l]));
         (0..LANES).for_each(|l| sums[2][l] += term[l]);
     }
     let mut sums = [add_lanes(sums[0]), add_lanes(sums[1]), add_lanes(sums[2])];
     for (((rate, &term), first), second) in rate.1.iter_mut().zip(term.1).zip(first.1).zip(second.1)
     {
-        *rate = factor.mul_add(term, *rate);
+        *rate = FMA.of(factor, term, *rate);
         sums = [sums[0] + first * term, sums[1] + second * term, sums[2] + term];
     }
     [factor * sums[0], factor * sums[1], factor * sums[2]]

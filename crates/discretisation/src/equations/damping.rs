@@ -11,7 +11,7 @@ use crate::{Model, Scheme};
 /// The rate −(c₀ + c₁ K + c₂ K²) q, with K = −L. For ω, q is ω. For Ā, it is J − J0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Damping {
-    coefficients: Operator,
+    pub(super) coefficients: Operator,
     /// The curl's share of what evolves: de² for Ā, and none for ω, which is all curl.
     inertia: Option<f64>,
 }
@@ -48,32 +48,40 @@ impl Damping {
     }
 }
 
-/// Evaluates a damping row by row, by Horner's rule in K.
+/// Evaluates −(c₀ + c₁ K + c₂ K²) q row by row, by Horner's rule in K.
 pub(super) struct Damper {
-    damping: Damping,
+    coefficients: Operator,
     /// c₁ q + c₂ K q.
     inner: Ring,
     outer: Buffer<f64>,
 }
 
 impl Damper {
-    pub fn new(scheme: &Scheme, damping: Damping) -> Option<Self> {
+    pub fn new(scheme: &Scheme, coefficients: Operator) -> Option<Self> {
         let ny = scheme.domain.grid.ny;
-        let (inner, outer) = (Ring::new(scheme.laplacian_reach(), ny), buffer(ny));
-        (!damping.is_none()).then_some(Self { damping, inner, outer })
+        (coefficients != Operator([0.0; 3])).then(|| Self {
+            coefficients,
+            inner: Ring::new(scheme.laplacian_reach(), ny),
+            outer: buffer(ny),
+        })
+    }
+
+    /// The rows of q that it reads on each side.
+    pub fn reach(&self, scheme: &Scheme) -> usize {
+        self.coefficients.degree() * scheme.laplacian_reach()
     }
 
     pub fn term<'a>(&'a mut self, scheme: &Scheme, q: &'a Ring, at: Cursor) -> Term<'a> {
-        let (Self { damping, inner, outer }, i) = (self, at.i);
-        let [c0, c1, c2] = damping.coefficients.0;
-        with_stencil!(scheme, |s| match damping.depth() {
-            0 => return (-c0, q.line(i, 0, outer.len())),
-            1 => add_curl(s, (c0, q), (c1, q), i, outer),
+        let Self { coefficients, inner, outer } = self;
+        let [c0, c1, c2] = coefficients.0;
+        with_stencil!(scheme, |s| match coefficients.degree() {
+            0 => return (-c0, q.line(at.i, 0, outer.len())),
+            1 => add_curl(s, (c0, q), (c1, q), at.i, outer),
             _ => {
                 for i in at.entering(scheme.laplacian_reach()) {
                     inner.write_row(i, |row| add_curl(s, (c1, q), (c2, q), i, row));
                 }
-                add_curl(s, (c0, q), (1.0, inner), i, outer);
+                add_curl(s, (c0, q), (1.0, inner), at.i, outer);
             }
         });
         (-1.0, outer)

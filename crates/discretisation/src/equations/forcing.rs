@@ -27,7 +27,7 @@ pub struct Forcing {
 struct Force {
     source: Box<dyn Source>,
     potential: Field,
-    /// Only for the flow.
+    /// Only for a force that goes into the rate of ω.
     curl: Option<Field>,
 }
 
@@ -61,16 +61,27 @@ impl Forcing {
         }
     }
 
-    /// Row i of what they add to the rate of ω (0) or of Ā (1).
-    pub(super) fn row(&self, field: usize, i: isize) -> Option<&[f64]> {
-        let force = self.forces[field].as_ref()?;
-        let rate = force.curl.as_ref().unwrap_or(&force.potential);
-        rate.prefetch_row(i - 1);
-        Some(rate.row(i))
+    /// From now on fφ goes into the rate of φ as it is, which spares its curl and its halo.
+    pub(super) fn drive_stream_function(&mut self) {
+        self.forces.iter_mut().flatten().for_each(|force| force.curl = None);
+    }
+
+    /// Row i of what they add to the flow's rate.
+    pub(super) fn on_flow(&self, i: isize) -> Option<&[f64]> {
+        self.forces[0].as_ref().map(|force| force.row(i))
+    }
+
+    /// Row i of what they add to the rate of Ā.
+    pub(super) fn on_field(&self, i: isize) -> Option<&[f64]> {
+        self.forces[1].as_ref().map(|force| force.row(i))
     }
 }
 
 impl Force {
+    fn row(&self, i: isize) -> &[f64] {
+        self.curl.as_ref().unwrap_or(&self.potential).row(i)
+    }
+
     /// Returns the largest magnitude of the potential.
     fn renew(&mut self, scheme: &Scheme, time: f64) -> f64 {
         let Self { source, potential, curl } = self;
@@ -79,7 +90,7 @@ impl Force {
             scheme.domain.exchange(&mut [potential]);
         }
         let (mut largest, potential) = ([0.0_f64], &*potential);
-        for i in potential.own_rows() {
+        for i in potential.own_rows().rev() {
             let most = largest_magnitude(potential.row(i));
             largest[0] = largest[0].max(if most.is_nan() { f64::INFINITY } else { most });
             if let Some(curl) = curl {

@@ -7,9 +7,10 @@ use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
 
 pub(super) struct Window {
-    /// How far ahead of the cursor rows are made. It is at least the reach of their curls, so that
-    /// no row of the increment is read once the cursor has come to it.
+    /// How far ahead of the cursor rows are made.
     lead: usize,
+    /// How far from the cursor the rates read them.
+    pub reach: usize,
     /// Φ = φ + ρs² ω.
     pub phi: Ring,
     pub omega: Ring,
@@ -22,32 +23,44 @@ pub(super) struct Window {
 }
 
 impl Window {
-    pub fn new(scheme: &Scheme) -> Self {
-        let lead = scheme.reach().max(scheme.laplacian_reach());
-        let [phi, omega, abar, current] = [(); 4].map(|()| Ring::new(lead, scheme.domain.grid.ny));
-        let [mean_v, mean_b] = [[0.0; 2]; 2];
-        Self { lead, phi, omega, abar, current, unheld_current: None, mean_v, mean_b }
+    pub fn new(scheme: &Scheme, lead: usize, reach: usize) -> Self {
+        let ring = || Ring::of_depth(lead + reach + 1, scheme.domain.grid.ny);
+        Self {
+            lead,
+            reach,
+            phi: ring(),
+            omega: ring(),
+            abar: ring(),
+            current: ring(),
+            unheld_current: None,
+            mean_v: [0.0; 2],
+            mean_b: [0.0; 2],
+        }
     }
 
-    /// What the damping of ω and that of Ā act on.
-    pub fn damped(&self) -> [&Ring; 2] {
-        [&self.omega, self.unheld_current.as_ref().unwrap_or(&self.current)]
+    /// What resistivity acts on.
+    pub fn unheld_current(&self) -> &Ring {
+        self.unheld_current.as_ref().unwrap_or(&self.current)
     }
 
     /// Makes the rows that the rates at the cursor need.
     pub fn load(&mut self, scheme: &Scheme, state: &State, change: Option<&Increment>, at: Cursor) {
-        (self.mean_v, self.mean_b) = (state.mean_v, state.mean_b);
-        let (rho2, de2, ny) = (scheme.model.rho_s.powi(2), scheme.de2(), scheme.domain.grid.ny);
-        for i in at.entering(self.lead).filter(|i| state.phi.all_rows().contains(i)) {
-            let flow = Pair { start: [&state.phi, &state.omega], curl_shares: [rho2, rho2] };
-            let field = Pair { start: [&state.abar, &state.current], curl_shares: [0.0, de2] };
+        let rho2 = scheme.model.rho_s.powi(2);
+        let flow = Pair { start: [&state.phi, &state.omega], curl_shares: [rho2, rho2] };
+        let field = Pair { start: [&state.abar, &state.current], curl_shares: [0.0, scheme.de2()] };
+        for i in at.entering_slab(self.lead, self.reach) {
             flow.load(scheme, change.map(|it| &it.phi), i, &mut self.phi, &mut self.omega);
             field.load(scheme, change.map(|it| &it.a), i, &mut self.abar, &mut self.current);
-            if let Some(held) = &state.held_current {
-                let ring = self.unheld_current.get_or_insert_with(|| Ring::new(self.lead, ny));
-                let current = self.current.line(i, 0, ny);
-                ring.write_row(i, |row| add_multiple(current, -1.0, held.row(i), row));
-            }
+        }
+    }
+
+    /// After the current's rows have been made.
+    pub fn subtract_held_current(&mut self, held: &Field, at: Cursor) {
+        let ny = held.row(0).len();
+        let ring = self.unheld_current.get_or_insert_with(|| Ring::new(self.reach, ny));
+        for i in at.entering(self.reach) {
+            let current = self.current.line(i, 0, ny);
+            ring.write_row(i, |row| add_multiple(current, -1.0, held.row(i), row));
         }
     }
 }
@@ -93,13 +106,16 @@ fn add_change<const R: usize, const Q: usize>(
     curl: &mut [f64],
 ) {
     let n = potential.len();
-    let (start_potential, start_curl) = (start[0].line(i, 0, n), start[1].line(i, 0, n));
-    let (change, curl) = (stencil.curl(change, i, n), &mut curl[..n]);
+    let stencil = stencil.on_row(FMA, i, n);
+    let start_potential = stencil.values(start[0]);
+    let start_curl = stencil.values(start[1]);
+    let change = stencil.curl(change);
+    let curl = &mut curl[..n];
     change.for_each(
         #[inline(always)]
         |j, curl_change| {
-            let start = curl_shares[0].mul_add(start_curl[j], start_potential[j]);
-            potential[j] = start + curl_shares[1].mul_add(curl_change, change.centre[j]);
+            let start = FMA.of(curl_shares[0], start_curl[j], start_potential[j]);
+            potential[j] = start + FMA.of(curl_shares[1], curl_change, change.centre[j]);
             curl[j] = start_curl[j] + curl_change;
         },
     );
@@ -108,6 +124,6 @@ fn add_change<const R: usize, const Q: usize>(
 #[kernel]
 fn add_multiple(first: &[f64], factor: f64, second: &[f64], sum: &mut [f64]) {
     for ((sum, first), second) in sum.iter_mut().zip(first).zip(second) {
-        *sum = factor.mul_add(*second, *first);
+        *sum = FMA.of(factor, *second, *first);
     }
 }

@@ -95,6 +95,9 @@ impl Scheme {
             dissipated_energy: 0.0,
             injected_energy: 0.0,
             projected_energy: 0.0,
+            projected_share: 0.0,
+            peak_energy: 0.0,
+            abar_constant: 0.0,
         }
     }
 }

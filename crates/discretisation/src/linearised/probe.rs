@@ -11,7 +11,7 @@ use imhd_domain::{Field, Partition};
 
 use super::banded::Layout;
 use super::{Background, layout};
-use crate::{Equations, Forcing, Increment, Scheme, State, Trial};
+use crate::{Departure, Equations, Forcing, Increment, Scheme, State, Trial};
 
 const COSINE: [f64; 4] = [1.0, 0.0, -1.0, 0.0];
 
@@ -83,10 +83,11 @@ pub(super) fn rates(
     state: &State,
     increment: &Increment,
 ) -> [Field; 2] {
-    let trial = Trial { state, increment: Some(increment), forcing: &Forcing::default() };
+    let trial = Trial { state, change: Departure::By(increment), forcing: &Forcing::default() };
     let mut fields = [scheme.zeros(), scheme.zeros()];
     for i in fields[0].own_rows().rev() {
-        for (field, rate) in fields.iter_mut().zip(equations.rates(trial, i).rows) {
+        let rates = equations.rates(trial, i);
+        for (field, rate) in fields.iter_mut().zip([rates.omega, rates.abar]) {
             field.write_row(i, |row| row.copy_from_slice(rate));
         }
     }

@@ -14,6 +14,9 @@ pub struct Midpoint<'a> {
     /// The flow at the vertices.
     pub v: [Field; 2],
     b: [Field; 2],
+    /// Without the uniform parts, whose own emf is no part of the equation.
+    varying_v: [Field; 2],
+    varying_b: [Field; 2],
     omega: Field,
     current: Field,
     pressure: Field,
@@ -47,6 +50,8 @@ impl<'a> Midpoint<'a> {
         Self {
             v: at_vertices(&state.phi, &phi_change, state.mean_v),
             b: at_vertices(&state.abar, &abar_change, state.mean_b),
+            varying_v: at_vertices(&state.phi, &phi_change, [0.0; 2]),
+            varying_b: at_vertices(&state.abar, &abar_change, [0.0; 2]),
             omega: plus(scheme.minus_laplacian(&phi_change), 1.0, &state.omega),
             current: plus(current_change, 1.0, &state.current),
             pressure: scheme.pressure(state, increment.clone()),
@@ -76,9 +81,12 @@ impl<'a> Midpoint<'a> {
 
     /// What is left of induction, packed, and the constant in Ā that B̄ cannot show.
     pub fn induction_residual(&self) -> (Vec<f64>, f64) {
-        let Self { scheme, v: [vx, vy], b: [bx, by], .. } = self;
+        let Self { scheme, v: [vx, vy], varying_v, varying_b: [bx, by], .. } = self;
+        let [mean_bx, mean_by] = self.state.mean_b;
+        let emf = plus(cross([vx, by], [vy, bx]), mean_by, &varying_v[0]);
+        let emf = plus(emf, -mean_bx, &varying_v[1]);
         let resistivity = scheme.model.resistivity;
-        let mut residual = plus(cross([vx, by], [vy, bx]), -resistivity, &self.current);
+        let mut residual = plus(emf, -resistivity, &self.current);
         if let Some(held) = &self.state.held_current {
             residual = plus(residual, resistivity, held);
         }
@@ -89,8 +97,9 @@ impl<'a> Midpoint<'a> {
 
     /// Lets induction see the flow that the momentum equation has just corrected.
     pub fn correct_flow(&mut self, correction: &[Field; 2]) {
-        for (v, correction) in self.v.iter_mut().zip(self.scheme.at_vertices(correction)) {
-            v.combine(&correction, |v, correction| v + correction);
+        for (axis, correction) in self.scheme.at_vertices(correction).iter().enumerate() {
+            self.v[axis].combine(correction, |v, correction| v + correction);
+            self.varying_v[axis].combine(correction, |v, correction| v + correction);
         }
     }
 }

@@ -11,7 +11,7 @@ use std::f64::consts::PI;
 use imhd_domain::{Field, Phase, Sum, kernel};
 
 use self::least_change::{Mix, Products};
-use crate::diagnostics::{Moment, Moments};
+use crate::diagnostics::{Moment, Moments, Tally};
 use crate::{Increment, Scheme, State, Survey};
 
 pub struct Projection {
@@ -20,6 +20,20 @@ pub struct Projection {
     shape: Vec<[f64; 2]>,
     /// Σ of the shape g, of its curl, of their product and of the curl's square.
     shape_sums: [f64; 4],
+}
+
+/// What is known of a state that is yet to be projected.
+pub struct Advanced {
+    products: Products,
+    /// The constant that is left out of A.
+    level: f64,
+}
+
+impl Advanced {
+    /// Without that of the uniform fields.
+    pub fn energy(&self) -> f64 {
+        self.products.energy()
+    }
 }
 
 impl Projection {
@@ -43,42 +57,45 @@ impl Projection {
         Self { scheme: scheme.clone(), shape, shape_sums }
     }
 
-    /// Adds twice the increment to the state, and then restores the `targets`: the energy and the
-    /// cross helicity of `Survey`. Returns the energy that it added. If that is beyond
-    /// `largest_share` of the energy, it takes the increment back and returns the share.
-    /// Collective.
-    pub fn advance(
-        &self,
-        state: &mut State,
-        increment: &Increment,
-        targets: [f64; 2],
-        largest_share: f64,
-    ) -> Result<(Survey, f64), f64> {
-        let (products, level) = self.add_and_measure(state, increment);
-        let energy = products.energy();
-        let missing = targets[0] - energy;
-        if missing.abs() > largest_share * energy.max(targets[0]) {
-            self.scheme
-                .change_rows(state, |state, i| self.scheme.add_to_row(state, -2.0, increment, i));
-            return Err(missing.abs() / energy.max(targets[0]));
-        }
-        let (mix, halo) = (products.least_change(targets), state.phi.halo() as isize);
-        let survey = self.scheme.change_rows(state, |state, i| {
-            let shape = self.shape[(i + halo) as usize];
-            let [phi, omega, abar, current] = state.fields().map(|field| field.row_mut(i));
-            mix_row(&mix, shape, [level, self.scheme.de2()], phi, omega, abar, current);
-            state.fields().into_iter().for_each(|field: &mut Field| field.renew_ghosts(i));
+    /// Takes back `advance`, up to round-off.
+    pub fn retreat(&self, state: &mut State, increment: &Increment, dt: f64) {
+        state.add_uniform_emf(-dt);
+        self.scheme.change_rows(state, Tally::without_profile(), |state, i| {
+            self.scheme.add_to_row(state, -2.0, increment, i)
         });
-        Ok((survey, missing))
     }
 
-    /// Also returns the constant that is left out of A.
-    fn add_and_measure(&self, state: &mut State, increment: &Increment) -> (Products, f64) {
+    /// Ends a step without a projection. Collective.
+    pub fn leave(&self, state: &mut State) -> Survey {
+        self.scheme.change_rows(state, Tally::without_profile(), |_, _| ())
+    }
+
+    /// Ends a step by restoring the energy and the cross helicity of `Survey`. Collective.
+    pub fn restore(
+        &self,
+        state: &mut State,
+        Advanced { products, level }: &Advanced,
+        energy: f64,
+        cross_helicity: f64,
+    ) -> Survey {
+        let mix = products.least_change([energy, cross_helicity]);
+        let halo = state.phi.halo() as isize;
+        self.scheme.change_rows(state, Tally::without_profile(), |state, i| {
+            let shape = self.shape[(i + halo) as usize];
+            let [phi, omega, abar, current] = state.fields().map(|field| field.row_mut(i));
+            mix_row(&mix, shape, [*level, self.scheme.de2()], phi, omega, abar, current);
+            state.fields().into_iter().for_each(|field: &mut Field| field.renew_ghosts(i));
+        })
+    }
+
+    /// Adds twice the increment to the state, and measures it. Collective.
+    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Advanced {
+        state.add_uniform_emf(dt);
         use Moment::*;
         let (scheme, de2) = (&self.scheme, self.scheme.de2());
         let _timer = scheme.domain.timers.start(Phase::Advance);
         let (mut sums, mut with_shape) = (Moments::zero(), [0.0; 4]);
-        for (i, &[g, curl]) in state.phi.all_rows().zip(&self.shape) {
+        for (i, &[g, curl]) in state.phi.all_rows().rev().zip(self.shape.iter().rev()) {
             scheme.add_to_row(state, 2.0, increment, i);
             if state.phi.own_rows().contains(&i) {
                 let row = Moments::of_row(scheme, state, i);
@@ -102,12 +119,10 @@ impl Projection {
         let curls = symmetric([pp, pa, aa, with_shape[2], with_shape[3], gg_curls]);
         let metric =
             |inertia: f64| from_fn(|a| from_fn(|b| gradients[a][b] + inertia * curls[a][b]));
-        // The weights of a stretched grid add up to its length only without walls.
-        let grid = &scheme.domain.grid;
-        let area: f64 = (0..grid.nx).map(|i| grid.vertex_area(i) * grid.ny as f64).sum();
         let helicities =
-            [sums[Phi] + de2 * sums[Omega], sums[Abar] - level * area, g + de2 * g_curl];
-        (Products { metrics: [metric(scheme.model.rho_s.powi(2)), metric(de2)], helicities }, level)
+            [sums[Phi] + de2 * sums[Omega], sums[Abar] - level * sums[Area], g + de2 * g_curl];
+        let metrics = [metric(scheme.model.rho_s.powi(2)), metric(de2)];
+        Advanced { products: Products { metrics, helicities }, level }
     }
 }
 
@@ -124,13 +139,13 @@ fn mix_row(
     let n = phi.len();
     let (omega, abar, current) = (&mut omega[..n], &mut abar[..n], &mut current[..n]);
     let blend =
-        |mix: [f64; 3], [p, a, g]: [f64; 3]| mix[0].mul_add(p, mix[1].mul_add(a, mix[2] * g));
+        |mix: [f64; 3], [p, a, g]: [f64; 3]| FMA.of(mix[0], p, FMA.of(mix[1], a, mix[2] * g));
     for j in 0..n {
         let potentials = [phi[j], (abar[j] - level) - de2 * current[j], shape[0]];
         let curls = [omega[j], current[j], shape[1]];
         phi[j] += blend(of_flow, potentials);
         omega[j] += blend(of_flow, curls);
-        abar[j] += de2.mul_add(blend(of_field, curls), blend(of_field, potentials));
+        abar[j] += FMA.of(de2, blend(of_field, curls), blend(of_field, potentials));
         current[j] += blend(of_field, curls);
     }
 }

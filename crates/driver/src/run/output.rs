@@ -81,13 +81,13 @@ fn compute(integrator: &Integrator, quantity: Quantity) -> Field {
     let component = |vector, axis| match vector {
         Vector::Velocity => scheme.component(&state.phi, state.mean_v, axis),
         Vector::MagneticField => {
-            scheme.component(&scheme.vector_potential(state), state.mean_b, axis)
+            scheme.component(&scheme.stored_vector_potential(state), state.mean_b, axis)
         }
         Vector::GeneralisedField => scheme.component(&state.abar, state.mean_b, axis),
     };
     match quantity {
         Quantity::Flux => scheme.vector_potential(state),
-        Quantity::GeneralisedFlux => state.abar.clone(),
+        Quantity::GeneralisedFlux => scheme.generalised_potential(state),
         Quantity::StreamFunction => scheme.stream_function(state),
         Quantity::Vorticity => state.omega.clone(),
         Quantity::Current => state.current.clone(),

@@ -145,6 +145,13 @@ pub struct Record {
     injected_energy: f64,
     #[serde(default)]
     projected_energy: f64,
+    #[serde(default)]
+    projected_share: f64,
+    #[serde(default)]
+    peak_energy: f64,
+    /// The dataset `Abar` lacks it.
+    #[serde(default)]
+    abar_constant: f64,
     /// Another release's may not be understood, which costs only iterations.
     memory: serde_json::Value,
 }
@@ -156,16 +163,18 @@ pub fn fields(integrator: &Integrator) -> Vec<(String, &Field)> {
 }
 
 pub fn save(run: &Run) -> Result<()> {
-    let &State { mean_v, mean_b, dissipated_energy, injected_energy, projected_energy, .. } =
-        run.integrator.state();
+    let state = run.integrator.state();
     let record = Record {
         case: run.case.to_value(),
         ledger: run.ledger.clone(),
-        mean_v,
-        mean_b,
-        dissipated_energy,
-        injected_energy,
-        projected_energy,
+        mean_v: state.mean_v,
+        mean_b: state.mean_b,
+        dissipated_energy: state.dissipated_energy,
+        injected_energy: state.injected_energy,
+        projected_energy: state.projected_energy,
+        projected_share: state.projected_share,
+        peak_energy: state.peak_energy,
+        abar_constant: state.abar_constant,
         memory: serde_json::json!(run.integrator.memory()),
     };
     let step = run.ledger.position.step;
@@ -195,6 +204,9 @@ impl Record {
             dissipated_energy: self.dissipated_energy,
             injected_energy: self.injected_energy,
             projected_energy: self.projected_energy,
+            projected_share: self.projected_share,
+            peak_energy: self.peak_energy,
+            abar_constant: self.abar_constant,
         };
         let forcing = crate::forcing::of(case, &scheme, self.ledger.position.time)?;
         let mut integrator = setup::integrator(case, scheme, state, forcing)?;

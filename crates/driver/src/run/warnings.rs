@@ -86,7 +86,7 @@ pub fn check_form(Run { case, ledger, integrator, .. }: &mut Run) {
 
 /// Once in a run.
 pub fn check_projection(Run { ledger, integrator, .. }: &mut Run) {
-    let share = integrator.state().projected_energy / ledger.energy_scale();
+    let share = integrator.state().projected_share;
     if share > MUCH_PROJECTED && !std::mem::replace(&mut ledger.has_projected_much, true) {
         console::warn(format!(
             "by t = {:.6} the projection has moved {:.2} of the energy: explicit steps damp the \

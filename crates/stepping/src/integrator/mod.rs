@@ -46,11 +46,11 @@ impl Integrator {
     pub fn new(
         scheme: Scheme,
         state: State,
-        forcing: Forcing,
+        mut forcing: Forcing,
         settings: Settings,
     ) -> Result<Self, Failure> {
         let rule = match settings.method {
-            Method::Explicit => Rule::Explicit(Box::new(Explicit::new(&scheme))),
+            Method::Explicit => Rule::Explicit(Box::new(Explicit::new(&scheme, &mut forcing))),
             _ => Rule::Variational(Box::new(Variational::new(&scheme, &settings)?)),
         };
         Ok(Self {
@@ -84,6 +84,8 @@ impl Integrator {
     /// Tries a step. If that fails the state is as before, unless its energy is no longer finite.
     /// After an interruption all else is too, so that the next try repeats this one bit for bit.
     pub fn step(&mut self, time: f64, dt: f64, host: &dyn Host) -> Result<Outcome, Failure> {
+        let Solution { scheme, state, survey, .. } = &mut self.solution;
+        scheme.keep_digits(state, survey);
         let split = self.split.filter(|split| split.dt == dt && self.may_split());
         let substeps = split.map_or(1, |split| split.substeps);
         let (settings, before) = (self.settings, self.solver_memory());

@@ -2,7 +2,7 @@
 //! need no inner products.
 
 use imhd_discretisation::Increment;
-use imhd_domain::{kernel, prefetch};
+use imhd_domain::kernel;
 use imhd_elliptic::Real;
 
 use super::convergence::{Monitor, Residual};
@@ -171,10 +171,9 @@ impl<T: Real> Iteration<'_, T> {
         let (mix, stride) = mix.map_or(([1.0, 0.0], 0), |mix| (mix, ny));
         corrector.correct(problem, preconditioner, &mut |i, corrections| {
             for (k, field) in increment.fields().into_iter().enumerate() {
-                let (direction, later) = direction[k][i as usize * stride..].split_at_mut(ny);
+                let direction =
+                    &mut direction[k][(domain.rows().len() - 1 - i as usize) * stride..];
                 field.write_row(i, |row| update(mix, units[k], corrections[k], direction, row));
-                field.prefetch_row(i + 2);
-                prefetch(later.get(stride..2 * stride).unwrap_or_default());
             }
         });
         domain.exchange_while(&mut increment.fields(), || corrector.residual(problem, work))
@@ -223,6 +222,6 @@ fn update<T: Real>(
         // A plain iteration must not see what a failed step left behind.
         direction[j] =
             if old.is_zero() { correction[j] } else { correction[j] * new + direction[j] * old };
-        increment[j] = unit.mul_add(direction[j].widen(), increment[j]);
+        increment[j] = FMA.of(unit, direction[j].widen(), increment[j]);
     }
 }

@@ -4,7 +4,7 @@
 //! iteration, so single precision will do for the transforms and recursions. Damping is inverted
 //! in the same solve, and never iterated on.
 
-use imhd_discretisation::{Budget, Equations, Increment, Trial};
+use imhd_discretisation::{Budget, Departure, Equations, Increment, Trial};
 use imhd_domain::Phase;
 use imhd_elliptic::{Operator, Real, Solver};
 
@@ -62,7 +62,7 @@ impl<T: Real> Corrector<T> {
         let &Problem { scheme, state, forcing, dt, .. } = problem;
         let _timer = scheme.domain.timers.start(Phase::Residual);
         let scales = problem.residual_units().map(f64::recip);
-        let trial = Trial { state, increment: Some(increment), forcing };
+        let trial = Trial { state, change: Departure::By(increment), forcing };
         preconditioner.load(&mut self.elliptic, &mut |i, rows| {
             self.equations.rates(trial, i).write_residual(dt, scales, rows)
         });

@@ -32,6 +32,15 @@ type Point = [f64; 3];
 
 impl Sampled {
     pub fn of(scheme: &Scheme, increment: &Increment) -> Self {
+        Self::of_fields(scheme, [&increment.phi, &increment.a])
+    }
+
+    pub fn subtract(&mut self, other: &Self) {
+        let others = other.0.iter().flatten().flatten();
+        self.0.iter_mut().flatten().flatten().zip(others).for_each(|(own, other)| *own -= other);
+    }
+
+    pub fn of_fields(scheme: &Scheme, fields: [&Field; 2]) -> Self {
         let (grid, own) = (&scheme.domain.grid, scheme.domain.rows());
         let columns: Vec<_> = lattice(grid.ny).collect();
         let sample = |field: &Field| {
@@ -45,7 +54,7 @@ impl Sampled {
             }
             points
         };
-        Self([sample(&increment.phi), sample(&increment.a)])
+        Self(fields.map(sample))
     }
 }
 

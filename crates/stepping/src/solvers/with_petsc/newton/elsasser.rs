@@ -63,7 +63,7 @@ impl Elsasser {
         let [mut phi, mut a]: [Field; 2] =
             scheme.unpack(&scheme.pack([&increment.phi, &increment.a]));
         phi.combine(&state.phi, |change, start| start + change);
-        a.combine(&scheme.vector_potential(state), |change, start| start + change);
+        a.combine(&scheme.stored_vector_potential(state), |change, start| start + change);
         let flows = [-self.field, self.field].map(|field| {
             let mix = |v: f64, b: f64| self.flow * v + field * b;
             let mut potential = phi.clone();
