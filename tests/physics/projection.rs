@@ -37,6 +37,15 @@ fn a_force_may_start_a_flow_from_rest_in_any_way() {
 }
 
 #[test]
+fn automatic_steps_meet_a_force_that_starts_late() {
+    let sandbox = Sandbox::with_case(EXPLICIT);
+    let force = "forcing.phi=step(t-50.2)*cos(4*x) physics.viscosity=1 time.end=60 time.dt=auto";
+    run(&sandbox, 1, force);
+    let peak = largest_magnitude(&sandbox.folder("run").column("max_omega"));
+    assert_below((peak - 1.0).abs(), 2e-3, "the largest vorticity");
+}
+
+#[test]
 fn accurate_steps_of_a_random_force_from_rest_bring_no_warning() {
     let force = r#"forcing.random_V={"rms":0.3,"k":[1,2],"correlation_time":1}"#;
     let settings = "grid.nx=24 grid.ny=24 physics.viscosity=0.05 time.end=20 time.dt=auto";

@@ -147,7 +147,7 @@ fn the_units_do_not_matter() {
     };
     for method in SOLVERS.iter().chain([&INTEGRATORS[1]]) {
         let plain = current(1.0, 1.0, method);
-        for (length, speed) in [(1e-20, 1.0), (1e-15, 1e6), (1e18, 1e-9)] {
+        for (length, speed) in [(1e-20, 1.0), (1e-15, 1e6), (1e18, 1e-9), (5e23, 1.0)] {
             let difference = largest_difference(&current(length, speed, method), &plain);
             assert_below(
                 difference,

@@ -172,10 +172,13 @@ fn sweep<T: Real, const BAND: usize, const TERMS: usize>(
         }
         let own = &recursion.varying.as_chunks::<TERMS>().0[i * varying..][..varying];
         for block in 0..varying {
-            row[block] = next(FMA, &own[block], row[block], |k| &earlier[k][block]);
+            row[block] =
+                next(FMA, &own[block], sourced(&own[block], row[block]), |k| &earlier[k][block]);
         }
         for block in varying..width {
-            row[block] = next(FMA, &constant[block], row[block], |k| &earlier[k][block]);
+            row[block] = next(FMA, &constant[block], sourced(&constant[block], row[block]), |k| {
+                &earlier[k][block]
+            });
         }
     }
 }
@@ -189,7 +192,7 @@ fn add_carry<T: Real, const BAND: usize, const TERMS: usize>(
     carry: &[Block<T>],
     column: &mut [Block<T>],
 ) {
-    // Far below round-off, this source keeps the fading carry from the slow denormal numbers.
+    // Far below round-off, this term keeps the fading carry from the slow denormal numbers.
     let mut floor = carry[0];
     floor.as_flattened_mut().iter_mut().for_each(|value| *value *= T::epsilon().powi(3));
     (0..BAND).for_each(|k| column[BAND - 1 - k] = carry[k]);
@@ -218,23 +221,28 @@ fn find_carry<T: Real, const BAND: usize, const TERMS: usize>(
         let factors = table[i * row_stride..].first_chunk::<TERMS>().expect("a row's factors");
         let source = spectrum.blocks[spectrum.index(i as isize, block)];
         let window = &mut column[count..][..TERMS];
-        window[BAND] = next(FMA, factors, source, |k| &window[BAND - 1 - k]);
+        window[BAND] = next(FMA, factors, sourced(factors, source), |k| &window[BAND - 1 - k]);
     }
     (0..BAND).for_each(|k| carry[k] = column[rows.len() + BAND - 1 - k]);
 }
 
-/// One step of a recursion. `earlier(k)` is its result k + 1 steps before.
+/// What a row's source adds to a step of a recursion.
+#[inline(always)]
+fn sourced<T: Real>(factors: &[Lanes<T>], mut source: Block<T>) -> Block<T> {
+    for half in &mut source {
+        (0..LANES).for_each(|l| half[l] *= factors[0][l]);
+    }
+    source
+}
+
+/// Completes a step of a recursion. `earlier(k)` is its result k + 1 steps before.
 #[inline(always)]
 fn next<'a, T: Real, const TERMS: usize>(
     fma: Fma,
     factors: &[Lanes<T>; TERMS],
-    source: Block<T>,
+    mut sum: Block<T>,
     earlier: impl Fn(usize) -> &'a Block<T>,
 ) -> Block<T> {
-    let mut sum = source;
-    for half in &mut sum {
-        (0..LANES).for_each(|l| half[l] *= factors[0][l]);
-    }
     // The nearest row comes last: it has only just been found.
     for k in (0..TERMS - 1).rev() {
         add_product(fma, &mut sum, &factors[k + 1], earlier(k));
