@@ -5,6 +5,7 @@ mod automatic;
 mod dissipation;
 mod explicit;
 mod grids;
+mod growing_grid;
 mod growth;
 mod invariants;
 mod orders;

@@ -41,6 +41,8 @@ keys! {
         fixed x_boundary: Boundary = Boundary::kind(),
         /// The width of the cells, up to a factor: a positive formula of x.
         fixed x_spacing: Option<Formula> = formula(&["x"]).optional(),
+        /// Start on a coarse grid, and let it grow with the flow up to nx and ny.
+        free adapt: bool = flag().or(false),
     }
 
     pub struct Physics {

@@ -21,8 +21,10 @@ mod linearised;
 #[cfg(feature = "petsc")]
 mod matrices;
 mod operators;
+mod probes;
 mod projection;
 mod reduce;
+mod regrid;
 mod resampling;
 mod resolution;
 mod ring;
@@ -42,9 +44,12 @@ pub use linearised::{Background, BandFactors, BandMatrix, Linearised, Profile, S
 #[cfg(feature = "petsc")]
 pub use matrices::Midpoint;
 pub use operators::{Axis, Half};
+pub use probes::Probed;
 pub use projection::Projection;
 pub use reduce::{dot, total};
+pub use regrid::Regridded;
 pub use resampling::{Ends, Line, Samples};
+pub use resolution::Variation;
 pub use state::{Increment, Potentials, State};
 use stencil::Stencils;
 pub use transport::Transport;
@@ -125,6 +130,13 @@ impl Scheme {
     /// Whether this rank's first row is the walls'.
     fn has_wall_row(&self) -> bool {
         self.domain.grid.walls && self.domain.team.is_root()
+    }
+
+    /// Whether the scheme lets none through the walls, by diffusion or by a truncation error.
+    fn keeps_magnetic_helicity(&self) -> bool {
+        let Model { form, order, rho_s, de, .. } = self.model;
+        let has_no_error = (form, order) == (Form::Staggered, Order::Second) && rho_s * de == 0.0;
+        !self.domain.grid.walls || (has_no_error && self.model.damping()[1].is_none())
     }
 
     fn de2(&self) -> f64 {

@@ -50,6 +50,7 @@ fn halo_sources(
 ) -> impl Iterator<Item = (usize, isize)> {
     let (range, nx) = (domain.partition.range(rank), domain.grid.nx as isize);
     let (start, rows) = (range.start as isize, range.len() as isize);
+    let width = if rows == 0 { 0 } else { width };
     (-width..0).chain(rows..rows + width).map(move |i| ((start + i).rem_euclid(nx) as usize, i))
 }
 

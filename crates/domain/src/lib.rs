@@ -55,7 +55,14 @@ impl Domain {
         Some(Self { grid, partition, team, timers: Rc::default(), routes: Rc::default() })
     }
 
-    /// The global indices of this rank's rows; never empty.
+    /// The same ranks on another grid. If it has fewer rows than there are ranks, the last have
+    /// empty slabs, and take part in collectives only.
+    pub fn with_grid(&self, grid: Grid) -> Self {
+        let partition = Partition::new(grid.nx, self.team.size());
+        Self { grid, partition, routes: Rc::default(), ..self.clone() }
+    }
+
+    /// The global indices of this rank's rows.
     pub fn rows(&self) -> Range<usize> {
         self.partition.range(self.team.rank())
     }

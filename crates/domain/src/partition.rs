@@ -18,6 +18,11 @@ impl Partition {
         self.start(rank)..self.start(rank + 1)
     }
 
+    /// The number of ranks that have rows. They are the first.
+    pub fn owners(&self) -> usize {
+        self.ranks.min(self.rows)
+    }
+
     pub fn owner(&self, row: usize) -> usize {
         let (share, longer) = (self.rows / self.ranks, self.rows % self.ranks);
         if row < longer * (share + 1) { row / (share + 1) } else { (row - longer) / share }

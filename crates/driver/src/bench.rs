@@ -3,12 +3,13 @@
 use std::time::Instant;
 
 use imhd_case::{Case, Integrator, Method};
-use imhd_domain::Domain;
+use imhd_domain::{Domain, instruction_set};
 use imhd_report::{BenchResult, FORMAT_VERSION};
 use imhd_stepping::Unwatched;
 use serde_json::json;
 
 use crate::error::{Error, Exit, Result};
+use crate::growth::{Growth, size_of};
 use crate::{cli, console, initial, launch, memory, setup};
 
 pub fn bench(arguments: &cli::Bench) -> u8 {
@@ -20,18 +21,26 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
     let (team, grid, memory_before) = (&domain.team, &domain.grid, memory::peak());
     let (mut integrator, timeline) = initial::begin(case, domain)?;
     let mut position = timeline.beginning();
+    let mut growth = Growth::new(case, domain, size_of(integrator.scheme()), position.time)?;
     // A barrier, so that no rank's clock counts another's set-up.
     team.max(&mut [0.0]);
     domain.timers.take();
     team.take_traffic();
 
-    let (started, mut iterations) = (Instant::now(), 0);
+    let started = Instant::now();
+    let mut iterations = 0;
+    let mut cell_iterations = 0.0;
     while position.step < arguments.steps
         && let Some(step) = setup::next_step(case, &timeline, &position, &mut integrator)
     {
         let failed = |failure| setup::step_error(case, position.time, step.dt, &failure);
-        let outcome = integrator.step(position.time, step.dt, &Unwatched).map_err(failed)?;
+        if growth.before_step(&mut integrator, &position, step.dt)? {
+            continue;
+        }
+        let mut outcome = integrator.step(position.time, step.dt, &Unwatched).map_err(failed)?;
         iterations += outcome.iterations as u64;
+        cell_iterations += (outcome.iterations * integrator.scheme().domain.grid.cells()) as f64;
+        growth.after_step(&mut integrator, position.time, step.dt, &mut outcome)?;
         if !outcome.must_be_repeated {
             position = step.position;
         }
@@ -63,7 +72,9 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
         steps: position.step,
         iterations,
         step_seconds,
-        ns_per_cell_iteration: 1e9 * step_seconds / (grid.cells() as f64 * iterations as f64),
+        ns_per_cell_iteration: 1e9 * step_seconds / cell_iterations,
+        cells_per_iteration: Some(cell_iterations / iterations as f64),
+        instruction_set: Some(instruction_set().to_owned()),
         phase_seconds: phases.collect(),
         peak_bytes_per_cell: memory[0] / grid.cells() as f64,
         messages_per_iteration,

@@ -1,7 +1,9 @@
 //! Printing, once for the whole job. Results go to stdout, and all else to stderr.
 
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, IsTerminal, Write};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use crate::error::{Error, Exit, Result};
@@ -31,8 +33,12 @@ pub fn note(line: impl Display) {
     say(format_args!("note: {line}"));
 }
 
+/// The same warning is given only once.
 pub fn warn(line: impl Display) {
-    say(format_args!("warning: {line}"));
+    static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if GIVEN.lock().is_ok_and(|mut given| given.insert(line.to_string())) {
+        say(format_args!("warning: {line}"));
+    }
 }
 
 /// Shows a line until the next replaces it. It is cut, not wrapped, at the terminal's edge.

@@ -6,6 +6,7 @@ mod cli;
 mod console;
 mod error;
 mod forcing;
+mod growth;
 mod initial;
 mod launch;
 mod memory;

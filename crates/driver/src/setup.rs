@@ -6,6 +6,7 @@ use imhd_domain::{Domain, Grid};
 use imhd_stepping::{Failure, Integrator, LinearSolver, Method, Settings, StepControl};
 
 use crate::error::{Error, Exit, Result};
+use crate::growth::{Size, share_of_cells, size_of};
 
 fn order(case: &Case) -> Order {
     match case.scheme.space_order {
@@ -15,9 +16,19 @@ fn order(case: &Case) -> Order {
     }
 }
 
+/// The case's own, which is the finest.
 pub fn grid(case: &Case) -> Grid {
-    let imhd_case::Grid { nx, ny, x, y, .. } = case.grid;
-    Grid::new(nx, ny, x, y).shaped(case.grid.has_walls(), case.grid.x_points(), order(case))
+    grid_of_size(case, [case.grid.nx, case.grid.ny])
+}
+
+fn grid_of_size(case: &Case, [nx, ny]: Size) -> Grid {
+    let grid = imhd_case::Grid { nx, ny, ..case.grid.clone() };
+    Grid::new(nx, ny, grid.x, grid.y).shaped(grid.has_walls(), grid.x_points(), order(case))
+}
+
+/// On the ranks of `domain`.
+pub fn scheme_of_size(case: &Case, domain: &Domain, size: Size) -> Scheme {
+    scheme(case, domain.with_grid(grid_of_size(case, size)))
 }
 
 pub fn scheme(case: &Case, domain: Domain) -> Scheme {
@@ -63,7 +74,9 @@ pub fn settings(case: &Case) -> Settings {
 /// What a slab of this many rows takes, with its halos and padding.
 pub fn needed_bytes(case: &Case, rows: usize) -> f64 {
     let cells = (rows + 2 * case.scheme.space_order) as f64 * (case.grid.ny + 16) as f64;
-    cells * settings(case).bytes_per_cell() as f64
+    // While the grid grows, the integrator on the one before is still there.
+    let integrators = if case.grid.adapt { 2.0 } else { 1.0 };
+    integrators * cells * settings(case).bytes_per_cell() as f64
 }
 
 pub fn integrator(
@@ -93,7 +106,7 @@ pub fn next_step(
     integrator: &mut Integrator,
 ) -> Option<Step> {
     let control = StepControl {
-        accuracy: case.time.accuracy,
+        accuracy: case.time.accuracy * strictness_on_working_grid(case, integrator),
         dt_min: case.time.dt_min.unwrap_or(0.0),
         dt_max: case
             .time
@@ -104,6 +117,14 @@ pub fn next_step(
     let is_wanted = case.time.dt == StepSize::Auto && !timeline.is_finished(position);
     let proposal = is_wanted.then(|| integrator.propose_dt(position.time, &control));
     timeline.next(position, proposal)
+}
+
+/// The finest grid's own limits keep its steps far more accurate than was asked for. A coarse grid
+/// lacks those limits, and its errors have the longest to grow. So the step that the accuracy
+/// allows shrinks in proportion to the number of cells on a side.
+fn strictness_on_working_grid(case: &Case, integrator: &Integrator) -> f64 {
+    let order = if is_explicit(case) { 4 } else { case.scheme.time_order };
+    share_of_cells(case, size_of(integrator.scheme())).powf(order as f64 / 2.0)
 }
 
 /// No estimate from past steps foresees a pulse, so steps must sample a force that changes.

@@ -45,7 +45,7 @@ impl<T: Real> Inverse<T> {
         }
         let [(down_scan, reach), (up_scan, _)] = [&down, &up].map(|recursion| {
             let (transfer, reach) = Transfer::across(recursion, rows, blocks);
-            (Scan::new(&domain.team, recursion.direction, transfer, band, blocks), reach)
+            (Scan::new(domain, recursion.direction, transfer, band, blocks), reach)
         });
         Self { rows, down, up, down_scan, up_scan, reach, column: buffer(rows + band) }
     }

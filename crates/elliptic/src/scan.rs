@@ -5,7 +5,7 @@
 //! died out over the distance are left out of them. A wall is a row that lets nothing through.
 
 use bytemuck::{cast_slice, cast_slice_mut};
-use imhd_domain::{Buffer, Domain, Phase, Team, buffer};
+use imhd_domain::{Buffer, Domain, Phase, buffer};
 
 use crate::Real;
 use crate::modes::Block;
@@ -20,8 +20,10 @@ struct Round {
     inclusive: bool,
 }
 
-fn rounds(team: &Team, direction: Direction) -> impl Iterator<Item = Round> {
-    let (me, ranks) = (team.rank(), team.size());
+fn rounds(domain: &Domain, direction: Direction) -> impl Iterator<Item = Round> + use<> {
+    let me = domain.team.rank();
+    // A rank without rows is in no ring but its own.
+    let ranks = if domain.rows().is_empty() { 1 } else { domain.partition.owners() };
     (0..ranks.next_power_of_two().ilog2()).rev().map(move |round| {
         // The binary digits of P − 1, from the top, say how the ranks heard of grow.
         let (heard, inclusive) = ((ranks - 1) >> (round + 1), (ranks - 1) >> round & 1 == 1);
@@ -48,19 +50,19 @@ pub(crate) struct Scan<T> {
 impl<T: Real> Scan<T> {
     /// Runs the same rounds on the slabs' transfers. Collective.
     pub fn new(
-        team: &Team,
+        domain: &Domain,
         direction: Direction,
         own: Transfer,
         band: usize,
         blocks: usize,
     ) -> Self {
         let (mut heard, mut gaps) = (Transfer::identity(band, blocks), Vec::new());
-        for Round { upstream, downstream, inclusive } in rounds(team, direction) {
+        for Round { upstream, downstream, inclusive } in rounds(domain, direction) {
             let sent = if inclusive { own.after(&heard) } else { heard.clone() };
             let (gap, mut received, mut needed) = (heard.packed(), heard.clone(), [0]);
             let into = vec![(upstream, &mut received.entries[..])];
-            team.swap(vec![(downstream, &sent.entries[..])], into, || ());
-            team.swap(
+            domain.team.swap(vec![(downstream, &sent.entries[..])], into, || ());
+            domain.team.swap(
                 vec![(upstream, &[gap.len()][..])],
                 vec![(downstream, &mut needed[..])],
                 || (),
@@ -83,7 +85,7 @@ impl<T: Real> Scan<T> {
         let _timer = domain.timers.start(Phase::Communication);
         scans.iter_mut().for_each(|scan| scan.inflow.fill(Block::default()));
         let (mut outgoing, mut incoming) = (Vec::<Block<T>>::new(), Vec::<Block<T>>::new());
-        for (index, round) in rounds(&domain.team, direction).enumerate() {
+        for (index, round) in rounds(domain, direction).enumerate() {
             outgoing.clear();
             for scan in scans.iter() {
                 let (start, needed) = (outgoing.len(), scan.gaps[index].1);

@@ -35,6 +35,9 @@ pub enum Column {
     FluxSquared,
     MaxOmega,
     ProbeCurrent(usize),
+    /// Of the working grid.
+    CellsX,
+    CellsY,
 }
 
 const SINCE_VERSION_1: [(&str, Column); 14] = [
@@ -66,6 +69,8 @@ const SINCE_VERSION_2: [(&str, Column); 9] = [
     ("max_omega", MaxOmega),
 ];
 
+const SINCE_VERSION_3: [(&str, Column); 2] = [("nx", CellsX), ("ny", CellsY)];
+
 /// In the order of the file, with their names.
 pub fn columns(is_arakawa: bool, probes: &[&str]) -> Vec<(String, Column)> {
     let owned = |(name, column): (&str, Column)| (name.to_owned(), column);
@@ -78,6 +83,7 @@ pub fn columns(is_arakawa: bool, probes: &[&str]) -> Vec<(String, Column)> {
         .chain(at_probes('A', ProbeFlux))
         .chain(SINCE_VERSION_2.map(owned))
         .chain(at_probes('J', ProbeCurrent))
+        .chain(SINCE_VERSION_3.map(owned))
         .collect()
 }
 
@@ -87,7 +93,7 @@ pub fn column_names(is_arakawa: bool, probes: &[&str]) -> Vec<String> {
 
 impl Column {
     pub(crate) fn is_count(self) -> bool {
-        matches!(self, Step | Iterations)
+        matches!(self, Step | Iterations | CellsX | CellsY)
     }
 
     /// What stands in a row from before the column. Those runs had no ρs, force or projection.

@@ -24,7 +24,7 @@ pub use snapshot::{Hdf5File, Snapshot};
 pub use summary::{SolverCounts, Status, Summary};
 
 /// The version that this program writes, and the newest that it reads.
-pub const FORMAT_VERSION: u64 = 2;
+pub const FORMAT_VERSION: u64 = 3;
 
 #[derive(Debug, thiserror::Error)]
 pub enum FormatError {

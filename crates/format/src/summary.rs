@@ -54,6 +54,7 @@ pub struct Summary {
     pub energy_error: f64,
     pub unresolved_from: Option<f64>,
     pub history_lost_until: Option<f64>,
+    pub instruction_set: Option<String>,
     pub peak_memory_bytes: u64,
     pub phase_seconds: BTreeMap<String, f64>,
     pub versions: BTreeMap<String, String>,

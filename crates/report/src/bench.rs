@@ -25,6 +25,9 @@ pub struct BenchResult {
     /// The wall time of all timed steps together.
     pub step_seconds: f64,
     pub ns_per_cell_iteration: f64,
+    /// The mean over the working grids. Older results lack it, and stepped all nx × ny.
+    pub cells_per_iteration: Option<f64>,
+    pub instruction_set: Option<String>,
     pub phase_seconds: IndexMap<String, f64>,
     pub peak_bytes_per_cell: f64,
     /// This and the next two are those of the busiest rank.
@@ -59,7 +62,7 @@ impl BenchResult {
     }
 
     pub(crate) fn cells(&self) -> f64 {
-        self.nx as f64 * self.ny as f64
+        self.cells_per_iteration.unwrap_or(self.nx as f64 * self.ny as f64)
     }
 
     pub(crate) fn cells_per_rank(&self) -> f64 {

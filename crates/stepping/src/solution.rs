@@ -62,10 +62,4 @@ impl Solution {
         let rounded = [0, 1].map(|k| fields[k] + decayed + [self.coupling(), 1.0][k] * constants);
         Sizes { state: whole, fields, rounded: rounded.map(|it| if it > 0.0 { it } else { whole }) }
     }
-
-    /// The fastest decay that damping can cause on the grid.
-    pub fn fastest_decay(&self) -> f64 {
-        let square = self.scheme.largest_wavenumber_squared();
-        self.scheme.model.damping().map(|it| it.decay_rate(square)).into_iter().fold(0.0, f64::max)
-    }
 }

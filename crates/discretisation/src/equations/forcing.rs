@@ -61,6 +61,11 @@ impl Forcing {
         }
     }
 
+    /// At the time last set. Their halos are not current.
+    pub fn potentials(&self) -> impl Iterator<Item = &Field> {
+        self.forces.iter().flatten().map(|force| &force.potential)
+    }
+
     /// From now on fφ goes into the rate of φ as it is, which spares its curl and its halo.
     pub(super) fn drive_stream_function(&mut self) {
         self.forces.iter_mut().flatten().for_each(|force| force.curl = None);

@@ -1,7 +1,8 @@
 //! Restoring the invariants after an explicit step.
 //!
 //! φ and A are each changed by a small mix of both, which needs no solve, since their curls mix
-//! alike. A third shape keeps the magnetic helicity: a constant, or between walls half a sine.
+//! alike. A third shape keeps the magnetic helicity, where the scheme does: a constant, or between
+//! walls half a sine.
 
 mod least_change;
 
@@ -34,17 +35,27 @@ impl Advanced {
     pub fn energy(&self) -> f64 {
         self.products.energy()
     }
+
+    /// For a projection that need not keep the magnetic helicity.
+    pub(crate) fn with_free_helicity(mut self) -> Self {
+        self.products.helicities = [0.0, 0.0, 1.0];
+        self
+    }
 }
 
 impl Projection {
     /// Collective.
     pub fn new(scheme: &Scheme) -> Self {
-        let (domain, grid) = (&scheme.domain, &scheme.domain.grid);
+        // The shape does not vary along y.
+        let grid = &scheme.domain.grid;
+        let mut line = scheme.clone();
+        line.domain.grid.ny = 1;
+        let domain = &line.domain;
         let sine = |i: usize| (PI * (grid.x(i as f64) - grid.x0) / grid.lengths()[0]).sin();
         let mut shape =
             domain.sample(scheme.reach(), |i, _| if grid.walls { sine(i) } else { 1.0 });
         domain.exchange(&mut [&mut shape]);
-        let curl = scheme.minus_laplacian(&shape);
+        let curl = line.minus_laplacian(&shape);
         let mut shape_sums = from_fn(|k| {
             let term = |i: isize| {
                 let (g, curl) = (shape.row(i)[0], curl.row(i)[0]);
@@ -91,12 +102,25 @@ impl Projection {
     /// Adds twice the increment to the state, and measures it. Collective.
     pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Advanced {
         state.add_uniform_emf(dt);
+        self.change_and_measure(state, |state, i| self.scheme.add_to_row(state, 2.0, increment, i))
+    }
+
+    /// Collective.
+    pub(crate) fn measure(&self, state: &mut State) -> Advanced {
+        self.change_and_measure(state, |_, _| ())
+    }
+
+    fn change_and_measure(
+        &self,
+        state: &mut State,
+        change: impl Fn(&mut State, isize),
+    ) -> Advanced {
         use Moment::*;
         let (scheme, de2) = (&self.scheme, self.scheme.de2());
         let _timer = scheme.domain.timers.start(Phase::Advance);
         let (mut sums, mut with_shape) = (Moments::zero(), [0.0; 4]);
         for (i, &[g, curl]) in state.phi.all_rows().rev().zip(self.shape.iter().rev()) {
-            scheme.add_to_row(state, 2.0, increment, i);
+            change(state, i);
             if state.phi.own_rows().contains(&i) {
                 let row = Moments::of_row(scheme, state, i);
                 let terms =
@@ -122,7 +146,8 @@ impl Projection {
         let helicities =
             [sums[Phi] + de2 * sums[Omega], sums[Abar] - level * sums[Area], g + de2 * g_curl];
         let metrics = [metric(scheme.model.rho_s.powi(2)), metric(de2)];
-        Advanced { products: Products { metrics, helicities }, level }
+        let advanced = Advanced { products: Products { metrics, helicities }, level };
+        if scheme.keeps_magnetic_helicity() { advanced } else { advanced.with_free_helicity() }
     }
 }
 

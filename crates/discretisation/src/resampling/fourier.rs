@@ -33,11 +33,12 @@ impl Fourier {
     }
 
     pub fn apply(&self, line: &[f64]) -> Vec<f64> {
-        let mut modes: Vec<_> = line.iter().map(Complex::from).collect();
+        // A constant is left out, so that a line that hardly varies gains no round-off.
+        let mut modes: Vec<_> = line.iter().map(|value| Complex::from(value - line[0])).collect();
         self.forward.process(&mut modes);
         modes = modes.iter().zip(&self.factors).map(|(mode, factor)| mode * factor).collect();
         modes.resize(self.backward.len(), Complex::ZERO);
         self.backward.process(&mut modes);
-        modes.into_iter().map(|value| value.re).collect()
+        modes.into_iter().map(|value| value.re + line[0]).collect()
     }
 }

@@ -1,10 +1,11 @@
 //! Bringing a distributed field from other points onto the grid, one axis after the other.
 
+mod bandwidth;
 mod fourier;
 mod line;
 mod polynomial;
 
-use imhd_domain::{Field, Partition};
+use imhd_domain::{Field, Grid, Partition};
 
 use crate::{Axis, Scheme};
 use fourier::Fourier;
@@ -24,6 +25,8 @@ enum Resampling {
     /// Every new point is one of the old, with this index.
     Pick(Vec<usize>),
     Fourier(Fourier),
+    /// The same for a line that is odd about the walls, as a half of its period.
+    Sine(Fourier),
     Polynomial(Polynomial),
 }
 
@@ -64,13 +67,42 @@ impl Resampling {
         let new = |line: &[f64]| match self {
             Self::Pick(indices) => indices.iter().map(|&index| line[index]).collect(),
             Self::Fourier(fourier) => fourier.apply(line),
+            Self::Sine(fourier) => {
+                let mut values = fourier.apply(&with_mirror_image(line));
+                values.truncate(values.len() / 2);
+                values[0] = line[0];
+                values
+            }
             Self::Polynomial(polynomial) => polynomial.apply(line),
         };
         lines.chunks_exact(length).flat_map(new).collect()
     }
 }
 
+/// A whole period of a line that is odd about the walls, and begins on one.
+fn with_mirror_image(line: &[f64]) -> Vec<f64> {
+    let image = line[1..].iter().rev().map(|value| 2.0 * line[0] - value);
+    line.iter().copied().chain([line[0]]).chain(image).collect()
+}
+
 impl Scheme {
+    /// A potential on this grid, from one on a grid with the same box and spacing formula but other
+    /// numbers of cells. The interpolation is trigonometric in the indices, so it loses nothing of
+    /// a wave that both grids hold.
+    pub fn interpolate_potential(&self, from: &Grid, potential: &Field) -> Field {
+        let grid = &self.domain.grid;
+        let along = |old: usize, new: usize, has_walls: bool| match has_walls {
+            _ if old == new => Resampling::Pick((0..old).collect()),
+            true => Resampling::Sine(Fourier::new(2 * old, 2 * new, 0.0, usize::MAX)),
+            false => Resampling::Fourier(Fourier::new(old, new, 0.0, usize::MAX)),
+        };
+        let along = [along(from.nx, grid.nx, grid.walls), along(from.ny, grid.ny, false)];
+        let rows = potential.own_rows().map(|i| potential.row(i)).collect::<Vec<_>>().concat();
+        let mut field = self.resample_with(&along, [from.nx, from.ny], false, rows).field;
+        self.domain.exchange(&mut [&mut field]);
+        field
+    }
+
     /// Takes this rank's share of the rows on the lines `from`, as `Partition` deals them, to the
     /// vertices, or to the points half a cell ahead along the axes that are `staggered`.
     pub fn resample(&self, from: &[Line; 2], staggered: [bool; 2], rows: Vec<f64>) -> Samples {

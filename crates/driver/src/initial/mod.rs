@@ -14,7 +14,7 @@ use imhd_storage::{agree, from_root};
 
 use crate::error::Result;
 use crate::sampling::Vector;
-use crate::{console, memory, random, setup};
+use crate::{console, growth, memory, random, setup};
 use file::Source;
 
 pub struct Fields {
@@ -55,7 +55,13 @@ pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
         mode::add(case, seed, &scheme, &mut fields)?;
     }
     let state = scheme.state(fields.v, fields.b, fields.held_current);
-    let forcing = crate::forcing::of(case, &scheme, timeline.beginning().time)?;
+    let time = timeline.beginning().time;
+    let (scheme, state) = if case.grid.adapt {
+        growth::first_grid(case, scheme, state, time)?
+    } else {
+        (scheme, state)
+    };
+    let forcing = crate::forcing::of(case, &scheme, time)?;
     Ok((setup::integrator(case, scheme, state, forcing)?, timeline))
 }
 

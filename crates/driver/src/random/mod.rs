@@ -80,7 +80,9 @@ impl Random {
         rows: impl Iterator<Item = usize>,
     ) -> Result<Option<Self>> {
         let (key, Some(field)) = case.random_fields()[stream] else { return Ok(None) };
-        let band = Band::new(key, field, grid)?;
+        // The field is the same on every working grid, which lacks only modes below round-off.
+        let mut band = Band::new(key, field, &setup::grid(case))?;
+        band.modes.retain(|mode| 2 * mode.n < grid.ny);
         if let Some(left_out) = band.first_left_out {
             console::warn(format!(
                 "{key}.k: this grid lacks some of the band's modes, from k = {:.4}, so a finer \

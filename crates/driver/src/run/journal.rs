@@ -147,6 +147,7 @@ fn summary(run: &Run, status: Status, reason: Option<String>, peak_memory: f64) 
         energy_error: ledger.energy_error,
         unresolved_from: ledger.unresolved_from,
         history_lost_until: ledger.history_lost_until,
+        instruction_set: Some(imhd_domain::instruction_set().to_owned()),
         peak_memory_bytes: peak_memory as u64,
         phase_seconds: ledger.phase_seconds.clone(),
         versions: versions.map(|(name, version)| (name.to_owned(), version.to_owned())).into(),

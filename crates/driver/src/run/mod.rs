@@ -27,6 +27,7 @@ use imhd_storage::Folder;
 
 use crate::cli::{self, DEFAULT_CASE};
 use crate::error::{Error, Exit, Result};
+use crate::growth::Growth;
 use crate::{launch, setup};
 use journal::Journal;
 use long_step::LongStep;
@@ -60,7 +61,9 @@ struct Run<'a> {
     domain: &'a Domain,
     folder: &'a Folder,
     timeline: Timeline,
+    /// On the working grid. `domain` has the finest.
     integrator: Integrator,
+    growth: Growth<'a>,
     ledger: Ledger,
 }
 
@@ -130,6 +133,9 @@ impl Job<'_> {
             let Some(step) = setup::next_step(case, timeline, &ledger.position, integrator) else {
                 return self.write_last_state().map(|()| Ending::TimeReached);
             };
+            if self.grow_before(&step)? {
+                continue;
+            }
             let seconds = match self.try_step(&step)? {
                 Tried::Taken { seconds } => seconds,
                 Tried::ToBeRepeated => continue,
@@ -152,13 +158,21 @@ impl Job<'_> {
         self.write_last_state().map(|()| Ending::ConditionMet)
     }
 
+    fn grow_before(&mut self, step: &Step) -> Result<bool> {
+        let Run { integrator, growth, ledger, .. } = &mut self.run;
+        let started = Instant::now();
+        let has_grown = growth.before_step(integrator, &ledger.position, step.dt);
+        ledger.step_seconds += started.elapsed().as_secs_f64();
+        has_grown.map_err(|error| self.save_last_good_state(error))
+    }
+
     fn try_step(&mut self, step: &Step) -> Result<Tried> {
         self.ringing.before_step(&self.run, step.dt);
-        let Run { case, domain, folder, timeline, integrator, ledger } = &mut self.run;
+        let Run { case, domain, folder, timeline, integrator, growth, ledger } = &mut self.run;
         let (time, started) = (ledger.position.time, Instant::now());
         let host =
             LongStep::new(domain, folder, timeline, ledger, &mut self.watch, &mut self.progress);
-        let outcome = match integrator.step(time, step.dt, &host) {
+        let mut outcome = match integrator.step(time, step.dt, &host) {
             Ok(outcome) => outcome,
             Err(Failure::Interrupted) => return host.verdict().map(Tried::Interrupted),
             Err(failure) => {
@@ -166,6 +180,7 @@ impl Job<'_> {
                 return Err(self.save_last_good_state(error));
             }
         };
+        growth.after_step(integrator, time, step.dt, &mut outcome)?;
         let seconds = started.elapsed().as_secs_f64();
         ledger.count_work(&outcome, seconds);
         if outcome.must_be_repeated {
@@ -256,7 +271,7 @@ impl Job<'_> {
         self.journal.sync(&mut self.run)?;
         record::save(&self.run)?;
         self.run.ledger.checkpoint_step = step;
-        self.watch.checkpointed(record::fields(&self.run.integrator).len(), started);
+        self.watch.checkpointed(&self.run, started);
         Ok(())
     }
 }

@@ -1,7 +1,7 @@
 //! How the history's columns and the snapshots' fields are computed.
 
 use imhd_case::{Case, Form};
-use imhd_discretisation::Axis;
+use imhd_discretisation::{Axis, Increment, Scheme, State};
 use imhd_domain::Field;
 use imhd_format::{Column, FIELDS, HELD_CURRENT, Quantity, Vector};
 use imhd_stepping::Integrator;
@@ -10,6 +10,7 @@ use imhd_storage::Snapshot;
 use super::Run;
 use super::record::Checks;
 use crate::error::Result;
+use crate::growth::size_of;
 
 pub fn columns(case: &Case) -> Vec<(String, Column)> {
     let probes: Vec<&str> = case.output.probes.iter().map(|probe| probe.name.as_str()).collect();
@@ -18,14 +19,14 @@ pub fn columns(case: &Case) -> Vec<(String, Column)> {
 
 /// The value of each column now. Collective if there are probes.
 pub fn row(
-    Run { case, integrator, ledger, .. }: &Run,
+    Run { case, domain, integrator, ledger, .. }: &Run,
     Checks { divergences, grid_scale }: Checks,
     columns: &[(String, Column)],
 ) -> Vec<f64> {
     let (scheme, state) = (integrator.scheme(), integrator.state());
     let diagnostics = integrator.diagnostics();
     let points: Vec<_> = case.output.probes.iter().map(|probe| [probe.x, probe.y]).collect();
-    let (flux, current) = (scheme.probe(state, &points), scheme.probe_current(state, &points));
+    let probed = scheme.probe(state, &domain.grid, &points);
     let value = |column| match column {
         Column::Step => ledger.position.step as f64,
         Column::Time => ledger.position.time,
@@ -41,7 +42,7 @@ pub fn row(
         Column::MaxDivB => divergences[1],
         Column::MaxCurrent => diagnostics.max_current,
         Column::AbarSquared => diagnostics.abar_squared,
-        Column::ProbeFlux(probe) => flux[probe],
+        Column::ProbeFlux(probe) => probed[probe].a,
         Column::GridScaleX => grid_scale[0],
         Column::GridScaleY => grid_scale[1],
         Column::ThermalEnergy => diagnostics.thermal_energy,
@@ -51,14 +52,21 @@ pub fn row(
         Column::CurrentSquared => diagnostics.current_squared,
         Column::FluxSquared => diagnostics.a_squared,
         Column::MaxOmega => diagnostics.max_omega,
-        Column::ProbeCurrent(probe) => current[probe],
+        Column::ProbeCurrent(probe) => probed[probe].current,
+        Column::CellsX => scheme.domain.grid.nx as f64,
+        Column::CellsY => scheme.domain.grid.ny as f64,
     };
     columns.iter().map(|&(_, column)| value(column)).collect()
 }
 
 /// Returns the names of the fields that the case chose.
 pub fn write_snapshot(run: &Run) -> Result<Vec<&'static str>> {
-    let (position, state) = (&run.ledger.position, run.integrator.state());
+    let position = &run.ledger.position;
+    let working = run.integrator.scheme();
+    let finest = run.growth.finest();
+    let regridded = (size_of(working) != size_of(finest))
+        .then(|| finest.regrid(working, run.integrator.state()).state);
+    let state = regridded.as_ref().unwrap_or(run.integrator.state());
     let is_chosen = |name| run.case.output.fields.iter().any(|chosen| chosen == name);
     let chosen = FIELDS.iter().copied().filter(|field| is_chosen(field.name));
     let held = state.held_current.is_some().then_some(HELD_CURRENT);
@@ -72,12 +80,28 @@ pub fn write_snapshot(run: &Run) -> Result<Vec<&'static str>> {
         mean_b: state.mean_b,
         fields: &chosen.clone().chain(held).collect::<Vec<_>>(),
     };
-    snapshot.write(run.domain, run.folder, |quantity| compute(&run.integrator, quantity))?;
+    snapshot.write(run.domain, run.folder, |quantity| {
+        compute(finest, state, &run.integrator, quantity)
+    })?;
     Ok(chosen.map(|field| field.name).collect())
 }
 
-fn compute(integrator: &Integrator, quantity: Quantity) -> Field {
-    let (scheme, state) = (integrator.scheme(), integrator.state());
+/// From the end of the last step back to its middle, on the grid of `scheme`.
+fn back_to_midpoint(scheme: &Scheme, integrator: &Integrator) -> Increment {
+    let last = integrator.last_increment();
+    let mut back = scheme.zero_increment();
+    for (back, last) in back.fields().into_iter().zip([&last.phi, &last.a]) {
+        let last = scheme.interpolate_potential(&integrator.scheme().domain.grid, last);
+        for i in last.own_rows() {
+            back.write_row(i, |row| row.iter_mut().zip(last.row(i)).for_each(|(a, b)| *a = -b));
+        }
+    }
+    scheme.domain.exchange(&mut back.fields());
+    back
+}
+
+/// `scheme` and `state` are on the case's grid, and the integrator may be on a coarser one.
+fn compute(scheme: &Scheme, state: &State, integrator: &Integrator, quantity: Quantity) -> Field {
     let component = |vector, axis| match vector {
         Vector::Velocity => scheme.component(&state.phi, state.mean_v, axis),
         Vector::MagneticField => {
@@ -92,7 +116,7 @@ fn compute(integrator: &Integrator, quantity: Quantity) -> Field {
         Quantity::Vorticity => state.omega.clone(),
         Quantity::Current => state.current.clone(),
         Quantity::HeldCurrent => state.held_current.clone().unwrap_or_else(|| scheme.zeros()),
-        Quantity::Pressure => integrator.pressure(),
+        Quantity::Pressure => scheme.pressure(state, back_to_midpoint(scheme, integrator)),
         Quantity::AlongX(vector) => component(vector, Axis::X),
         Quantity::AlongY(vector) => component(vector, Axis::Y),
     }

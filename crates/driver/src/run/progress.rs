@@ -2,13 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use imhd_case::{Readable, Timeline};
+use imhd_case::{Case, Readable, StepSize, Timeline};
 use imhd_format::Status;
 use imhd_stepping::{Failure, Outcome};
 
 use super::Run;
 use super::record::Ledger;
 use crate::console::{self, clock, count};
+use crate::growth::{Size, share_of_cells, size_of};
 
 const BAR_WIDTH: usize = 16;
 const BAR_INTERVAL: Duration = Duration::from_millis(200);
@@ -34,7 +35,8 @@ pub struct Progress {
 impl Progress {
     pub fn new(Run { case, domain, folder, timeline, ledger, .. }: &Run) -> Self {
         console::say(format_args!(
-            "Running {} × {} cells on {} to t = {}, in {}.",
+            "Running {}{} × {} cells on {} to t = {}, in {}.",
+            if case.grid.adapt { "up to " } else { "" },
             case.grid.nx,
             case.grid.ny,
             count(domain.team.size(), "rank"),
@@ -71,13 +73,15 @@ impl Progress {
         let pace = self.pace.map_or(latest, |pace| (pace + weight * latest) / (1.0 + weight));
         (self.last, self.pace) = ((now, done), Some(pace));
 
+        let size @ [nx, ny] = size_of(run.integrator.scheme());
+        let grid = if run.case.grid.adapt { format!("  grid {nx} × {ny}") } else { String::new() };
         let line = format!(
-            "t = {:.6}  step {}  {}  energy error {:.0e}  {} left",
+            "t = {:.6}  step {}{grid}  {}  energy error {:.0e}  {} left",
             Readable(position.time),
             position.step,
             count(iterations, "iteration"),
             run.ledger.energy_error,
-            clock((1.0 - done) / pace),
+            clock(slowdown_to_come(run.case, size) * (1.0 - done) / pace),
         );
         self.show(done, &line);
     }
@@ -160,4 +164,12 @@ impl Progress {
             ),
         });
     }
+}
+
+/// How much slower the rest of the run will be than it is now, if the working grid grows at a steady
+/// rate to be the finest at the end. Automatic steps shrink with the cells.
+fn slowdown_to_come(case: &Case, size: Size) -> f64 {
+    let power = if case.time.dt == StepSize::Auto { 1.5 } else { 1.0 };
+    let at_the_end = share_of_cells(case, size).powf(-power);
+    if at_the_end > 1.0 { (at_the_end - 1.0) / at_the_end.ln() } else { 1.0 }
 }

@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Run;
 use crate::error::Result;
+use crate::growth::{Size, size_of};
 use crate::{memory, setup};
 
 /// The datasets of a state. The last is there only with `hold_equilibrium`.
@@ -138,6 +139,10 @@ impl Ledger {
 pub struct Record {
     pub case: serde_json::Value,
     pub ledger: Ledger,
+    /// The working grid of the fields, and that of the next step. Before version 3, both were the
+    /// case's.
+    size: Option<Size>,
+    pub next_size: Option<Size>,
     mean_v: [f64; 2],
     mean_b: [f64; 2],
     dissipated_energy: f64,
@@ -167,6 +172,8 @@ pub fn save(run: &Run) -> Result<()> {
     let record = Record {
         case: run.case.to_value(),
         ledger: run.ledger.clone(),
+        size: Some(size_of(run.integrator.scheme())),
+        next_size: Some(run.growth.wanted()),
         mean_v: state.mean_v,
         mean_b: state.mean_b,
         dissipated_energy: state.dissipated_energy,
@@ -178,14 +185,17 @@ pub fn save(run: &Run) -> Result<()> {
         memory: serde_json::json!(run.integrator.memory()),
     };
     let step = run.ledger.position.step;
-    Ok(Checkpoint::write(run.domain, run.folder, step, &record, &fields(&run.integrator))?)
+    let working = &run.integrator.scheme().domain;
+    Ok(Checkpoint::write(working, run.folder, step, &record, &fields(&run.integrator))?)
 }
 
 impl Record {
     /// The integrator as it was, but with the settings of `case`.
     pub fn restore(&self, file: &Checkpoint, case: &Case, domain: &Domain) -> Result<Integrator> {
         memory::require(domain, "grid", setup::needed_bytes(case, domain.rows().len()))?;
-        let scheme = setup::scheme(case, domain.clone());
+        let size = self.size.unwrap_or([case.grid.nx, case.grid.ny]);
+        let scheme = setup::scheme_of_size(case, domain, size);
+        let domain = &scheme.domain.clone();
         let read = |name| -> Result<Field> {
             let mut field = scheme.zeros();
             file.read(domain, name, &mut field)?;

@@ -11,6 +11,7 @@ use imhd_domain::{Field, Phase};
 
 use super::Run;
 use crate::console;
+use crate::growth::{Size, size_of};
 
 /// Two steps in this many are watched, which costs less than a hundredth of the time.
 const PERIOD: u64 = 128;
@@ -27,8 +28,10 @@ const AMPLITUDE: f64 = 0.01;
 const ACCURATE: f64 = 0.2;
 
 pub struct Ringing {
-    /// The rate of the stiffest mode on the grid, or 0 if there is nothing more to say.
-    fastest: f64,
+    /// False once there is nothing more to say.
+    is_watching: bool,
+    /// The working grid that the differences are on.
+    size: Size,
     period: u64,
     steps: u64,
     /// The second differences of ω and J, while they are being added up.
@@ -39,18 +42,23 @@ impl Ringing {
     pub fn new(Run { case, integrator, .. }: &Run) -> Self {
         let can_ring =
             case.time.dt != StepSize::Auto && case.scheme.integrator == Integrator::Variational;
-        let (scheme, k2) = (integrator.scheme(), integrator.scheme().largest_wavenumber_squared());
-        let [of_flow, of_field] = scheme.model.damping().map(|it| it.decay_rate(k2));
-        let fastest = if can_ring { of_flow.max(of_field) } else { 0.0 };
         let period = if integrator.has_steady_forces() { PERIOD } else { FORCED_PERIOD };
-        Self { fastest, period, steps: 0, differences: None }
+        Self {
+            is_watching: can_ring,
+            size: size_of(integrator.scheme()),
+            period,
+            steps: 0,
+            differences: None,
+        }
     }
 
     pub fn before_step(&mut self, run: &Run, dt: f64) {
-        if dt > LONGER * run.ledger.dt {
+        let size = size_of(run.integrator.scheme());
+        if std::mem::replace(&mut self.size, size) != size || dt > LONGER * run.ledger.dt {
             (self.steps, self.differences) = (0, None);
         }
-        if self.steps.is_multiple_of(self.period) && self.fastest * dt > 2.0 {
+        let is_due = self.is_watching && self.steps.is_multiple_of(self.period);
+        if is_due && run.integrator.scheme().fastest_decay() * dt > 2.0 {
             self.differences = Some(curls(run).map(Field::clone));
         }
     }
@@ -72,7 +80,7 @@ impl Ringing {
         if !is_midway || run.ledger.position.step == 1 {
             self.judge(run, &differences);
         }
-        if is_midway && self.fastest > 0.0 {
+        if is_midway && self.is_watching {
             add(&mut differences, -1.0);
             self.differences = Some(differences);
         }
@@ -98,19 +106,19 @@ impl Ringing {
                      of {} will do, or time.dt = auto",
                     Readable(ledger.position.time),
                     Readable(ledger.dt),
-                    Readable(self.step_that_will_do(rate, slowest)),
+                    Readable(step_that_will_do(rate, slowest, scheme.fastest_decay())),
                 ));
-                self.fastest = 0.0;
+                self.is_watching = false;
                 return;
             }
         }
     }
+}
 
-    /// Modes that ring need not be followed, if they vanish at once. The slowest must be.
-    fn step_that_will_do(&self, ringing: f64, slowest: f64) -> f64 {
-        let without_ringing = (2.0 / self.fastest).min(ACCURATE / slowest);
-        rounded_down((ACCURATE / ringing).max(without_ringing))
-    }
+/// Modes that ring need not be followed, if they vanish at once. The slowest must be.
+fn step_that_will_do(ringing: f64, slowest: f64, fastest: f64) -> f64 {
+    let without_ringing = (2.0 / fastest).min(ACCURATE / slowest);
+    rounded_down((ACCURATE / ringing).max(without_ringing))
 }
 
 fn curls<'a>(run: &'a Run) -> [&'a Field; 2] {

@@ -8,6 +8,7 @@ use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError, agree, fr
 use super::Run;
 use super::record::{Ledger, Record};
 use crate::error::{Error, Result};
+use crate::growth::{Growth, size_of};
 use crate::{cli, console, initial};
 
 /// The run, with its folder ready and, on the first rank, locked. `None` if it is already finished.
@@ -57,7 +58,8 @@ impl<'a> Place<'a> {
         }
         let (integrator, timeline) = initial::begin(case, domain)?;
         let ledger = Ledger::new(timeline.beginning(), integrator.diagnostics().energy());
-        Ok(Run { case, domain, folder, timeline, integrator, ledger })
+        let growth = Growth::new(case, domain, size_of(integrator.scheme()), ledger.position.time)?;
+        Ok(Run { case, domain, folder, timeline, integrator, growth, ledger })
     }
 
     fn resume(&self, earlier: &EarlierRun) -> Result<Option<Run<'a>>> {
@@ -92,10 +94,12 @@ impl<'a> Place<'a> {
         }
         let timeline = Timeline::new(case, position.start)?;
         let integrator = record.restore(&checkpoint, case, domain)?;
+        let wanted = record.next_size.unwrap_or(size_of(integrator.scheme()));
+        let growth = Growth::new(case, domain, wanted, position.time)?;
         let mut ledger = record.ledger;
         ledger.checkpoint_step = Some(position.step);
         console::say(format!("Resuming from step {}, t = {time}.", position.step));
-        Ok(Some(Run { case, domain, folder, timeline, integrator, ledger }))
+        Ok(Some(Run { case, domain, folder, timeline, integrator, growth, ledger }))
     }
 
     fn newest_whole_checkpoint(&self, steps: &[u64]) -> Result<Checkpoint> {

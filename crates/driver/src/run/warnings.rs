@@ -6,6 +6,7 @@ use imhd_format::UNRESOLVED;
 use super::Run;
 use super::record::Ledger;
 use crate::console;
+use crate::growth::size_of;
 
 /// The part of the energy that the projection may move in all. In the Orszag–Tang vortex it moves
 /// 3e-8 while the flow is resolved, and 3e-4 when it is far from that.
@@ -19,7 +20,14 @@ const NONLINEAR: f64 = 1e-2;
 pub fn measure_resolution(Run { case, ledger, integrator, .. }: &mut Run) -> [f64; 2] {
     let grid_scale = integrator.scheme().grid_scale(integrator.state(), integrator.diagnostics());
     if ledger.unresolved_from.is_none() {
-        check_resolution(case, ledger, grid_scale);
+        // An axis that is not yet at its finest will grow instead.
+        let size = size_of(integrator.scheme());
+        let is_finest = [size[0] == case.grid.nx, size[1] == case.grid.ny];
+        check_resolution(
+            case,
+            ledger,
+            [0, 1].map(|axis| f64::from(is_finest[axis]) * grid_scale[axis]),
+        );
     }
     grid_scale
 }

@@ -11,11 +11,15 @@ use signal_hook::flag;
 
 use super::{Run, record, slurm};
 use crate::error::Result;
+use crate::growth::{share_of_cells, size_of};
 
 /// Steps shorter than this share a reduction, but never so many that slower ones would delay a
 /// stop.
 const SECONDS_BETWEEN_LOOKS: f64 = 0.005;
 const MOST_STEPS_BETWEEN_LOOKS: f64 = 16.0;
+
+/// A change of grid takes about as long as this many explicit steps.
+const STEPS_PER_GROWTH: f64 = 3.0;
 
 const STOP_FILE_INTERVAL: Duration = Duration::from_millis(250);
 
@@ -86,6 +90,13 @@ fn fields_to_write(run: &Run) -> usize {
     run.case.output.fields.len() + record::fields(&run.integrator).len()
 }
 
+/// As a multiple of the last steps'.
+fn cost_of_next_step(Run { case, integrator, growth, .. }: &Run) -> f64 {
+    let size = size_of(integrator.scheme());
+    let ratio = share_of_cells(case, growth.wanted()) / share_of_cells(case, size);
+    if growth.wanted() == size { 1.0 } else { ratio * (1.0 + STEPS_PER_GROWTH) }
+}
+
 /// The clocks are each rank's own; only a look makes a decision of them.
 pub struct Watch {
     signals: Signals,
@@ -140,7 +151,7 @@ impl Watch {
             f64::from(written.is_err()),
             self.step_seconds,
         ];
-        let stepping = self.step_seconds.max(SECONDS_BETWEEN_LOOKS);
+        let stepping = (cost_of_next_step(run) * self.step_seconds).max(SECONDS_BETWEEN_LOOKS);
         let stop = self.agree_on_stop(run.domain, run.folder, stepping, &mut shared);
         let [checkpoint, failed, step_seconds] = shared;
         if failed > 0.0 {
@@ -194,8 +205,12 @@ impl Watch {
         self.seconds_per_field = Some(seconds.max(0.9 * self.seconds_per_field.unwrap_or(0.0)));
     }
 
-    pub fn checkpointed(&mut self, fields: usize, started: Instant) {
-        self.wrote(fields, started);
+    pub fn checkpointed(&mut self, run: &Run, started: Instant) {
+        // The fields of a coarser grid say little about the time that the finest's will take.
+        if size_of(run.integrator.scheme()) == size_of(run.growth.finest()) {
+            self.wrote(record::fields(&run.integrator).len(), started);
+        }
+        self.last_in_touch = Instant::now();
         self.last_checkpoint = Instant::now();
     }
 

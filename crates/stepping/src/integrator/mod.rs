@@ -4,7 +4,6 @@ mod proposal;
 mod restart;
 
 use imhd_discretisation::{Diagnostics, Forcing, Increment, Scheme, State};
-use imhd_domain::Field;
 
 pub use self::restart::Memory;
 use crate::attempt::Attempt;
@@ -189,14 +188,13 @@ impl Integrator {
         result
     }
 
-    /// P at the midpoint of the step just taken, or of the state itself before the first step.
-    pub fn pressure(&self) -> Field {
-        let mut back = self.last_increment().clone();
-        back.fields().into_iter().for_each(|field| field.apply(|change| -change));
-        self.scheme().pressure(self.state(), back)
+    /// The highest frequency on the grid.
+    pub fn fastest_wave(&self) -> f64 {
+        self.solution.survey.waves.fastest
     }
 
-    fn last_increment(&self) -> &Increment {
+    /// Half the change of the step just taken, and zero before the first.
+    pub fn last_increment(&self) -> &Increment {
         self.whole_increment.as_ref().unwrap_or(match &self.rule {
             Rule::Variational(rule) => &rule.predictors[0].increments[0],
             Rule::Explicit(rule) => &rule.increment,

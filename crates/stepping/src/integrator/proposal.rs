@@ -23,6 +23,11 @@ impl Integrator {
         *self.proposed_dt.insert(control.bound(dt.min(limit)))
     }
 
+    /// Goes on with the step size that another integrator has come to, but at most with `longest`.
+    pub fn inherit_dt(&mut self, other: &Self, longest: f64) {
+        self.proposed_dt = other.proposed_dt.map(|dt| dt.min(longest));
+    }
+
     /// After a step of `taken`, which an output time may have made shorter than was proposed. A
     /// variational step keeps its bits unless a change pays.
     pub(super) fn next_proposal(&self, taken: f64, outcome: &Outcome) -> Option<f64> {

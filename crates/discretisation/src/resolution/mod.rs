@@ -4,10 +4,15 @@
 //! follows. It is scaled so that a wave that advances by θ per cell has sin(θ/2) to that order: 1
 //! for a zigzag. It counts cells, not lengths, so it holds on any grid.
 
+mod change;
+mod variation;
+
 use imhd_domain::{Field, Phase, kernel};
 
+pub use self::variation::Variation;
 use crate::reduce::larger;
-use crate::{Diagnostics, Order, Scheme, State};
+use crate::stencil::{Stencil, with_stencil};
+use crate::{Diagnostics, Scheme, State};
 
 /// A curl below this, in units of the run's rms field over a cell, may be what the solver's
 /// tolerance of 1e-13 has left over many steps.
@@ -20,11 +25,7 @@ impl Scheme {
         let mut largest = [0.0_f64; 2];
         let scales = self.curl_scales(state, diagnostics);
         for (curl, scale) in [&state.omega, &state.current].into_iter().zip(scales) {
-            let differences = match self.model.order {
-                Order::Second => largest_differences(curl, [1.0 / 4.0]),
-                Order::Fourth => largest_differences(curl, [4.0 / 16.0, -1.0 / 16.0]),
-                Order::Sixth => largest_differences(curl, [15.0 / 64.0, -6.0 / 64.0, 1.0 / 64.0]),
-            };
+            let differences = with_stencil!(self, |s| largest_differences(s, curl));
             largest = [0, 1].map(|axis| largest[axis].max(differences[axis] / scale));
         }
         let _timer = self.domain.timers.start(Phase::Communication);
@@ -44,6 +45,12 @@ impl Scheme {
         [diagnostics.max_omega.max(current), current]
     }
 
+    /// The fastest decay that damping can cause on the grid.
+    pub fn fastest_decay(&self) -> f64 {
+        let square = self.largest_wavenumber_squared();
+        self.model.damping().map(|it| it.decay_rate(square)).into_iter().fold(0.0, f64::max)
+    }
+
     /// A bound on the eigenvalues of −L.
     pub fn largest_wavenumber_squared(&self) -> f64 {
         let grid = &self.domain.grid;
@@ -53,22 +60,31 @@ impl Scheme {
     }
 }
 
-/// Along x and y, over the own rows. The weights are of the second differences across 1, 2 and 3
-/// cells.
+/// The weights of the point itself, and of the pairs 1, 2 and 3 cells from it, in the measure.
+#[inline(always)]
+fn measure_weights<const R: usize>() -> (f64, [f64; R]) {
+    let all =
+        [[-0.25, 0.0, 0.0], [-0.25, 1.0 / 16.0, 0.0], [-15.0 / 64.0, 6.0 / 64.0, -1.0 / 64.0]];
+    let pairs: [f64; R] = std::array::from_fn(|k| all[R - 1][k]);
+    (-2.0 * pairs.iter().sum::<f64>(), pairs)
+}
+
+/// Along x and y, over the own rows.
 #[kernel]
-fn largest_differences<const R: usize>(field: &Field, weights: [f64; R]) -> [f64; 2] {
+fn largest_differences<const R: usize, const Q: usize>(
+    stencil: &Stencil<R, Q>,
+    field: &Field,
+) -> [f64; 2] {
+    let (own, pairs) = measure_weights();
     let mut largest = [0; 2];
     for i in field.own_rows().rev() {
         let centre = field.row(i);
-        for (most, [di, dj]) in largest.iter_mut().zip([[1, 0], [0, 1]]) {
-            let line = |by: isize| &field.shifted_row(i + by * di, by * dj)[..centre.len()];
-            let pair = |k: usize| (line(k.min(R) as isize), line(-(k.min(R) as isize)));
-            let pairs = [pair(1), pair(2), pair(3)];
-            for j in 0..centre.len() {
-                let term =
-                    |k: usize| weights[k] * (2.0 * centre[j] - (pairs[k].0[j] + pairs[k].1[j]));
-                *most = larger(*most, (1..R).fold(term(0), |sum, k| sum + term(k)));
-            }
+        let stencil = stencil.on_row(FMA, i, centre.len());
+        let along_x = stencil.dx(field);
+        let along_y = stencil.dy(field);
+        for j in 0..centre.len() {
+            largest[0] = larger(largest[0], FMA.of(own, centre[j], along_x.sum_at(pairs, j)));
+            largest[1] = larger(largest[1], FMA.of(own, centre[j], along_y.sum_at(pairs, j)));
         }
     }
     largest.map(|bits| f64::from_bits(bits as u64))

@@ -1,0 +1,76 @@
+//! The first working grid. It is judged on the finest, where aliasing cannot hide anything.
+
+use imhd_case::Case;
+use imhd_discretisation::{Axis, Regridded, Scheme, State};
+use imhd_domain::Field;
+
+use super::{Size, ladders, size_of};
+use crate::error::Result;
+use crate::{forcing, setup};
+
+/// Cells for the shortest wave. The product of two such waves still has three.
+const CELLS_PER_WAVE: f64 = 6.0;
+
+/// A change of grid may disturb a background by this part of the perturbation on it. A probe could
+/// not tell the two apart.
+const LARGEST_DISTURBANCE: f64 = 1e-3;
+
+/// A smaller part of a potential is its round-off, and no perturbation.
+const ROUND_OFF: f64 = 1e-14;
+
+/// From the initial state on the finest grid to that on the first. Collective.
+pub fn first_grid(case: &Case, finest: Scheme, state: State, time: f64) -> Result<(Scheme, State)> {
+    let mut forces = forcing::of(case, &finest, time)?;
+    forces.set_time(&finest, time);
+    let a = finest.stored_vector_potential(&state);
+    let equilibrium = state.held_current.clone().map(|held| finest.solve_poisson(held));
+    let potentials = [&state.phi, &a].into_iter().chain(&equilibrium).chain(forces.potentials());
+    let mut size = size_for_waves(case, &finest, potentials, [0; 2]);
+
+    let [phi, a] = [&state.phi, &a].map(|potential| finest.variation(potential));
+    let along = [0, 1].map(|axis| phi.along[axis].max(a.along[axis]));
+    let background = usize::from(along[1] > along[0]);
+    let perturbation = along[1 - background] / along[background];
+
+    let ladders = ladders(case);
+    while size != size_of(&finest) {
+        let scheme = setup::scheme_of_size(case, &finest.domain, size);
+        // So few cells may not follow the spacing formula at all.
+        if scheme.domain.grid.finest() <= 0.0 {
+            size[0] = ladders[0].at_least(size[0] as f64 + 1.0);
+            continue;
+        }
+        let Regridded { state, disturbance } = scheme.regrid(&finest, &state);
+        let roughness = scheme.grid_scale(&state, &scheme.survey(&state).diagnostics);
+        let mut excess = [0, 1].map(|axis| ladders[axis].excess(size[axis], roughness[axis]));
+        if perturbation > ROUND_OFF {
+            let too_large = disturbance / (LARGEST_DISTURBANCE * perturbation);
+            excess[background] = excess[background].max(too_large);
+        }
+        let grown = [0, 1].map(|axis| ladders[axis].grown(size[axis], excess[axis]));
+        if std::mem::replace(&mut size, grown) == grown {
+            return Ok((scheme, state));
+        }
+    }
+    Ok((finest, state))
+}
+
+/// The least size, from `size` on, that holds every wave of these potentials on the finest grid.
+pub(super) fn size_for_waves<'a>(
+    case: &Case,
+    finest: &Scheme,
+    potentials: impl Iterator<Item = &'a Field>,
+    mut size: Size,
+) -> Size {
+    for potential in potentials {
+        for ((axis, ladder), cells) in
+            [Axis::X, Axis::Y].into_iter().zip(ladders(case)).zip(&mut size)
+        {
+            if *cells < ladder.finest {
+                let needed = CELLS_PER_WAVE * finest.most_waves(potential, axis);
+                *cells = ladder.at_least(needed).max(*cells);
+            }
+        }
+    }
+    size
+}

@@ -1,0 +1,161 @@
+//! The working grid of `grid.adapt`: it starts coarse, and grows towards the case's own.
+//!
+//! A loop calls `before_step` and `after_step` around each try at a step. To grow, they build the
+//! integrator anew. On the finest grid, and so without `grid.adapt`, they do nothing.
+
+mod first;
+mod ladder;
+
+use imhd_case::{Case, Position};
+use imhd_discretisation::{Forcing, Scheme, State};
+use imhd_domain::{Domain, Phase};
+use imhd_stepping::{Integrator, Outcome};
+
+pub use self::first::first_grid;
+use self::ladder::Ladder;
+use crate::error::Result;
+use crate::{forcing, setup};
+
+/// The cells along x and along y.
+pub type Size = [usize; 2];
+
+/// A step within the explicit limit moves nothing by more than two cells, so only one in this many
+/// is judged. That costs a twentieth of the time.
+const STEPS_PER_LOOK: u64 = 4;
+
+/// A step of more than this times the fastest wave's period over 2π is beyond that limit.
+const LONG_STEP: f64 = 3.0;
+
+/// On a grid this many times smaller than the finest, it costs nothing to judge every step.
+const FAR_COARSER: f64 = 16.0;
+
+/// A step that leaves this many times the roughness allowed is taken again on the finer grid. A
+/// flow that sharpens by itself leaves less than twice.
+const OVERSHOOT: f64 = 4.0;
+
+/// When one axis must grow, the other comes along from this part of its limit on. It would follow
+/// within a few steps, at the cost of another change of grid.
+const NEARLY_DUE: f64 = 0.7;
+
+pub struct Growth<'a> {
+    case: &'a Case,
+    finest: Scheme,
+    /// The size on which the next step is to be taken.
+    wanted: Size,
+    /// On the finest grid, while their shape may change and the working grid is coarser.
+    forces: Option<Forcing>,
+    /// From before a step that is to be judged.
+    start: Option<State>,
+}
+
+pub fn size_of(scheme: &Scheme) -> Size {
+    [scheme.domain.grid.nx, scheme.domain.grid.ny]
+}
+
+/// The cells of a size, as a part of the finest grid's.
+pub fn share_of_cells(case: &Case, [nx, ny]: Size) -> f64 {
+    (nx as f64 / case.grid.nx as f64) * (ny as f64 / case.grid.ny as f64)
+}
+
+fn ladders(case: &Case) -> [Ladder; 2] {
+    [case.grid.nx, case.grid.ny].map(|finest| Ladder { finest, order: case.scheme.space_order })
+}
+
+impl<'a> Growth<'a> {
+    /// `domain` has the finest grid, and `wanted` is the size for the next step. Collective.
+    pub fn new(case: &'a Case, domain: &Domain, wanted: Size, time: f64) -> Result<Self> {
+        let finest = setup::scheme(case, domain.clone());
+        let wanted = if case.grid.adapt { wanted } else { size_of(&finest) };
+        let has_formula = case.forcing.phi.is_some() || case.forcing.a.is_some();
+        let forces = (has_formula && wanted != size_of(&finest))
+            .then(|| forcing::of(case, &finest, time))
+            .transpose()?
+            .filter(|forces| !forces.is_steady());
+        Ok(Self { case, finest, wanted, forces, start: None })
+    }
+
+    pub fn wanted(&self) -> Size {
+        self.wanted
+    }
+
+    pub fn finest(&self) -> &Scheme {
+        &self.finest
+    }
+
+    /// Returns whether the grid has grown. The step must then be chosen again. Collective.
+    pub fn before_step(
+        &mut self,
+        integrator: &mut Integrator,
+        from: &Position,
+        dt: f64,
+    ) -> Result<bool> {
+        let size = size_of(integrator.scheme());
+        if size == size_of(&self.finest) {
+            self.forces = None;
+            return Ok(false);
+        }
+        if let Some(forces) = &mut self.forces {
+            let _timer = self.finest.domain.timers.start(Phase::Diagnostics);
+            forces.set_time(&self.finest, from.time + dt);
+            self.wanted =
+                first::size_for_waves(self.case, &self.finest, forces.potentials(), self.wanted);
+        }
+        if self.wanted != size {
+            *integrator = self.grown(integrator, integrator.state(), from.time, f64::MAX)?;
+            return Ok(true);
+        }
+        let is_judged = from.step.is_multiple_of(STEPS_PER_LOOK)
+            || dt * integrator.fastest_wave() > LONG_STEP
+            || FAR_COARSER * share_of_cells(self.case, size) <= 1.0;
+        self.start = is_judged.then(|| integrator.state().clone());
+        Ok(false)
+    }
+
+    /// If the step from `time` was too rough for its grid, this takes it back, and marks it as one
+    /// that must be repeated. Collective.
+    pub fn after_step(
+        &mut self,
+        integrator: &mut Integrator,
+        time: f64,
+        dt: f64,
+        outcome: &mut Outcome,
+    ) -> Result<()> {
+        let Some(start) = self.start.take().filter(|_| !outcome.must_be_repeated) else {
+            return Ok(());
+        };
+        let scheme = integrator.scheme();
+        let size = size_of(scheme);
+        let of_state = scheme.grid_scale(integrator.state(), integrator.diagnostics());
+        let of_change = scheme.grid_scale_of_change(&start, integrator.state());
+        let ladders = ladders(self.case);
+        let excess = [0, 1]
+            .map(|axis| ladders[axis].excess(size[axis], of_state[axis].max(of_change[axis])));
+        let most = excess[0].max(excess[1]);
+        if most > 1.0 {
+            self.wanted =
+                [0, 1].map(|axis| ladders[axis].grown(size[axis], excess[axis] / NEARLY_DUE));
+        }
+        outcome.must_be_repeated = most > OVERSHOOT;
+        if outcome.must_be_repeated {
+            *integrator = self.grown(integrator, &start, time, dt)?;
+        }
+        Ok(())
+    }
+
+    /// An integrator on the grid that is wanted, for a `state` on that of the old one.
+    fn grown(
+        &self,
+        old: &Integrator,
+        state: &State,
+        time: f64,
+        longest_dt: f64,
+    ) -> Result<Integrator> {
+        let _timer = self.finest.domain.timers.start(Phase::Advance);
+        let scheme = setup::scheme_of_size(self.case, &self.finest.domain, self.wanted);
+        let state = scheme.regrid(old.scheme(), state).state;
+        let forcing = forcing::of(self.case, &scheme, time)?;
+        let mut integrator = setup::integrator(self.case, scheme, state, forcing)?;
+        integrator.inherit_dt(old, longest_dt);
+        Ok(integrator)
+    }
+}
