@@ -14,6 +14,7 @@ ITERATION_PHASES = ["residual", "correction", "communication"]
 
 VORTEX = str(ROOT / "bench/vortex.json")
 EXPLICIT: Settings = {"scheme.integrator": "explicit"}
+GROWING: Settings = {"grid.adapt": "true"}
 
 # What is measured, and the result.
 Row = tuple[str, str]

@@ -1,4 +1,4 @@
-"""The programs that we race against: two in C with FFTW, and a Dedalus script.
+"""The programs that we race against: three in C with FFTW, and a Dedalus script.
 
 DEDALUS_PYTHON names a Python that has Dedalus.
 """
@@ -63,6 +63,11 @@ def spectral(size: int) -> Vortex:
     file = path("current.bin")
     words = output(compiled("spectral"), size, 2e-3, 2, 2.8, file).splitlines()[-1].split()
     return Vortex(float(words[1]), 4 * int(words[3]), np.fromfile(file).reshape(size, size))
+
+
+def stage(size: int) -> float:
+    """The seconds that our own explicit steps take on the same case, in plain C."""
+    return float(output(compiled("stage"), size, 2e-3, 2).splitlines()[-1].split()[1])
 
 
 @cache

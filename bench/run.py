@@ -16,11 +16,15 @@ SECTIONS = {
     section.__name__: section
     for section in [
         turbulence.race,
+        turbulence.plain_c,
+        turbulence.stages,
+        turbulence.growing_for_nothing,
         turbulence.options,
         turbulence.forcing,
         turbulence.explicit_steps,
         sheets.harris,
         speed.reconnection,
+        speed.growing_grid,
         speed.ideal_sheet,
         speed.large_grid,
         speed.overheads,

@@ -1,83 +1,48 @@
-"""What ranks send, counted, and the parallel efficiency projected from it."""
+"""What a rank computes and sends, counted, and the parallel efficiency projected from that."""
 
-from collections.abc import Callable, Iterator
-from functools import partial
-from typing import Any
+from collections.abc import Iterator
+from statistics import median
 
-from ours import EXPLICIT, VORTEX, Row, bench, side_by_side
-from runs import grid
+from ours import EXPLICIT, VORTEX, Row, bench
+from runs import Settings, grid, overrides
+from work import work_ratio
 
 LATENCY = 1.5e-6
 BANDWIDTH = 12.5e9
-COUNTED_RANKS = 64
+RANKS = 64
 STEPS = 30
-# A slab is quick, so it takes more. These keep reconnection in its linear phase.
-SLAB_STEPS = 200
 
-# Benchmarks one of some equal parts of a grid along x: from the parts, the steps and the ranks.
-Problem = Callable[[int, int, int], Any]
-
-
-def reconnection(parts: int, steps: int, ranks: int) -> Any:
-    """A part has as many cells as it should, but they span the whole box."""
-    return bench("reconnection", steps, grid(1024 // parts, 512), ranks)
+PROBLEMS: dict[str, tuple[str, Settings]] = {
+    "reconnection at 1024×512": ("reconnection", {}),
+    "the explicit vortex at 1024×512": (VORTEX, {**EXPLICIT, **grid(1024, 512)}),
+}
 
 
-def vortex(nx: int, ny: int, parts: int, steps: int, ranks: int) -> Any:
-    """A part has the same cells as the whole, and about the same speeds."""
-    settings = {
-        **grid(nx // parts, ny),
-        "grid.x": f'[0, "2 * pi / {parts}"]',
-        "initial.A": f"cos({parts} * x) / {parts} + cos(2 * y) / 2",
-        "initial.phi": f"cos({parts} * x) / {parts} + cos(y)",
-        "time.dt": 0.01 / nx / parts,
-    }
-    return bench(VORTEX, steps, {**EXPLICIT, **settings}, ranks)
-
-
-def rounds(ranks: int) -> int:
-    return (ranks - 1).bit_length()
-
-
-def projection(name: str, problem: Problem, ranks: int, parts: int = 1) -> Row:
-    """One rank is timed on one of `parts`, which must be too large for the cache as well."""
-
-    def seconds(parts: int, steps: int) -> float:
-        """Of an evaluation, with its share of what is done once a step."""
-        result = problem(parts, steps, 1)
-        return float(result["step_seconds"] / result["iterations"])
-
-    whole, slab = side_by_side(
-        partial(seconds, parts, STEPS), partial(seconds, ranks, SLAB_STEPS), repeats=5
-    )
-    # Slabs of the same size are counted on fewer ranks. Each further round of the scan adds two
-    # messages, which are no larger than the average so far.
-    sent = problem(ranks // COUNTED_RANKS, STEPS, COUNTED_RANKS)
-    growth = rounds(ranks) / rounds(COUNTED_RANKS)
-    waits = growth * sent["messages_per_iteration"]
-    waits += rounds(ranks) * sent["collectives_per_iteration"]
-    communicating = waits * LATENCY + growth * sent["bytes_per_iteration"] / BANDWIDTH
-    # No gain from the cache is credited.
-    ideal = parts * whole / ranks
-    computing = max(ideal, slab)
-    split = f"{1e6 * computing:.0f} µs computing and {1e6 * communicating:.0f} µs communicating"
-    efficiency = f"{ideal / (computing + communicating):.0%} ({split} an evaluation)"
-    return f"Projected, {name}, on {ranks} ranks", efficiency
+def seconds_per_evaluation(case: str, settings: Settings) -> float:
+    """On one rank, with its share of what is done once a step."""
+    results = (bench(case, STEPS, settings) for _ in range(5))
+    return float(median(result["step_seconds"] / result["iterations"] for result in results))
 
 
 def traffic() -> Iterator[Row]:
-    problems: dict[str, Problem] = {
-        "reconnection at 1024×512": reconnection,
-        "the explicit vortex at 1024×512": partial(vortex, 1024, 512),
-    }
-    for name, problem in problems.items():
-        for ranks in (2, 8, COUNTED_RANKS):
-            sent = problem(1, STEPS, ranks)
+    for name, (case, settings) in PROBLEMS.items():
+        for ranks in (2, 8, RANKS):
+            sent = bench(case, STEPS, settings, ranks)
             counts = (
                 f"{sent['messages_per_iteration']:.0f} messages, "
                 f"{sent['bytes_per_iteration'] / 1e3:.0f} kB, "
                 f"{sent['collectives_per_iteration']:.2f} collectives"
             )
             yield f"A rank's share of an evaluation on {ranks} ranks, {name}", counts
-        yield projection(name, problem, COUNTED_RANKS)
-    yield projection("the explicit vortex at 4096²", partial(vortex, 4096, 4096), 256, parts=4)
+        work = work_ratio([case, *overrides(settings)], RANKS)
+        yield f"The work on {RANKS} ranks / that on one, {name}", f"{work:.2f}"
+
+        rounds = (RANKS - 1).bit_length()
+        waits = sent["messages_per_iteration"] + rounds * sent["collectives_per_iteration"]
+        communicating = waits * LATENCY + sent["bytes_per_iteration"] / BANDWIDTH
+        # No gain from the cache is credited.
+        ideal = seconds_per_evaluation(case, settings) / RANKS
+        computing = work * ideal
+        split = f"{1e6 * computing:.0f} µs computing and {1e6 * communicating:.0f} µs communicating"
+        efficiency = f"{ideal / (computing + communicating):.0%} ({split} an evaluation)"
+        yield f"Projected, {name}, on {RANKS} ranks", efficiency

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import peers
 from ours import (
     EXPLICIT,
+    GROWING,
     OUT,
     Row,
     bench,
@@ -15,7 +16,7 @@ from ours import (
     side_by_side,
     two_rank_gain,
 )
-from runs import grid, run
+from runs import Settings, grid, run
 
 
 def reconnection() -> Iterator[Row]:
@@ -41,6 +42,21 @@ def reconnection() -> Iterator[Row]:
 
     late = side_by_side(their_late, our_late, repeats=2)
     yield "From t = 22 to 30: baseline / ours", ratio(*late)
+
+
+def growing_grid() -> Iterator[Row]:
+    def seconds(settings: Settings) -> float:
+        return float(fresh("reconnection", "growing", settings).summary()["step_seconds"])
+
+    paper = side_by_side(
+        lambda: peers.baseline(1024, 512, 0.2, 0.1, 22)[22],
+        lambda: seconds({**GROWING, "time.end": 22}),
+        repeats=3,
+    )
+    yield "Reconnection to t = 22: baseline / ours on a growing grid", ratio(*paper)
+    fast = {**EXPLICIT, "scheme.space_order": 6, "time.dt": "auto", "time.end": 26}
+    times = side_by_side(lambda: seconds(fast), lambda: seconds({**fast, **GROWING}), repeats=3)
+    yield "Explicit reconnection at order 6 to t = 26: fixed grid / growing", ratio(*times)
 
 
 def ideal_sheet() -> Iterator[Row]:

@@ -8,6 +8,7 @@ import numpy as np
 import peers
 from ours import (
     EXPLICIT,
+    GROWING,
     VORTEX,
     Row,
     bench,
@@ -62,13 +63,55 @@ def race() -> Iterator[Row]:
 
     their_size, row = smallest("spectral.c", peers.spectral)
     yield row
-    for name, settings in [("explicit", EXPLICIT), ("variational", {})]:
+    for name, settings in [
+        ("explicit on a growing grid", {**EXPLICIT, **GROWING}),
+        ("explicit", EXPLICIT),
+        ("variational on a growing grid", GROWING),
+        ("variational", {}),
+    ]:
         our_size, row = smallest(f"Ours, {name}", partial(ours, settings=settings))
         yield row
         times = side_by_side(
             lambda: peers.spectral(their_size).seconds, partial(seconds, our_size, settings), 5
         )
         yield f"The vortex to t = 2: spectral.c / ours, {name}", ratio(*times)
+
+
+def plain_c() -> Iterator[Row]:
+    times = side_by_side(lambda: ours(480, EXPLICIT).seconds, lambda: peers.stage(480), 9)
+    yield "The explicit vortex at 480²: ours / stage.c", ratio(*times)
+
+
+def stages() -> Iterator[Row]:
+    """What each option adds to an explicit stage, with its share of what is done once a step."""
+
+    def cost(settings: Settings) -> float:
+        result = bench(VORTEX, 40, {**EXPLICIT, **grid(512, 512), "time.dt": 1e-4, **settings})
+        return float(result["ns_per_cell_iteration"])
+
+    walls = {"grid.x_boundary": "walls", "initial.A": "sin(x) * cos(y)", "initial.phi": "sin(x)"}
+    hyperdiffusion = {"physics.hyperviscosity": 1e-8, "physics.hyperresistivity": 1e-8}
+    variants: dict[str, Settings] = {
+        "2048×32": grid(2048, 32),
+        "a random force": FORCED,
+        "Arakawa's form": {"scheme.form": "arakawa"},
+        "de": {"physics.de": 0.1},
+        "hyperdiffusion": hyperdiffusion,
+        "walls": walls,
+        "stretching": {"grid.x_spacing": "1.5 + cos(x)"},
+        "order 2": {"scheme.space_order": 2},
+    }
+    for name, settings in variants.items():
+        times = side_by_side(partial(cost, settings), partial(cost, {}), 5)
+        yield f"An explicit stage: {name} / plain at 512²", ratio(*times, "ns a cell")
+
+
+def growing_for_nothing() -> Iterator[Row]:
+    noisy = {**EXPLICIT, "initial.random_B": '{"rms": 1e-9, "k": [1, 200]}', "time.end": 0.5}
+    times = side_by_side(
+        lambda: ours(480, {**noisy, **GROWING}).seconds, lambda: ours(480, noisy).seconds, 7
+    )
+    yield "A case that needs its finest grid from the start: growing / fixed", ratio(*times)
 
 
 def options() -> Iterator[Row]:
@@ -81,7 +124,6 @@ def options() -> Iterator[Row]:
     square, paper = grid(512, 512), grid(1024, 512)
     second_order = {**square, "scheme.space_order": 2}
     yield "An iteration at 512²: order 6 / order 2", iteration(square, second_order)
-    yield "An iteration: 1024×16 / 512²", iteration(grid(1024, 16), square)
     stretched = {**paper, "grid.x_spacing": "1.5 + cos(x)"}
     yield "An iteration at 1024×512: stretched / uniform", iteration(stretched, paper)
 
@@ -92,9 +134,8 @@ def forcing() -> Iterator[Row]:
         result = bench(VORTEX, 100, {**grid(512, 512), "time.dt": 3e-3, **settings})
         return float(1e3 * result["step_seconds"] / result["steps"])
 
-    for name, scheme in [("An explicit", EXPLICIT), ("A variational", {})]:
-        times = side_by_side(partial(step, {**scheme, **FORCED}), partial(step, scheme), 5)
-        yield f"{name} step at 512²: with a random force / without", ratio(*times, "ms")
+    times = side_by_side(partial(step, FORCED), partial(step, {}), 5)
+    yield "A variational step at 512²: with a random force / without", ratio(*times, "ms")
 
 
 def explicit_steps() -> Iterator[Row]:
