@@ -28,6 +28,13 @@ fn the_page_on_output_is_true() {
 }
 
 #[test]
+fn the_page_on_the_growing_grid_is_true() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(0, &examples(include_str!("../docs/growing_grid.md"), "sh"));
+    assert!(sandbox.folder("growing").column("nx")[0] < 64.0);
+}
+
+#[test]
 fn the_page_on_reports_is_true() {
     Sandbox::new().shell(0, &examples(include_str!("../docs/report.md"), "sh"));
 }

@@ -25,13 +25,25 @@ fn reports_resumes_and_diffs(sandbox: &Sandbox, version: &str) -> (String, Run) 
     (history, new)
 }
 
+/// On a working grid that is about to grow, with a constant of Ā kept apart.
+#[test]
+fn a_run_of_format_version_3_goes_on() {
+    let sandbox = Sandbox::new();
+    let (before, new) = reports_resumes_and_diffs(&sandbox, "v3");
+    let old = sandbox.folder("old");
+    assert!(old.text("history.csv").starts_with(&before));
+    assert!(old.column("ny") == new.column("ny") && old.column("ny")[2] < old.column("ny")[4]);
+}
+
 /// Between walls on a stretched grid, with every term.
 #[test]
 fn a_run_of_format_version_2_goes_on() {
     let sandbox = Sandbox::new();
     let (before, new) = reports_resumes_and_diffs(&sandbox, "v2");
     let old = sandbox.folder("old");
-    assert!(old.text("history.csv").starts_with(&before));
+    for (was, is) in before.lines().zip(old.text("history.csv").lines()).skip(1) {
+        assert_eq!(is, format!("{was},nan,nan"));
+    }
     for column in ["dissipated_energy", "injected_energy", "J_p"] {
         assert!(largest_difference(&old.column(column), &new.column(column)) < 1e-11, "{column}");
     }
@@ -43,7 +55,7 @@ fn a_run_of_format_version_1_goes_on_with_its_history_whole() {
     let (before, new) = reports_resumes_and_diffs(&sandbox, "v1");
     let old = sandbox.folder("old");
     for (was, is) in before.lines().zip(old.text("history.csv").lines()).skip(1) {
-        assert_eq!(is, format!("{was},nan,nan,0.0,0.0,0.0,nan,nan,nan,nan,nan"));
+        assert_eq!(is, format!("{was},nan,nan,0.0,0.0,0.0,nan,nan,nan,nan,nan,nan,nan"));
     }
     assert!(largest_difference(&old.column("J_p")[3..], &new.column("J_p")[3..]) < 1e-11);
 
@@ -57,6 +69,6 @@ fn a_run_of_format_version_1_goes_on_with_its_history_whole() {
                       print(numpy.isnan(numpy.loadtxt(name, delimiter=',', skiprows=1)).sum(), \
                       pandas.read_csv(name).isna().values.sum())";
         let printed = sandbox.shell(0, &format!("/usr/bin/python3 -c \"{script}\""));
-        assert_eq!(printed.stdout, "21 21\n");
+        assert_eq!(printed.stdout, "27 27\n");
     }
 }

@@ -64,7 +64,7 @@ fn a_snapshot_has_each_field_on_its_own_points() {
     let [snapshot] = &run.snapshots()[..] else { panic!("the first state is the last") };
     assert_eq!(attribute(snapshot, "mean_V"), [0.1, 0.2]);
     assert_eq!(attribute(snapshot, "mean_B"), [0.3, -0.1]);
-    assert_eq!(attribute(snapshot, "format_version"), [2.0]);
+    assert_eq!(attribute(snapshot, "format_version"), [3.0]);
 }
 
 #[test]
@@ -74,7 +74,7 @@ fn the_history_and_the_summary_tell_one_story() {
     let header = "step,time,dt,iterations,energy,kinetic_energy,magnetic_energy,cross_helicity,\
                   magnetic_helicity,dissipated_energy,max_div_V,max_div_B,max_J,A_p,\
                   grid_scale_x,grid_scale_y,thermal_energy,injected_energy,projected_energy,\
-                  omega_squared,J_squared,A_squared,max_omega,J_p";
+                  omega_squared,J_squared,A_squared,max_omega,J_p,nx,ny";
     assert_eq!(every_step.text("history.csv").lines().next(), Some(header));
     let summary = every_step.summary();
     assert_eq!((&summary["status"], &summary["steps"]), (&"finished".into(), &10.into()));

@@ -43,16 +43,16 @@ fn the_vortex_grows_its_grid_and_loses_nothing() {
     let [growing, fixed] = compare(&sandbox, 1, "");
     for axis in ["nx", "ny"] {
         let [first, last] = cells(&growing, axis);
-        assert!(first <= 48.0 && last >= 96.0, "{axis}: {first} to {last}");
+        assert!(first <= 32.0 && last >= 48.0, "{axis}: {first} to {last}");
         assert_eq!(cells(&fixed, axis), [120.0; 2]);
     }
     assert_below((growing.column("energy")[0] / fixed.column("energy")[0] - 1.0).abs(), 1e-14, "E");
-    // Snapshots are on the case's grid from the first on, with every field.
+    // Snapshots are on the case's grid from the first on, with every field. P needs equal steps.
+    let [growing, fixed] = compare(&sandbox, 1, "time.dt=0.01");
     for (ours, theirs) in growing.snapshots().iter().zip(fixed.snapshots()) {
         for name in imhd_case::FIELD_NAMES {
             let [ours, theirs] = [ours, &theirs].map(|file| crate::support::dataset(file, name));
-            // P is that of the last step's midpoint.
-            let limit = if name == "P" { 5e-2 } else { 1e-3 } * largest_magnitude(&theirs);
+            let limit = 1e-3 * largest_magnitude(&theirs);
             assert_below(largest_difference(&ours, &theirs), limit, name);
         }
     }

@@ -85,7 +85,7 @@ fn each_bad_value_names_its_key_and_cause() {
         ("grid.x_spacing=sqrt(5 - x)", "grid.x_spacing: the spacing"),
         ("grid.x_spacing=abs(x - 1)", "at x = 1"),
         ("grid.x_spacing=cos(x + 0.1)^2", "grid.x_spacing: the spacing"),
-        ("format_version=3", "it needs a newer imhd-mpi"),
+        ("format_version=4", "it needs a newer imhd-mpi"),
     ] {
         assert_refused(minimal(&[option]), expected);
     }
@@ -126,7 +126,7 @@ fn combinations_that_do_not_exist_are_refused() {
 
 #[test]
 fn a_newer_format_is_named_before_its_unknown_keys() {
-    assert_refused(minimal(&["novelty=1", "format_version=3"]), "format_version: this case has");
+    assert_refused(minimal(&["novelty=1", "format_version=4"]), "format_version: this case has");
 }
 
 #[test]

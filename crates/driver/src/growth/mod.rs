@@ -26,8 +26,9 @@ const STEPS_PER_LOOK: u64 = 4;
 /// A step of more than this times the fastest wave's period over 2π is beyond that limit.
 const LONG_STEP: f64 = 3.0;
 
-/// On a grid this many times smaller than the finest, it costs nothing to judge every step.
-const FAR_COARSER: f64 = 16.0;
+/// On a grid this many times smaller than the finest, every step is judged. Such steps are cheap,
+/// and the flow sharpens most in them: judging every fourth made the vortex's error four times larger.
+const FAR_COARSER: f64 = 4.0;
 
 /// A step that leaves this many times the roughness allowed is taken again on the finer grid. A
 /// flow that sharpens by itself leaves less than twice.
