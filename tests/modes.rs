@@ -234,6 +234,15 @@ fn a_seeded_mode_has_its_amplitude_and_grows_from_the_first_step() {
 }
 
 #[test]
+fn a_seeded_sheet_reaches_its_rate_in_few_automatic_steps() {
+    let sandbox = Sandbox::new();
+    let run = sandbox.run(1, "run", &format!("{SEEDED} --set time.dt=auto"));
+    let rates = rates(&run);
+    assert!(rates.len() <= 300, "{} steps", rates.len());
+    rates[rates.len() / 2..].iter().for_each(|&rate| assert_near(rate, HARRIS_RATE, 2e-3));
+}
+
+#[test]
 fn a_seeded_mode_is_not_held() {
     let sandbox = Sandbox::new();
     let [implied, named] = [
