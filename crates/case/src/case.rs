@@ -253,14 +253,31 @@ impl Grid {
 impl Physics {
     /// The keys of the terms that damp, of those that are not zero.
     pub fn damping_keys(&self) -> impl Iterator<Item = &'static str> {
-        let coefficients = [
+        let terms = self.flow_damping().into_iter().chain(self.field_damping());
+        terms.filter(|&(_, value)| value > 0.0).map(|(key, _)| key)
+    }
+
+    pub fn is_flow_damped(&self) -> bool {
+        self.flow_damping().iter().any(|&(_, value)| value > 0.0)
+    }
+
+    pub fn is_resistive(&self) -> bool {
+        self.field_damping().iter().any(|&(_, value)| value > 0.0)
+    }
+
+    fn flow_damping(&self) -> [(&'static str, f64); 3] {
+        [
             ("physics.viscosity", self.viscosity),
-            ("physics.resistivity", self.resistivity),
             ("physics.hyperviscosity", self.hyperviscosity),
-            ("physics.hyperresistivity", self.hyperresistivity),
             ("physics.drag", self.drag),
-        ];
-        coefficients.into_iter().filter(|&(_, value)| value > 0.0).map(|(key, _)| key)
+        ]
+    }
+
+    fn field_damping(&self) -> [(&'static str, f64); 2] {
+        [
+            ("physics.resistivity", self.resistivity),
+            ("physics.hyperresistivity", self.hyperresistivity),
+        ]
     }
 }
 

@@ -33,8 +33,7 @@ pub fn current(
         (.., None) => return Ok(Some(scheme.zeros())),
     };
     held.truncate(scheme, max_modes(case));
-    let is_resistive = physics.resistivity > 0.0 || physics.hyperresistivity > 0.0;
-    if is_resistive && held.imbalance(scheme) > BALANCED {
+    if physics.is_resistive() && held.imbalance(scheme) > BALANCED {
         console::warn(format!(
             "{what} is not an equilibrium: its J varies along its field lines. Resistivity will \
              keep restoring that part, which falsifies growth and saturation; {remedy}"
