@@ -60,7 +60,7 @@ fn coordinates_and_times_are_found_anywhere_and_never_guessed() {
     let expected = quietly(&sandbox, 1, "expected", &sampled);
     let files = "pluto.h5 pluto_square.h5 pluto_slice.h5 decoys.h5 particles.h5 trailing.h5 \
         trailing_square.h5 padded.h5 time_last.h5 time_as_long_as_y.h5 growing.h5 one_record.nc \
-        fewer_records.nc cadences.nc degrees.nc";
+        unnamed.nc fewer_records.nc cadences.nc degrees.nc";
     for file in files.split_whitespace() {
         let out = file.replace('.', "_");
         let run = quietly(&sandbox, 1, &out, &format!("case.json --set initial.file={file}"));
@@ -73,6 +73,8 @@ fn coordinates_and_times_are_found_anywhere_and_never_guessed() {
         ("members.nc", "does not say that dimension 0, /member, is time"),
         ("no_common_time.nc", "no time is common to all fields"),
         ("unpaired.h5", "no coordinates tell which go together"),
+        ("unpaired_fixed.h5", "no coordinates tell which go together"),
+        ("levels.nc", "does not say that dimension 0, /level, is time"),
         ("two_grids.h5", "/centres/x and /faces/x differ"),
         ("corners.h5", "are 25, but it has 24 points there (/nodes/x)"),
     ] {

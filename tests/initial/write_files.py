@@ -95,10 +95,11 @@ def records(path: str, times: dict[str, list[float]], axes: tuple[str, str]) -> 
             file.createDimension(name, len(points))
             file.createVariable(name, "f8", name)[:] = points
         for axis, (name, values) in zip(axes, arrays(state()).items(), strict=True):
+            coordinate = "Time" if axis == "record" else axis
             if axis not in file.dimensions:
                 file.createDimension(axis, None)
-                file.createVariable(axis, "f8", axis).standard_name = "time"
-            file[axis][: len(times[name])] = times[name]
+                file.createVariable(coordinate, "f8", axis).standard_name = "time"
+            file[coordinate][: len(times[name])] = times[name]
             field = file.createVariable(name, "f8", (axis, "y", "x"))
             for record, time in enumerate(times[name]):
                 field[record] = values * time / TIME
@@ -200,6 +201,7 @@ def scattered() -> None:
     plain("time_as_long_as_y.h5", stacked(NY, 0) | {"Time": np.linspace(0, TIME, NY)})
     plain("growing.h5", stacked(3, 0), maxshape=(None, NY, NX))
     records("one_record.nc", {"A": [TIME, 2, 3], "phi": [TIME]}, ("time", "time"))
+    records("unnamed.nc", {"A": [TIME], "phi": [TIME, 2]}, ("record", "record"))
     records("fewer_records.nc", {"A": [1, TIME], "phi": [1, TIME, 2]}, ("time", "time"))
     records("cadences.nc", {"A": [0.5, 1, TIME, 2], "phi": [0, TIME, 3, 4.5]}, ("fast", "slow"))
 
@@ -214,6 +216,8 @@ def scattered() -> None:
     records("no_common_time.nc", {"A": [1, 2], "phi": [0.5, TIME]}, ("fast", "slow"))
     uneven = {"A": stacked(3, 0)["A"], "phi": values["phi"][None]}
     plain("unpaired.h5", uneven, maxshape=(None, NY, NX))
+    plain("unpaired_fixed.h5", uneven | {"t": [0, 1, TIME]})
+    members.rename(member="level").to_netcdf("levels.nc", unlimited_dims=["level"])
     plain("two_grids.h5", values | {"centres/x": X_HALF, "faces/x": X})
     plain("corners.h5", values | {"nodes/x": np.linspace(0, 2 * np.pi, NX + 1)})
 

@@ -62,29 +62,29 @@ impl Layout {
     }
 }
 
-/// The dimension that the file declares as time. Failing that, the only one that can grow and has no
-/// coordinate of another kind, or the only one for whose indices the file has times.
+/// The dimension that the file declares as time. Failing that, the only one that is unlimited and has
+/// no other name, or the only one for whose indices the file has times.
 fn time_axis(dataset: &Dataset, dimensions: &[Dimension], places: &Places) -> Option<usize> {
     let all = || 0..dimensions.len();
     let declared = all().find(|&d| dimensions[d].role == Some(Role::Time));
     if declared.is_some() || dimensions.len() < 3 {
         return declared;
     }
-    let only = |found: &[usize]| if let &[only] = found { Some(only) } else { None };
-    let unlimited: Vec<_> = all().filter(|&d| dimensions[d].is_unlimited).collect();
-    let is_blank = |&d: &usize| dimensions[d].role.is_none() && dimensions[d].scale.is_none();
-    only(&unlimited).filter(is_blank).or_else(|| {
-        let times = Times::find(dataset, places);
-        let mut long: Vec<_> = all().filter(|&d| dimensions[d].length > 1).collect();
-        let is_timed = |&d: &usize| {
-            dimensions[d].role.is_none()
-                && times.iter().any(|it| it.item.runs_along(&dimensions[d]))
-        };
-        let timed = |among: &[usize]| among.iter().copied().filter(is_timed).collect::<Vec<_>>();
-        only(&timed(&long)).or_else(|| {
-            // A side of the plane may be as long as the series, which does not lie between the sides.
-            (long.len() == 3).then(|| long.remove(1))?;
-            only(&timed(&long))
-        })
-    })
+    let only = |found: Vec<usize>| if let [only] = found[..] { Some(only) } else { None };
+    let unlimited = only(all().filter(|&d| dimensions[d].is_unlimited).collect());
+    unlimited.filter(|&d| dimensions[d].role.is_none() && dimensions[d].name.is_none()).or_else(
+        || {
+            let times = Times::find(dataset, places);
+            let is_timed = |&d: &usize| {
+                let dimension = &dimensions[d];
+                dimension.role.is_none() && times.iter().any(|it| it.item.runs_along(dimension))
+            };
+            only(all().filter(is_timed).collect()).or_else(|| {
+                // A side of the plane may be as long as the series, which does not lie between the sides.
+                let long: Vec<_> = all().filter(|&d| dimensions[d].length > 1).collect();
+                let [first, _, last] = long[..] else { return None };
+                only([first, last].into_iter().filter(is_timed).collect())
+            })
+        },
+    )
 }

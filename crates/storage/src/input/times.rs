@@ -58,7 +58,8 @@ impl Times {
         matching(on.attr_names(), &TIME_NAMES).into_iter().filter_map(found).collect()
     }
 
-    /// Whether there is one for each index of this dimension.
+    /// Whether they lie along this dimension: by its name, or else by their number. A single time says
+    /// nothing about any dimension.
     pub fn runs_along(&self, dimension: &Dimension) -> bool {
         let own = match self {
             Self::Dataset(dataset) => first_dimension_name(dataset),
@@ -66,7 +67,7 @@ impl Times {
         };
         match own.zip(dimension.name.as_ref()) {
             Some((own, its)) => own == *its,
-            None => self.count() == dimension.length,
+            None => self.count() == dimension.length && dimension.length > 1,
         }
     }
 
@@ -80,7 +81,7 @@ impl Times {
     fn fit(&self, field: &Variable) -> Fit {
         match field.time_axis() {
             Some(axis) if self.runs_along(axis) && field.record() < self.count() => Fit::OneForEach,
-            None if self.count() == 1 => Fit::OneForEach,
+            _ if self.count() == 1 && field.records() == 1 => Fit::OneForEach,
             _ if self.count() == 1 => Fit::OneForAll,
             _ => Fit::Mismatch,
         }
@@ -127,6 +128,10 @@ pub fn time(field: &Variable, places: &Places) -> Result<Option<Time>> {
 
 /// Sets each series to its record at the latest time that all of them have.
 pub fn synchronise(fields: &mut [Variable]) -> Result<()> {
+    // An axis of length 1 is dropped, but not where another field has its time axis.
+    for dimension in fields.iter().filter_map(Variable::time_dimension).collect::<Vec<_>>() {
+        fields.iter_mut().for_each(|field| field.take_as_time(dimension));
+    }
     let mut series: Vec<_> = fields.iter_mut().filter(|it| it.time_axis().is_some()).collect();
     let axis_name = |field: &Variable| field.time_axis().and_then(|axis| axis.name.clone());
     let Some(first) = series.first() else { return Ok(()) };

@@ -78,6 +78,17 @@ impl Variable {
         self.record = record;
     }
 
+    pub(super) fn time_dimension(&self) -> Option<usize> {
+        self.time_dimension
+    }
+
+    /// Does nothing unless the field has no time axis, and this dimension has no other meaning.
+    pub(super) fn take_as_time(&mut self, dimension: usize) {
+        let is_spare = self.dimensions.get(dimension).is_some_and(|it| it.role.is_none())
+            && self.coordinates.iter().all(|axis| axis.dimension != dimension);
+        self.time_dimension = self.time_dimension.or(is_spare.then_some(dimension));
+    }
+
     pub(super) fn time_axis(&self) -> Option<&Dimension> {
         self.time_dimension.map(|dimension| &self.dimensions[dimension])
     }
