@@ -17,6 +17,8 @@ mod diagnostics;
 mod digits;
 mod equations;
 mod initial;
+#[cfg(feature = "petsc")]
+mod jacobian;
 mod linearised;
 #[cfg(feature = "petsc")]
 mod matrices;
@@ -40,6 +42,8 @@ pub use imhd_domain::Order;
 pub use diagnostics::{Diagnostics, Survey, Waves};
 pub use equations::{Budget, Damping, Departure, Equations, Forcing, Rates, Source, Trial};
 pub use initial::Solenoidal;
+#[cfg(feature = "petsc")]
+pub use jacobian::Jacobian;
 pub use linearised::{Background, BandFactors, BandMatrix, Linearised, Profile, Shear, Wave};
 #[cfg(feature = "petsc")]
 pub use matrices::Midpoint;
@@ -112,6 +116,11 @@ impl Scheme {
     pub fn reach(&self) -> usize {
         let damping = self.model.damping().map(|damping| damping.depth() * self.laplacian_reach());
         damping.into_iter().fold(self.difference_reach(), usize::max)
+    }
+
+    /// How far along either axis a change of φ or A can alter the rates.
+    pub fn coupling_reach(&self) -> usize {
+        self.reach() + self.laplacian_reach()
     }
 
     fn difference_reach(&self) -> usize {

@@ -33,6 +33,7 @@ pub struct SolverCounts {
     pub repeated_steps: u64,
     pub fallbacks: u64,
     pub factorisations: u64,
+    pub matrix_evaluations: u64,
 }
 
 /// `docs/output.md` explains each key. Those that an older version lacks have their defaults.

@@ -69,6 +69,17 @@ impl Krylov {
         Ok(())
     }
 
+    /// Sets the most iterations of a solve, unless the user has.
+    pub fn suggest_limit(&mut self, iterations: usize) -> Result<(), Error> {
+        if !self.is_given("ksp_max_it")? {
+            let limit = index(iterations.max(1))?;
+            let keep = KEEP.into();
+            // SAFETY: the solver lives.
+            unsafe { call!(KSPSetTolerances(self.handle.0, keep, keep, keep, limit)) };
+        }
+        Ok(())
+    }
+
     /// Whether to go on with the preconditioner of an earlier matrix.
     pub fn keep_preconditioner(&mut self, keep: bool) -> Result<(), Error> {
         // SAFETY: the solver lives.

@@ -28,6 +28,8 @@ pub struct Outcome {
     /// How often a solver or preconditioner gave up and the next took over.
     pub fallbacks: usize,
     pub factorisations: usize,
+    /// Evaluations of F that only built a matrix.
+    pub matrix_evaluations: usize,
     /// The factor by which its error would let the step change.
     pub(crate) headroom: Option<f64>,
 }

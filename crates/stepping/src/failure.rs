@@ -28,6 +28,8 @@ pub enum Failure {
     Petsc(String),
     #[error("this solver needs PETSc, and this build of imhd-mpi has none")]
     Unavailable,
+    #[error("{0}; steps so long are solved with PETSc, and this build of imhd-mpi has none")]
+    WithoutPetsc(Box<Failure>),
 }
 
 impl Failure {

@@ -10,6 +10,7 @@ pub enum Kind {
     Chebyshev,
     CautiousChebyshev,
     Newton,
+    LaggedJacobian,
     Picard,
 
     AdvectionPolynomial,

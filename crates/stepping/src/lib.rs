@@ -19,6 +19,7 @@ mod sample;
 mod settings;
 mod solution;
 mod solvers;
+mod staleness;
 mod step_control;
 mod tuning;
 mod variational;

@@ -4,10 +4,11 @@ use imhd_discretisation::{Budget, Forcing, Scheme, State, Waves};
 use imhd_elliptic::Operator;
 
 use crate::solution::Sizes;
-use crate::tuning::convergence::{ALLOWANCE_PER_SIDE, CORRECTION_UNIT, LEAST_ALLOWANCE};
-use crate::{Failure, Host, Kind, Method, Settings};
+use crate::tuning::convergence::CORRECTION_UNIT;
+use crate::{Failure, Host, Kind, Settings};
 
 /// The equation m = u + (dt/2) F(m) of one step from the state u.
+#[derive(Clone, Copy)]
 pub(crate) struct Problem<'a> {
     pub scheme: &'a Scheme,
     pub state: &'a State,
@@ -20,6 +21,8 @@ pub(crate) struct Problem<'a> {
     pub sizes: Sizes,
     /// What each midpoint of the step before took.
     pub last_iterations: f64,
+    /// The evaluations that the solver may spend.
+    pub allowance: f64,
 }
 
 /// What a solver spent and found.
@@ -34,6 +37,7 @@ pub(crate) struct Work {
     pub preconditioner: Option<Kind>,
     pub fallbacks: usize,
     pub factorisations: usize,
+    pub matrix_evaluations: usize,
     /// How the last solver to fail did so.
     pub setback: Option<Failure>,
     /// Whether the host wants the step given up.
@@ -56,11 +60,9 @@ impl Problem<'_> {
         self.dt.abs() / 2.0 * self.waves.fastest
     }
 
-    /// The evaluations that one solver may spend. There is no limit if nothing could take over.
-    pub fn allowance(&self) -> f64 {
-        let side = (self.scheme.domain.grid.cells() as f64).sqrt();
-        let has_fallback = self.settings.method == Method::Auto;
-        if has_fallback { LEAST_ALLOWANCE.max(ALLOWANCE_PER_SIDE * side) } else { f64::INFINITY }
+    /// 0 for a step forwards, and 1 for one backwards. Each needs factors of its own.
+    pub fn direction(&self) -> usize {
+        usize::from(self.dt < 0.0)
     }
 
     /// Collective.

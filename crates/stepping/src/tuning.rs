@@ -106,8 +106,40 @@ pub mod worth_spending {
     /// Enough for Chebyshev's iteration to reach the step from which the linearised one takes over.
     pub const BEFORE_LINEARISING: f64 = 200.0;
 
-    /// One cycle of GMRES.
+    /// One cycle of GMRES. The lagged Jacobian takes as many only if it must factor again and again.
     pub const NEWTON: f64 = 60.0;
+}
+
+/// What the solvers cost, in plain iterations. The Jacobian's prices depend on the `reach` of its
+/// stencil and on the grid's shorter `side`, as those of nested dissection do.
+pub mod prices {
+    /// One iteration with the linearised step, and one of Newton's with its share of the factors.
+    pub const LINEARISED: f64 = 4.0;
+    pub const NEWTON: f64 = 20.0;
+
+    /// Chebyshev's iteration gains a factor of e in σ iterations, and needs at most 13 digits.
+    pub const CHEBYSHEV_PER_STIFFNESS: f64 = 30.0;
+
+    /// The factors have this many entries for each cell, times (reach log₂(1 + side / reach))².
+    pub const FILL: f64 = 8.0;
+
+    /// An iteration costs this much for each of those entries, over the reach.
+    pub const PER_ENTRY: f64 = 0.5;
+
+    /// Elimination costs this much, times side reach².
+    pub const ELIMINATION: f64 = 4.0;
+
+    /// With the matrix, and SuperLU_DIST's work arrays.
+    pub const BYTES_PER_ENTRY: f64 = 40.0;
+
+    /// On each rank. Clusters seldom give a core more, and substeps are better than a lost job.
+    pub const MOST_BYTES: f64 = 4e9;
+
+    /// The iterations that a solve with the factors takes on a growing island.
+    pub const ITERATIONS: f64 = 10.0;
+
+    /// The solves over which the price of the factors is spread. On an island they last longer.
+    pub const LIFETIME: f64 = 8.0;
 }
 
 /// The points on which increments are judged.
@@ -185,12 +217,9 @@ pub mod linearised {
     /// The σ down to which it pays once its factors are made.
     pub const WORTH_KEEPING: f64 = 1.5;
 
-    /// One of its iterations costs about this many plain ones.
-    pub const COST: f64 = 4.0;
-
     /// Factoring costs about this many of its iterations. It is done again when as many have been
     /// lost to a profile that is out of date.
-    pub const FACTORING_COST: usize = 12;
+    pub const FACTORING_COST: f64 = 12.0;
 }
 
 /// The advection polynomial.
@@ -215,11 +244,33 @@ pub mod advection {
     pub const FEWEST_ITERATIONS: f64 = 3.0;
 }
 
+/// The lagged Jacobian.
+#[cfg(feature = "petsc")]
+pub mod lagged {
+    /// The past iterates that Anderson acceleration mixes: all those of a usual solve.
+    pub const DEPTH: usize = 15;
+
+    /// Factors are given up if this many iterations do not halve the residual.
+    pub const PATIENCE: usize = 4;
+
+    /// They are also given up if they would need more iterations than new ones cost, but not for
+    /// fewer than these, which new ones may need too.
+    pub const LEAST_ALLOWANCE: f64 = 40.0;
+
+    /// The sets of factors that one solve may try. Newton's method converges in as many steps.
+    pub const MOST_TRIES: usize = 5;
+}
+
 /// Newton's method.
 #[cfg(feature = "petsc")]
 pub mod newton {
     /// The most Newton steps that halving the residual may take.
     pub const PATIENCE: usize = 4;
+
+    /// One solve takes at most ten cycles of GMRES, and at most this part of the allowance, since
+    /// the pace is judged only between solves.
+    pub const LONGEST_SOLVE: usize = 600;
+    pub const SOLVE_SHARE: f64 = 0.2;
 
     /// Above this residual, a guess may be worse than none.
     pub const POOR_GUESS: f64 = 1e-3;

@@ -8,7 +8,7 @@ use crate::problem::{Problem, Work};
 use crate::solution::Solution;
 use crate::solvers::Solvers;
 use crate::step_control::{Cost, Frequency};
-use crate::{Failure, Kind, Settings};
+use crate::{Failure, Kind, Outcome, Settings};
 
 pub(crate) struct Variational {
     pub solvers: Solvers,
@@ -49,16 +49,18 @@ impl Variational {
             dt,
             sizes: solution.sizes(dt),
             last_iterations: self.iterations,
+            allowance: f64::INFINITY,
         };
         let mut work = Work { iterations: outcome.iterations, ..Work::default() };
         let solved = self.solvers.solve(&problem, predictor.predict(problem.scheme, dt), &mut work);
         outcome.iterations = work.iterations;
         outcome.fallbacks += work.fallbacks;
         outcome.factorisations += work.factorisations;
+        outcome.matrix_evaluations += work.matrix_evaluations;
         solved?;
         (outcome.solver, outcome.preconditioner) =
             (outcome.solver, outcome.preconditioner).max((work.solver, work.preconditioner));
-        if work.solver > Some(Kind::CautiousChebyshev) {
+        if work.solver == Some(Kind::Newton) {
             outcome.setback = outcome.setback.take().or(work.setback);
         }
 
@@ -76,11 +78,16 @@ impl Variational {
     }
 
     /// Of the last step. None until three of one size have shown their error and their cost.
-    pub fn cost(&self, solution: &Solution) -> Option<Cost> {
+    pub fn cost(
+        &self,
+        solution: &Solution,
+        settings: &Settings,
+        outcome: &Outcome,
+    ) -> Option<Cost> {
         let Predictor { history, increments, .. } = &self.predictors[0];
         (history.steps >= 3).then(|| Cost {
             iterations: self.iterations,
-            worth_spending: self.solvers.worth_spending(solution),
+            worth_spending: self.solvers.worth_spending(solution, settings, outcome),
             stiffness: history.dt / 2.0 * solution.survey.waves.fastest,
             is_settled: history.steps == increments.len(),
         })

@@ -108,6 +108,7 @@ impl Ledger {
         let counts = &mut self.solver_counts;
         counts.fallbacks += outcome.fallbacks as u64;
         counts.factorisations += outcome.factorisations as u64;
+        counts.matrix_evaluations += outcome.matrix_evaluations as u64;
         if outcome.must_be_repeated {
             counts.repeated_steps += 1;
         } else {

@@ -38,7 +38,8 @@ impl Integrator {
         Some(match &self.rule {
             Rule::Explicit(_) => (with_margin(headroom) * taken).min(MOST_GROWTH * proposed),
             Rule::Variational(rule) => {
-                let factor = rule.cost(&self.solution).and_then(|cost| cost.factor(headroom));
+                let cost = rule.cost(&self.solution, &self.settings, outcome);
+                let factor = cost.and_then(|cost| cost.factor(headroom));
                 factor.map_or(proposed, |factor| factor * taken)
             }
         })

@@ -1,6 +1,8 @@
 //! What an integrator knows beside its state, for checkpoints.
 
-use imhd_discretisation::Increment;
+use std::rc::Rc;
+
+use imhd_discretisation::{Increment, Potentials};
 use imhd_domain::Field;
 use serde::{Deserialize, Serialize};
 
@@ -8,11 +10,11 @@ use super::{Integrator, Rule, Split};
 use crate::backoff::Backoff;
 use crate::preconditioners::LinearisationMemory;
 use crate::predictor::History;
-use crate::solvers::Experience;
+use crate::solvers::{Experience, JacobianMemory};
 
 /// With `Integrator::history`, all that a bitwise restart needs beside the state. It is stored in
 /// checkpoints: keep old ones readable.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Memory {
     /// One for each stage of the variational integrator, and none for the explicit one.
@@ -28,11 +30,12 @@ pub struct Memory {
 }
 
 /// What a solve changes, whether or not it succeeds.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
 pub(super) struct SolverMemory {
     backoff: Backoff,
     linearisation: LinearisationMemory,
+    jacobian: JacobianMemory,
 }
 
 impl Integrator {
@@ -51,14 +54,19 @@ impl Integrator {
 
     pub(super) fn solver_memory(&self) -> SolverMemory {
         let Rule::Variational(rule) = &self.rule else { return SolverMemory::default() };
-        let Experience { backoff, linearisation } = &rule.solvers.experience;
-        SolverMemory { backoff: backoff.clone(), linearisation: linearisation.memory.clone() }
+        let Experience { backoff, linearisation, jacobian } = &rule.solvers.experience;
+        SolverMemory {
+            backoff: backoff.clone(),
+            linearisation: linearisation.memory.clone(),
+            jacobian: jacobian.clone(),
+        }
     }
 
     pub(super) fn restore_solvers(&mut self, memory: &SolverMemory) {
         if let Rule::Variational(rule) = &mut self.rule {
-            let SolverMemory { backoff, linearisation } = memory.clone();
-            rule.solvers.experience = Experience { backoff, linearisation: linearisation.into() };
+            let SolverMemory { backoff, linearisation, jacobian } = memory.clone();
+            rule.solvers.experience =
+                Experience { backoff, linearisation: linearisation.into(), jacobian };
         }
     }
 
@@ -66,17 +74,21 @@ impl Integrator {
         self.whole_increment.is_some() || matches!(self.rule, Rule::Explicit(_))
     }
 
-    /// The past increments that the next steps and the pressure use, by name.
+    /// The past increments and midpoints that the next steps and the pressure use, by name.
     pub fn history(&self) -> Vec<(String, &Field)> {
         let mut increments = Vec::new();
         if let Rule::Variational(rule) = &self.rule {
             for (stage, predictor) in rule.predictors.iter().enumerate() {
                 let past = predictor.increments.iter().take(predictor.history.needed()).enumerate();
-                increments.extend(past.map(|(age, it)| (format!("{stage}_{age}"), it)));
+                increments.extend(past.map(|(age, it)| (format!("increment_{stage}_{age}"), it)));
+            }
+            for (direction, lag) in rule.solvers.experience.jacobian.lags.iter().enumerate() {
+                let midpoint = lag.as_ref().and_then(|lag| lag.midpoint.as_deref());
+                increments.extend(midpoint.map(|it| (format!("jacobian_{direction}"), it)));
             }
         }
         if self.stores_whole_increment() {
-            increments.push(("whole".to_owned(), self.last_increment()));
+            increments.push(("increment_whole".to_owned(), self.last_increment()));
         }
         let fields = increments.into_iter().map(|(label, it)| (names(&label), [&it.phi, &it.a]));
         fields.flat_map(|(names, fields)| names.into_iter().zip(fields)).collect()
@@ -97,7 +109,7 @@ impl Integrator {
             Ok(())
         };
         if memory.has_whole_increment {
-            fill("whole", self.whole_increment.insert(scheme.zero_increment()))?;
+            fill("increment_whole", self.whole_increment.insert(scheme.zero_increment()))?;
         }
         match &mut self.rule {
             Rule::Explicit(_) if memory.histories.is_empty() => {}
@@ -109,14 +121,21 @@ impl Integrator {
                     let needed = predictor.history.needed();
                     for (age, increment) in predictor.increments.iter_mut().take(needed).enumerate()
                     {
-                        fill(&format!("{stage}_{age}"), increment)?;
+                        fill(&format!("increment_{stage}_{age}"), increment)?;
                     }
                 }
                 rule.iterations = memory.iterations;
             }
             _ => return Ok(()),
         }
-        self.restore_solvers(&memory.solvers);
+        let mut solvers = memory.solvers.clone();
+        for (direction, lag) in solvers.jacobian.lags.iter_mut().enumerate() {
+            let Some(lag) = lag else { continue };
+            let mut midpoint = Potentials { phi: scheme.zeros(), a: scheme.zeros() };
+            fill(&format!("jacobian_{direction}"), &mut midpoint)?;
+            lag.midpoint = Some(Rc::new(midpoint));
+        }
+        self.restore_solvers(&solvers);
         self.proposed_dt = memory.proposed_dt;
         self.split = memory.split;
         Ok(())
@@ -124,5 +143,5 @@ impl Integrator {
 }
 
 fn names(label: &str) -> [String; 2] {
-    ["phi", "A"].map(|field| format!("increment_{label}_{field}"))
+    ["phi", "A"].map(|field| format!("{label}_{field}"))
 }

@@ -10,6 +10,8 @@ use imhd_elliptic::{Real, Solver};
 
 use self::advection::AdvectionPolynomial;
 pub(crate) use self::alfven::AlfvenFilter;
+#[cfg(feature = "petsc")]
+pub(crate) use self::interface::Source;
 pub(crate) use self::interface::{
     Preconditioner, Sink, Unpreconditioned, chebyshev_rate, energy_solver,
 };
@@ -32,7 +34,7 @@ impl<T: Real> Chooser<T> {
         &'a mut self,
         problem: &'a Problem,
         guess: &Increment,
-        Experience { backoff, linearisation }: &'a mut Experience,
+        Experience { backoff, linearisation, .. }: &'a mut Experience,
         work: &mut Work,
     ) -> Result<Option<Box<dyn Preconditioner<T> + 'a>>, Failure> {
         let Self { transport, transform } = self;

@@ -107,7 +107,7 @@ impl<T: Real> Iteration<'_, T> {
         preconditioner: &mut dyn Preconditioner<T>,
     ) -> Result<bool, Failure> {
         let mut monitor =
-            Monitor::new("Chebyshev", PRECONDITIONED_PATIENCE, self.problem.allowance());
+            Monitor::new("Chebyshev", PRECONDITIONED_PATIENCE, self.problem.allowance);
         let (mut to_beat, price) = (f64::INFINITY, preconditioner.price());
         let rate = chebyshev_rate(self.problem.stiffness()).powf(price.iterations);
         loop {
@@ -128,13 +128,18 @@ impl<T: Real> Iteration<'_, T> {
 
     fn accelerated(&mut self, sigma: f64, try_plain: bool) -> Result<(), Failure> {
         let patience = LEAST_PATIENCE + (PATIENCE_PER_STIFFNESS * sigma) as usize;
-        let mut monitor = Monitor::new("Chebyshev", patience, self.problem.allowance());
+        let mut monitor = Monitor::new("Chebyshev", patience, self.problem.allowance);
         let mut weights = Weights::new(sigma, try_plain);
         loop {
             let mix = [weights.weight, weights.weight - 1.0];
             let residual = self.iterate(&mut Unpreconditioned, Some(mix));
             if monitor.has_converged(residual, self.work)? {
                 break;
+            }
+            // Its pace is known beforehand, so a hopeless solve costs one evaluation.
+            let needed = residual.excess.ln() / -chebyshev_rate(sigma).ln();
+            if needed > self.problem.allowance {
+                return Err(Failure::TooSlow { solver: "Chebyshev", residual: residual.relative });
             }
             weights.advance(residual.relative);
         }

@@ -6,24 +6,54 @@ use std::collections::btree_map::Entry;
 use imhd_discretisation::{Increment, Scheme};
 
 use super::chebyshev::Chebyshev;
+use super::prices::{Prices, iteration_price};
 use super::stepper::{Experience, Stepper};
 use super::with_petsc;
+use crate::backoff::Backoff;
 use crate::problem::{Problem, Work};
 use crate::settings::NEWTON_BYTES_PER_CELL;
 use crate::solution::Solution;
+use crate::tuning::convergence::{ALLOWANCE_PER_SIDE, LEAST_ALLOWANCE};
+use crate::tuning::prices::CHEBYSHEV_PER_STIFFNESS;
 use crate::tuning::worth_spending;
-use crate::{Failure, Kind, Method};
+use crate::{Failure, Kind, Method, Outcome, Settings};
 
-/// It depends on nothing but the method and the build.
-fn ladder(method: Method) -> &'static [Kind] {
+const HAS_PETSC: bool = cfg!(feature = "petsc");
+
+/// A solver, and the evaluations that it may spend.
+#[derive(Clone, Copy)]
+struct Rung {
+    kind: Kind,
+    allowance: f64,
+}
+
+/// The method's solvers, the lagged Jacobian aside.
+fn kinds(method: Method) -> &'static [Kind] {
     match method {
-        Method::Auto if cfg!(feature = "petsc") => {
-            &[Kind::Chebyshev, Kind::CautiousChebyshev, Kind::Newton]
-        }
+        Method::Auto if HAS_PETSC => &[Kind::Chebyshev, Kind::CautiousChebyshev, Kind::Newton],
         Method::Newton => &[Kind::Newton],
         Method::Picard { .. } => &[Kind::Picard],
         _ => &[Kind::Chebyshev, Kind::CautiousChebyshev],
     }
+}
+
+/// If the Jacobian is on offer at a `price`, the others may spend no more than that before it.
+/// Should it fail, Newton's method has a second try, with its whole allowance.
+fn ladder(problem: &Problem, price: Option<f64>) -> Vec<Rung> {
+    let method = problem.settings.method;
+    let side = (problem.scheme.domain.grid.cells() as f64).sqrt();
+    let allowance = match method {
+        Method::Auto => LEAST_ALLOWANCE.max(ALLOWANCE_PER_SIDE * side),
+        // Nothing could take over.
+        _ => f64::INFINITY,
+    };
+    let at_price = |kind| price.map_or(allowance, |it| it / iteration_price(Some(kind), None));
+    let rung = |&kind: &Kind| Rung { kind, allowance: allowance.min(at_price(kind)) };
+    let mut ladder: Vec<_> = kinds(method).iter().map(rung).collect();
+    if price.is_some() {
+        ladder.extend([Kind::LaggedJacobian, Kind::Newton].map(|kind| Rung { kind, allowance }));
+    }
+    ladder
 }
 
 fn make(scheme: &Scheme, method: Method, kind: Kind) -> Result<Box<dyn Stepper>, Failure> {
@@ -33,12 +63,28 @@ fn make(scheme: &Scheme, method: Method, kind: Kind) -> Result<Box<dyn Stepper>,
         }
         (Kind::Chebyshev, _) => Ok(Box::new(Chebyshev::default())),
         (Kind::CautiousChebyshev, _) => Ok(Box::new(Chebyshev::cautious())),
+        (Kind::LaggedJacobian, _) => with_petsc::lagged_jacobian(scheme),
         _ => with_petsc::newton(scheme),
     }
 }
 
+/// Collective.
+fn make_sure_of_memory(problem: &Problem, kind: Kind) -> Result<(), Failure> {
+    let domain = &problem.scheme.domain;
+    match kind {
+        Kind::Newton => {
+            let bytes = domain.rows().len() * domain.grid.ny * NEWTON_BYTES_PER_CELL;
+            problem.make_sure_of_memory("matrices of Newton's method", bytes)
+        }
+        Kind::LaggedJacobian => {
+            let bytes = Prices::of(problem.scheme, problem.settings).bytes;
+            problem.make_sure_of_memory("factors of the Jacobian", bytes as usize)
+        }
+        _ => Ok(()),
+    }
+}
+
 pub(crate) struct Solvers {
-    method: Method,
     /// Each is made when it is first needed: most runs never pay for the stronger ones.
     made: BTreeMap<Kind, Box<dyn Stepper>>,
     pub experience: Experience,
@@ -46,9 +92,9 @@ pub(crate) struct Solvers {
 
 impl Solvers {
     pub fn new(scheme: &Scheme, method: Method) -> Result<Self, Failure> {
-        let first = ladder(method)[0];
+        let first = kinds(method)[0];
         let made = BTreeMap::from([(first, make(scheme, method, first)?)]);
-        Ok(Self { method, made, experience: Experience::default() })
+        Ok(Self { made, experience: Experience::default() })
     }
 
     pub fn solve(
@@ -57,69 +103,143 @@ impl Solvers {
         increment: &mut Increment,
         work: &mut Work,
     ) -> Result<(), Failure> {
-        let Self { method, made, experience } = self;
-        experience.linearisation.begin_solve(problem);
-        climb(ladder(*method), experience, work, |kind, experience, work| {
+        self.experience.linearisation.begin_solve(problem);
+        self.experience.backoff.begin_solve();
+        let prices = Prices::of(problem.scheme, problem.settings);
+        let offer = self.offer_jacobian(problem, &prices);
+        let before = work.iterations;
+        match self.try_in_turn(problem, offer.filter(|_| HAS_PETSC), increment, work) {
+            Err(failure) if offer.is_some() && !HAS_PETSC && failure.may_yield_to_substeps() => {
+                return Err(Failure::WithoutPetsc(Box::new(failure)));
+            }
+            solved => solved?,
+        }
+
+        let memory = &mut self.experience.jacobian;
+        if work.solver != Some(Kind::LaggedJacobian) {
+            let iterations = (work.iterations - before) as f64;
+            let spent = iterations * iteration_price(work.solver, work.preconditioner);
+            prices.charge_others(memory, spent);
+        }
+        if !memory.is_in_use() {
+            self.made.remove(&Kind::LaggedJacobian);
+        }
+        Ok(())
+    }
+
+    /// Its price, unless Chebyshev's iteration is sure to cost less.
+    fn offer_jacobian(&mut self, problem: &Problem, prices: &Prices) -> Option<f64> {
+        if !self.may_use_jacobian(problem.settings, prices) {
+            return None;
+        }
+        let Experience { backoff, jacobian, .. } = &mut self.experience;
+        let price = prices.next_solve(jacobian);
+        let may_pay = price < CHEBYSHEV_PER_STIFFNESS * problem.stiffness();
+        if !may_pay && jacobian.is_in_use() {
+            // The others failed on longer steps than this.
+            *backoff = Backoff::default();
+        }
+        may_pay.then_some(price)
+    }
+
+    fn may_use_jacobian(&self, settings: &Settings, prices: &Prices) -> bool {
+        settings.method == Method::Auto
+            && prices.is_affordable()
+            && !self.experience.backoff.is_resting(Kind::LaggedJacobian)
+    }
+
+    fn try_in_turn(
+        &mut self,
+        problem: &Problem,
+        price: Option<f64>,
+        increment: &mut Increment,
+        work: &mut Work,
+    ) -> Result<(), Failure> {
+        let Self { made, experience } = self;
+        // The others may only have been too dear, which is no fault of the guess.
+        let mut guess = price.map(|_| increment.clone());
+        climb(&ladder(problem, price), experience, work, |rung, experience, work| {
+            let Rung { kind, allowance } = rung;
             let stepper = match made.entry(kind) {
                 Entry::Occupied(slot) => slot.into_mut(),
                 Entry::Vacant(slot) => {
-                    if kind == Kind::Newton {
-                        let domain = &problem.scheme.domain;
-                        let cells = domain.rows().len() * domain.grid.ny;
-                        problem.make_sure_of_memory(
-                            "matrices of Newton's method",
-                            cells * NEWTON_BYTES_PER_CELL,
-                        )?;
-                    }
-                    slot.insert(make(problem.scheme, *method, kind)?)
+                    make_sure_of_memory(problem, kind)?;
+                    slot.insert(make(problem.scheme, problem.settings.method, kind)?)
                 }
             };
-            let solved = stepper.solve(problem, increment, experience, work);
+            if let Some(guess) = guess.take_if(|_| kind == Kind::LaggedJacobian) {
+                *increment = guess;
+            }
+            let problem = Problem { allowance, ..*problem };
+            let solved = stepper.solve(&problem, increment, experience, work);
             solved.inspect_err(|_| increment.clear())
         })
     }
 
-    /// The iterations for one midpoint beyond which they grow faster than the step does.
-    pub fn worth_spending(&self, solution: &Solution) -> f64 {
-        let Experience { backoff, linearisation } = &self.experience;
+    /// The iterations for one midpoint beyond which they grow faster than the step does, after a
+    /// step with this `outcome`.
+    pub fn worth_spending(
+        &self,
+        solution: &Solution,
+        settings: &Settings,
+        outcome: &Outcome,
+    ) -> f64 {
+        let Experience { backoff, linearisation, .. } = &self.experience;
         let may_linearise = linearisation.suits(&solution.state, &solution.survey.waves)
             && !backoff.is_resting(Kind::LinearisedStep)
             && !backoff.is_resting(Kind::Chebyshev);
-        match self.method {
+        match settings.method {
             Method::Newton => worth_spending::NEWTON,
             Method::Picard { .. } => worth_spending::PLAIN,
+            _ if outcome.solver == Some(Kind::LaggedJacobian) => worth_spending::NEWTON,
+            _ if self.would_jacobian_pay(&solution.scheme, settings, outcome) => f64::INFINITY,
             _ if linearisation.is_in_use() => worth_spending::LINEARISED,
             _ if may_linearise => worth_spending::BEFORE_LINEARISING,
             _ => worth_spending::PLAIN,
         }
     }
+
+    /// Whether one step with it, as long as the accuracy allows, costs less than steps like this.
+    fn would_jacobian_pay(&self, scheme: &Scheme, settings: &Settings, outcome: &Outcome) -> bool {
+        let prices = Prices::of(scheme, settings);
+        let iterations = outcome.iterations as f64 / settings.stages().len() as f64;
+        let spent = iterations * iteration_price(outcome.solver, outcome.preconditioner);
+        HAS_PETSC
+            && self.may_use_jacobian(settings, &prices)
+            && outcome.headroom.is_some_and(|headroom| headroom * spent > prices.typical_solve())
+    }
 }
 
 /// Tries each solver that is not resting, until one succeeds. The last never rests.
 fn climb(
-    ladder: &[Kind],
+    ladder: &[Rung],
     experience: &mut Experience,
     work: &mut Work,
-    mut solve: impl FnMut(Kind, &mut Experience, &mut Work) -> Result<(), Failure>,
+    mut solve: impl FnMut(Rung, &mut Experience, &mut Work) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
-    experience.backoff.begin_solve();
-    let (&last, cheaper) = ladder.split_last().expect("never empty");
-    let is_ready = |kind: &Kind| !experience.backoff.is_resting(*kind);
-    let ready: Vec<_> = cheaper.iter().copied().filter(is_ready).chain([last]).collect();
-    for kind in ready {
-        match solve(kind, experience, work) {
+    for (index, &rung) in ladder.iter().enumerate() {
+        let is_last = index + 1 == ladder.len();
+        if !is_last && experience.backoff.is_resting(rung.kind) {
+            continue;
+        }
+        match solve(rung, experience, work) {
             Ok(()) => {
-                experience.backoff.succeeded(kind);
-                work.solver = Some(kind);
+                experience.backoff.succeeded(rung.kind);
+                work.solver = Some(rung.kind);
                 break;
             }
-            Err(failure) if kind == last || failure.is_final() => {
+            Err(failure) if failure.is_final() => return Err(failure),
+            Err(failure) if is_last => {
                 // The step will be shorter next time, and all deserve a new try at that.
-                experience.backoff = Default::default();
-                return Err(failure);
+                experience.backoff = Backoff::default();
+                // What PETSc lacks is the likelier cause.
+                return Err(work
+                    .setback
+                    .take_if(|it| matches!(it, Failure::Petsc(_)))
+                    .unwrap_or(failure));
             }
             Err(failure) => {
-                experience.backoff.failed(kind);
+                experience.backoff.failed(rung.kind);
                 work.fallbacks += 1;
                 work.setback = Some(failure);
             }
@@ -138,7 +258,9 @@ mod tests {
     /// The solvers that are tried if those before `first_able` end with `failure`.
     fn tried(experience: &mut Experience, first_able: Kind, failure: Failure) -> (Vec<Kind>, Work) {
         let (mut tried, mut work) = (Vec::new(), Work::default());
-        let result = climb(&LADDER, experience, &mut work, |kind, _, _| {
+        experience.backoff.begin_solve();
+        let ladder = LADDER.map(|kind| Rung { kind, allowance: f64::INFINITY });
+        let result = climb(&ladder, experience, &mut work, |Rung { kind, .. }, _, _| {
             tried.push(kind);
             if kind >= first_able { Ok(()) } else { Err(failure.clone()) }
         });

@@ -4,9 +4,12 @@ mod chebyshev;
 mod convergence;
 mod corrector;
 mod fallback;
+mod lag;
+mod prices;
 mod stepper;
 mod with_petsc;
 
 pub(crate) use fallback::Solvers;
+pub(crate) use lag::JacobianMemory;
 pub(crate) use stepper::Experience;
 pub use with_petsc::Petsc;

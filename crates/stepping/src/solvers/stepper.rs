@@ -2,6 +2,7 @@
 
 use imhd_discretisation::Increment;
 
+use super::lag::JacobianMemory;
 use crate::Failure;
 use crate::backoff::Backoff;
 use crate::preconditioners::Linearisation;
@@ -25,4 +26,5 @@ pub(super) trait Stepper {
 pub(crate) struct Experience {
     pub backoff: Backoff,
     pub linearisation: Linearisation,
+    pub jacobian: JacobianMemory,
 }

@@ -13,17 +13,18 @@ use self::factors::{Factors, factor_bytes};
 use super::interface::{Preconditioner, Price, Sink, Source, energy_solver};
 use crate::problem::{Problem, Work};
 use crate::sample::Squares;
+use crate::staleness::Staleness;
 use crate::tuning::TRANSIENT;
 use crate::tuning::linearised::*;
+use crate::tuning::prices::LINEARISED;
 use crate::{Failure, Kind};
 
 /// What decides its next use. It is stored in checkpoints.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct LinearisationMemory {
     profile: Option<Profile>,
-    /// The fewest iterations that a step has taken with this profile, and all that went beyond.
-    fewest: Option<usize>,
-    lost: usize,
+    #[serde(flatten)]
+    staleness: Staleness,
 }
 
 #[derive(Default)]
@@ -91,12 +92,12 @@ impl<'a, T: Real> LinearisedStep<'a, T> {
             )?;
         }
         let _timer = scheme.domain.timers.start(Phase::Correction);
-        if linearisation.memory.lost >= FACTORING_COST {
+        if linearisation.memory.staleness.exceeds(FACTORING_COST) {
             linearisation.forget_profile();
         }
         let profile =
             linearisation.memory.profile.get_or_insert_with(|| scheme.profile(problem.state));
-        let factors = &mut linearisation.factors[usize::from(problem.dt < 0.0)];
+        let factors = &mut linearisation.factors[problem.direction()];
         factors.take_if(|factors| factors.dt != problem.dt);
         if factors.is_none() {
             work.factorisations += 1;
@@ -118,7 +119,7 @@ impl<T: Real> Preconditioner<T> for LinearisedStep<'_, T> {
     }
 
     fn load(&mut self, _: &mut Solver<T, 2>, residual: Source<T>) {
-        let factors = self.linearisation.factors[usize::from(self.problem.dt < 0.0)].as_ref();
+        let factors = self.linearisation.factors[self.problem.direction()].as_ref();
         self.transform.load_changed(residual, |spectra| {
             let _timer = self.problem.scheme.domain.timers.start(Phase::Correction);
             factors.expect("made for this step").solve(self.problem, spectra)
@@ -130,19 +131,16 @@ impl<T: Real> Preconditioner<T> for LinearisedStep<'_, T> {
     }
 
     fn price(&self) -> Price {
-        Price { iterations: COST, transient: TRANSIENT }
+        Price { iterations: LINEARISED, transient: TRANSIENT }
     }
 
     fn learn(&mut self, iterations: Option<usize>) -> bool {
         let Some(iterations) = iterations else {
-            let was_out_of_date = self.linearisation.memory.fewest.is_some();
+            let was_out_of_date = self.linearisation.memory.staleness.has_served();
             self.linearisation.forget_profile();
             return was_out_of_date;
         };
-        let memory = &mut self.linearisation.memory;
-        let fewest = *memory.fewest.insert(memory.fewest.unwrap_or(iterations).min(iterations));
-        // One more or less is chance.
-        memory.lost += iterations.saturating_sub(fewest + 1);
+        self.linearisation.memory.staleness.record(iterations);
         false
     }
 }

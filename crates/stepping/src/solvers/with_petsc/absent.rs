@@ -13,6 +13,10 @@ impl Session {
     }
 }
 
+pub(in crate::solvers) fn lagged_jacobian(_: &Scheme) -> Result<Box<dyn Stepper>, Failure> {
+    Err(Failure::Unavailable)
+}
+
 pub(in crate::solvers) fn newton(_: &Scheme) -> Result<Box<dyn Stepper>, Failure> {
     Err(Failure::Unavailable)
 }

@@ -1,6 +1,10 @@
 //! The steppers that need PETSc, or what stands for them in a build without it.
 
 #[cfg(feature = "petsc")]
+mod anderson;
+#[cfg(feature = "petsc")]
+mod lagged;
+#[cfg(feature = "petsc")]
 mod newton;
 #[cfg(feature = "petsc")]
 mod packed;
@@ -17,7 +21,7 @@ mod absent;
 #[cfg(not(feature = "petsc"))]
 use absent as build;
 
-pub(super) use build::{newton, picard};
+pub(super) use build::{lagged_jacobian, newton, picard};
 
 use crate::Failure;
 

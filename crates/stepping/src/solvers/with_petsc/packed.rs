@@ -1,6 +1,17 @@
 //! Between PETSc's vectors and increments.
 
-use imhd_discretisation::{Increment, Scheme};
+use imhd_discretisation::{Increment, Potentials, Scheme};
+
+use crate::problem::Problem;
+
+/// The whole potentials at a trial midpoint, with the halo of a state. Collective.
+pub(super) fn midpoint(problem: &Problem, increment: &Increment) -> Potentials {
+    let Problem { scheme, state, .. } = problem;
+    let [mut phi, mut a] = scheme.unpack(&scheme.pack([&increment.phi, &increment.a]));
+    phi.combine(&state.phi, |change, start| start + change);
+    a.combine(&scheme.stored_vector_potential(state), |change, start| start + change);
+    Potentials { phi, a }
+}
 
 /// Adds to an increment the change of φ and A that each packed pair stands for. Collective.
 pub(super) fn add_packed(

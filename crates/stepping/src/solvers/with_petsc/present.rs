@@ -3,6 +3,7 @@
 use imhd_discretisation::Scheme;
 pub(super) use imhd_petsc::Session;
 
+use super::lagged::LaggedJacobian;
 use super::newton::Newton;
 use super::picard::Picard;
 use crate::solvers::stepper::Stepper;
@@ -12,6 +13,10 @@ impl From<imhd_petsc::Error> for Failure {
     fn from(error: imhd_petsc::Error) -> Self {
         Self::Petsc(error.to_string())
     }
+}
+
+pub(in crate::solvers) fn lagged_jacobian(scheme: &Scheme) -> Result<Box<dyn Stepper>, Failure> {
+    Ok(Box::new(LaggedJacobian::new(scheme)))
 }
 
 pub(in crate::solvers) fn newton(scheme: &Scheme) -> Result<Box<dyn Stepper>, Failure> {

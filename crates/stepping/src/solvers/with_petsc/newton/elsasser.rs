@@ -4,11 +4,11 @@
 //! Inertia and diffusion slow the short waves. Here they slow all waves as much as they do those
 //! of the grid's scale, which leaves GMRES the longer waves, whose stiffness is bounded too.
 
-use imhd_discretisation::{Damping, Increment};
-use imhd_domain::Field;
+use imhd_discretisation::{Damping, Increment, Potentials};
 use imhd_petsc::{Error, Matrix};
 
 use crate::problem::Problem;
+use crate::solvers::with_petsc::packed::midpoint;
 use crate::tuning::newton::IMBALANCE;
 
 #[derive(Clone, Copy)]
@@ -60,10 +60,7 @@ impl Elsasser {
         matrix: &mut Matrix,
     ) -> Result<(), Error> {
         let Problem { scheme, state, .. } = problem;
-        let [mut phi, mut a]: [Field; 2] =
-            scheme.unpack(&scheme.pack([&increment.phi, &increment.a]));
-        phi.combine(&state.phi, |change, start| start + change);
-        a.combine(&scheme.stored_vector_potential(state), |change, start| start + change);
+        let Potentials { phi, a } = midpoint(problem, increment);
         let flows = [-self.field, self.field].map(|field| {
             let mix = |v: f64, b: f64| self.flow * v + field * b;
             let mut potential = phi.clone();

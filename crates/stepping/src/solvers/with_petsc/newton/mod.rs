@@ -18,12 +18,8 @@ use crate::solvers::stepper::{Experience, Stepper};
 use crate::tuning::newton::*;
 use crate::{Failure, Kind};
 
-const GMRES: [(&str, &str); 4] = [
-    ("ksp_type", "gmres"),
-    ("ksp_pc_side", "right"),
-    ("ksp_gmres_restart", "60"),
-    ("ksp_max_it", "600"),
-];
+const GMRES: [(&str, &str); 3] =
+    [("ksp_type", "gmres"), ("ksp_pc_side", "right"), ("ksp_gmres_restart", "60")];
 
 /// Each rank factors its slab and some rows around it. Unlike a distributed factorisation, that
 /// is in every PETSc, and adds up in the same order each time.
@@ -66,7 +62,7 @@ impl Stepper for Newton {
         let elsasser = Elsasser::new(problem);
         let mut equation = Equation::new(problem, corrector, elsasser, work);
         let mut iterate = better_start(&mut equation, increment.clone());
-        let mut monitor = Monitor::new("Newton", PATIENCE, problem.allowance());
+        let mut monitor = Monitor::new("Newton", PATIENCE, problem.allowance);
         let factor = self.factored.is_given("pc_type")?
             || !equation.is_preconditioned && elsasser.stiffness(problem) > WORTH_FACTORING;
         let krylov = if factor { &mut self.factored } else { &mut self.plain };
@@ -80,6 +76,7 @@ impl Stepper for Newton {
                 factors_are_stale = iterate.residual.relative * elsasser.stiffness(problem) > 1.0;
             }
             krylov.suggest_tolerance(forcing(iterate.residual))?;
+            krylov.suggest_limit(LONGEST_SOLVE.min((SOLVE_SHARE * problem.allowance) as usize))?;
             let mut step = vec![0.0; iterate.correction.len()];
             // A solve that falls short may still be a step forward: the residual decides.
             krylov.solve_matrix_free(

@@ -3,16 +3,15 @@
 //! Each system is solved for the correction that its residual asks for. The iterates are the
 //! paper's, but the linear solves need only a few digits, and their round-off shrinks with them.
 
-mod anderson;
 mod inverses;
 mod subsystem;
 
 use imhd_discretisation::{Increment, Midpoint, Scheme};
 use imhd_domain::{Field, Phase};
 
-use self::anderson::Anderson;
 use self::inverses::Inverses;
 use self::subsystem::{Equation, Subsystem};
+use super::anderson::Anderson;
 use super::packed::add_packed;
 use crate::preconditioners::Unpreconditioned;
 use crate::problem::{Problem, Work};
@@ -105,8 +104,8 @@ impl Stepper for Picard {
         work: &mut Work,
     ) -> Result<(), Failure> {
         let _timer = problem.scheme.domain.timers.start(Phase::Petsc);
-        let mut monitor = Monitor::new("Picard", PATIENCE, problem.allowance());
-        let mut anderson = Anderson::new(self.anderson_depth);
+        let mut monitor = Monitor::new("Picard", PATIENCE, problem.allowance);
+        let mut anderson = Anderson::new(self.anderson_depth, [1.0; 2]);
         let mut linearise = true;
         loop {
             work.iterations += 1;

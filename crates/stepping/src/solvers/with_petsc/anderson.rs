@@ -9,6 +9,8 @@ use crate::least_squares::fit;
 
 pub(super) struct Anderson {
     depth: usize,
+    /// What the corrections of the flow and of the field are compared with.
+    sizes: [f64; 2],
     /// The newest first.
     past: VecDeque<Sweep>,
 }
@@ -21,8 +23,8 @@ struct Sweep {
 }
 
 impl Anderson {
-    pub fn new(depth: usize) -> Self {
-        Self { depth, past: VecDeque::new() }
+    pub fn new(depth: usize, sizes: [f64; 2]) -> Self {
+        Self { depth, sizes, past: VecDeque::new() }
     }
 
     /// From a sweep's correction of φ and A to the packed change to make. Collective.
@@ -31,7 +33,7 @@ impl Anderson {
         if self.depth == 0 {
             return target;
         }
-        let newest = Sweep { energy: energy_fields(scheme, correction), target };
+        let newest = Sweep { energy: energy_fields(scheme, correction, self.sizes), target };
         let mut update = newest.target.clone();
         for (weight, old) in self.weights(scheme, &newest).into_iter().zip(&self.past) {
             for ((update, new), old) in update.iter_mut().zip(&newest.target).zip(&old.target) {
@@ -63,8 +65,12 @@ impl Anderson {
     }
 }
 
-fn energy_fields(scheme: &Scheme, potentials: &[Field; 2]) -> Vec<f64> {
-    let [v, b] = potentials.each_ref().map(|potential| scheme.on_edges(potential, [0.0; 2]));
+fn energy_fields(scheme: &Scheme, potentials: &[Field; 2], sizes: [f64; 2]) -> Vec<f64> {
+    let [mut v, mut b] =
+        potentials.each_ref().map(|potential| scheme.on_edges(potential, [0.0; 2]));
+    for (components, size) in [&mut v, &mut b].into_iter().zip(sizes) {
+        components.iter_mut().for_each(|component| component.apply(|value| value / size));
+    }
     let mut current = scheme.curl(b.each_ref());
     current.apply(|value| scheme.model.de * value);
     scheme.pack([&v[0], &v[1], &b[0], &b[1], &current])

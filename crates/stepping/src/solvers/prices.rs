@@ -1,0 +1,74 @@
+//! When the factors of the whole Jacobian pay. All prices are in plain iterations.
+//!
+//! The cheaper solvers may spend on a solve what the Jacobian would cost, which at first includes a
+//! whole factorisation. What they spend beyond the price of a solve with ready factors is taken off
+//! that. So a run turns to the Jacobian once it has lost as much as the factors cost.
+
+use imhd_discretisation::Scheme;
+
+use super::lag::JacobianMemory;
+use crate::tuning::prices::*;
+use crate::{Kind, Settings};
+
+/// They follow from the grid and the equations, and never from a clock.
+#[derive(Clone, Copy)]
+pub(super) struct Prices {
+    /// One iteration with the factors.
+    pub iteration: f64,
+    /// With the matrix's assembly.
+    pub factoring: f64,
+    /// What the matrices and their factors take on each rank.
+    pub bytes: f64,
+}
+
+impl Prices {
+    pub fn of(scheme: &Scheme, settings: &Settings) -> Self {
+        let grid = &scheme.domain.grid;
+        let reach = scheme.coupling_reach() as f64;
+        let side = grid.nx.min(grid.ny) as f64;
+        let entries = FILL * (reach * (1.0 + side / reach).log2()).powi(2);
+        let probes = 4.0 * (2.0 * reach + 1.0).powi(2);
+        let cells = grid.cells() as f64 / scheme.domain.team.size() as f64;
+        let sets = if settings.time_order == 2 { 1.0 } else { 2.0 };
+        Self {
+            iteration: PER_ENTRY * entries / reach,
+            factoring: probes + ELIMINATION * side * reach * reach,
+            bytes: sets * cells * BYTES_PER_ENTRY * entries,
+        }
+    }
+
+    pub fn is_affordable(&self) -> bool {
+        self.bytes <= MOST_BYTES
+    }
+
+    /// What the Jacobian would cost in the next solve.
+    pub fn next_solve(&self, memory: &JacobianMemory) -> f64 {
+        self.solve() + (1.0 - memory.paid) * self.factoring
+    }
+
+    /// What it would cost for each solve in the long run.
+    pub fn typical_solve(&self) -> f64 {
+        self.solve() + self.factoring / LIFETIME
+    }
+
+    /// After the cheaper solvers have spent this much on a solve.
+    pub fn charge_others(&self, memory: &mut JacobianMemory, spent: f64) {
+        memory.paid = (memory.paid + (spent - self.solve()) / self.factoring).clamp(0.0, 1.0);
+        if memory.paid == 0.0 {
+            *memory = JacobianMemory::default();
+        }
+    }
+
+    fn solve(&self) -> f64 {
+        ITERATIONS * self.iteration
+    }
+}
+
+/// Of one iteration of a solver other than the Jacobian.
+pub(super) fn iteration_price(solver: Option<Kind>, preconditioner: Option<Kind>) -> f64 {
+    match (solver, preconditioner) {
+        (Some(Kind::Newton), _) => NEWTON,
+        (_, Some(Kind::LinearisedStep)) => LINEARISED,
+        _ => 1.0,
+    }
+}
