@@ -60,8 +60,8 @@ impl Binned {
 
     fn plus(self, other: Self) -> Self {
         let (mut high, low) = if self.place >= other.place { (self, other) } else { (other, self) };
-        let shared = high.digits.iter_mut().skip((high.place - low.place) as usize);
-        shared.zip(low.digits).for_each(|(digit, other)| *digit += other);
+        let shift = (high.place - low.place) as usize;
+        (shift..DIGITS).for_each(|k| high.digits[k] += low.digits[k - shift]);
         high
     }
 

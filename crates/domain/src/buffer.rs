@@ -7,6 +7,9 @@ pub type Buffer<T> = AVec<T, RuntimeAlign>;
 const CACHE_LINE: usize = 64;
 const HUGE_PAGE: usize = 2 << 20;
 
+/// A buffer is padded to fill its last huge page, if that adds at most one part in this many.
+const PADDING: usize = 8;
+
 pub fn buffer_of<T>(values: impl Iterator<Item = T>) -> Buffer<T> {
     Buffer::from_iter(CACHE_LINE, values)
 }
@@ -14,9 +17,12 @@ pub fn buffer_of<T>(values: impl Iterator<Item = T>) -> Buffer<T> {
 /// A buffer of zeros. A large one asks for huge pages, which many systems give only then: a pass
 /// reads a dozen arrays at once, and with small pages each row of each is a TLB miss.
 pub fn buffer<T: Copy + Default>(length: usize) -> Buffer<T> {
-    let huge_bytes = length * size_of::<T>() / HUGE_PAGE * HUGE_PAGE;
+    let bytes = length * size_of::<T>();
+    let most_bytes = (bytes + bytes / PADDING).min(bytes.next_multiple_of(HUGE_PAGE));
+    let huge_bytes = most_bytes / HUGE_PAGE * HUGE_PAGE;
     let alignment = if huge_bytes > 0 { HUGE_PAGE } else { CACHE_LINE };
-    let mut values = Buffer::<T>::with_capacity(alignment, length);
+    let capacity = length.max(huge_bytes.div_ceil(size_of::<T>()));
+    let mut values = Buffer::<T>::with_capacity(alignment, capacity);
     #[cfg(target_os = "linux")]
     if huge_bytes > 0 {
         use rustix::mm::{Advice, madvise};

@@ -42,6 +42,7 @@ pub struct Domain {
     pub partition: Partition,
     pub team: Rc<Team>,
     pub timers: Rc<Timers>,
+    rows: Range<usize>,
     routes: Rc<halo::Routes>,
 }
 
@@ -52,19 +53,22 @@ impl Domain {
         let color = if has_rows { Color::with_value(0) } else { Color::undefined() };
         let team = Rc::new(Team::new(world.split_by_color(color)?));
         let partition = Partition::new(grid.nx, team.size());
-        Some(Self { grid, partition, team, timers: Rc::default(), routes: Rc::default() })
+        let rows = partition.range(team.rank());
+        Some(Self { grid, partition, team, rows, timers: Rc::default(), routes: Rc::default() })
     }
 
     /// The same ranks on another grid. If it has fewer rows than there are ranks, the last have
     /// empty slabs, and take part in collectives only.
     pub fn with_grid(&self, grid: Grid) -> Self {
         let partition = Partition::new(grid.nx, self.team.size());
-        Self { grid, partition, routes: Rc::default(), ..self.clone() }
+        let rows = partition.range(self.team.rank());
+        Self { grid, partition, rows, routes: Rc::default(), ..self.clone() }
     }
 
     /// The global indices of this rank's rows.
+    #[inline]
     pub fn rows(&self) -> Range<usize> {
-        self.partition.range(self.team.rank())
+        self.rows.clone()
     }
 
     /// A field of zeros with room for `halo` rows on each side.

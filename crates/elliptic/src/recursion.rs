@@ -148,7 +148,7 @@ macro_rules! with_band {
         }
     };
 }
-use with_band;
+pub(crate) use with_band;
 
 #[kernel]
 fn sweep<T: Real, const BAND: usize, const TERMS: usize>(

@@ -91,7 +91,10 @@ impl<T: Real> Scan<T> {
                 let (start, needed) = (outgoing.len(), scan.gaps[index].1);
                 if round.inclusive {
                     outgoing.extend(&scan.outflow[..needed]);
-                    scan.own_slab.add_product(&mut outgoing[start..], &scan.inflow);
+                    // Before the first round nothing has flowed in.
+                    if index > 0 {
+                        scan.own_slab.add_product(&mut outgoing[start..], &scan.inflow);
+                    }
                 } else {
                     outgoing.extend(&scan.inflow[..needed]);
                 }

@@ -6,7 +6,7 @@ use imhd_domain::{Buffer, buffer, kernel};
 
 use crate::Real;
 use crate::modes::{Block, LANES, Lanes};
-use crate::recursion::{Direction, Recursion, add_product};
+use crate::recursion::{Direction, Recursion, add_product, with_band};
 
 /// A square matrix for each mode, row after row.
 #[derive(Clone)]
@@ -108,22 +108,25 @@ impl<T: Real> Packed<T> {
     }
 
     pub fn add_product(&self, target: &mut [Block<T>], carry: &[Block<T>]) {
-        add_products(target, &self.entries, carry, self.band);
+        with_band!(self.band, add_products(target, &self.entries, carry))
     }
 }
 
 #[kernel]
-fn add_products<T: Real>(
+fn add_products<T: Real, const BAND: usize, const TERMS: usize>(
     target: &mut [Block<T>],
     entries: &[Lanes<T>],
     carry: &[Block<T>],
-    band: usize,
 ) {
-    for (at, (target, row)) in target.iter_mut().zip(entries.chunks_exact(band)).enumerate() {
-        let mut sum = *target;
-        for (entry, value) in row.iter().zip(&carry[at - at % band..]) {
-            add_product(FMA, &mut sum, entry, value);
+    let matrices = entries.as_chunks::<BAND>().0.as_chunks::<BAND>().0;
+    let targets = target.as_chunks_mut::<BAND>().0.iter_mut();
+    for ((targets, matrix), carry) in targets.zip(matrices).zip(carry.as_chunks::<BAND>().0) {
+        for (target, row) in targets.iter_mut().zip(matrix) {
+            // Without this the compiler makes vectors across the rows, and gathers their lanes.
+            let row = std::hint::black_box(row);
+            let mut sum = *target;
+            (0..BAND).for_each(|k| add_product(FMA, &mut sum, &row[k], &carry[k]));
+            *target = sum;
         }
-        *target = sum;
     }
 }

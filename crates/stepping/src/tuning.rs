@@ -151,10 +151,10 @@ pub mod sample {
     /// At most one cell in this many is sampled, on all but the smallest grids.
     pub const THINNING: usize = 32;
 
-    /// The lattice has about as many points as the segments: a line in this many, within these
-    /// bounds.
+    /// The lattice takes a line in this many, within these bounds. Each of its points is a miss of
+    /// the cache, and 64 lines cost a thirtieth of an explicit step.
     pub const POINTS_PER_LINE: usize = 8;
-    pub const LINES: [usize; 2] = [16, 64];
+    pub const LINES: [usize; 2] = [16, 32];
 }
 
 /// Where a correction may be found in single precision.

@@ -22,14 +22,42 @@ impl Budget {
     pub fn from_array([dissipation, injection, cross_helicity, circulation]: [f64; 4]) -> Self {
         Self { dissipation, injection, cross_helicity, circulation }
     }
+}
 
-    /// Adds a term to a row of a rate, and counts what it does there. Returns its power.
-    pub(super) fn add_term(&mut self, term: Term, rate: &mut [f64], weights: &Weights) -> f64 {
-        let [power, cross_helicity, total] =
-            add_and_weigh(term, [weights.energy, weights.cross_helicity], rate);
-        self.cross_helicity += weights.area * cross_helicity;
-        self.circulation += if weights.is_of_vorticity { weights.area * total } else { 0.0 };
-        weights.area * power
+const LANES: usize = 8;
+
+/// A sum that is kept in parts until its end, which on short rows spares much of the work.
+type Lanes = [f64; LANES];
+
+/// Gathers a `Budget` row by row.
+#[derive(Default)]
+pub(super) struct BudgetSums {
+    /// The power of damping, which is negative.
+    damping: Lanes,
+    forces: Lanes,
+    cross_helicity: Lanes,
+    circulation: Lanes,
+}
+
+impl BudgetSums {
+    /// Adds a term to a row of a rate, and counts what it does there.
+    pub fn add_damping(&mut self, term: Term, rate: &mut [f64], weights: &Weights) {
+        let Self { damping, cross_helicity, circulation, .. } = self;
+        add_and_weigh(term, weights, rate, [damping, cross_helicity, circulation]);
+    }
+
+    pub fn add_force(&mut self, force: &[f64], rate: &mut [f64], weights: &Weights) {
+        let Self { forces, cross_helicity, circulation, .. } = self;
+        add_and_weigh((1.0, force), weights, rate, [forces, cross_helicity, circulation]);
+    }
+
+    pub fn total(&self) -> Budget {
+        Budget {
+            dissipation: 0.0 - add_lanes(self.damping),
+            injection: add_lanes(self.forces),
+            cross_helicity: add_lanes(self.cross_helicity),
+            circulation: add_lanes(self.circulation),
+        }
     }
 }
 
@@ -45,26 +73,40 @@ pub(super) struct Weights<'a> {
 /// A multiple of a row.
 pub(super) type Term<'a> = (f64, &'a [f64]);
 
-/// Returns the term's sums with each of the weights, and its own.
+/// `totals` are the power, and the rates of the cross helicity and of the circulation.
 #[kernel]
-fn add_and_weigh((factor, term): Term, weights: [&[f64]; 2], rate: &mut [f64]) -> [f64; 3] {
-    const LANES: usize = 8;
-    let [term, first, second] = [term, weights[0], weights[1]].map(|it| it.as_chunks::<LANES>());
-    let rate = rate.as_chunks_mut::<LANES>();
-    let mut sums = [[0.0; LANES]; 3];
-    for (((rate, &term), &first), &second) in
-        rate.0.iter_mut().zip(term.0).zip(first.0).zip(second.0)
-    {
+fn add_and_weigh(
+    (factor, term): Term,
+    weights: &Weights,
+    rate: &mut [f64],
+    totals: [&mut Lanes; 3],
+) {
+    let (rate, last_rates) = rate.as_chunks_mut::<LANES>();
+    let (term, last_terms) = term.as_chunks::<LANES>();
+    let (energy, last_energies) = weights.energy.as_chunks::<LANES>();
+    let (cross, last_crosses) = weights.cross_helicity.as_chunks::<LANES>();
+    let mut power = Lanes::default();
+    let mut cross_helicity = Lanes::default();
+    let mut sum = Lanes::default();
+    for (((rate, &term), &energy), &cross) in rate.iter_mut().zip(term).zip(energy).zip(cross) {
         (0..LANES).for_each(|l| rate[l] = FMA.of(factor, term[l], rate[l]));
-        (0..LANES).for_each(|l| sums[0][l] = FMA.of(first[l], term[l], sums[0][l]));
-        (0..LANES).for_each(|l| sums[1][l] = FMA.of(second[l], term[l], sums[1][l]));
-        (0..LANES).for_each(|l| sums[2][l] += term[l]);
+        (0..LANES).for_each(|l| power[l] = FMA.of(energy[l], term[l], power[l]));
+        (0..LANES).for_each(|l| cross_helicity[l] = FMA.of(cross[l], term[l], cross_helicity[l]));
+        (0..LANES).for_each(|l| sum[l] += term[l]);
     }
-    let mut sums = [add_lanes(sums[0]), add_lanes(sums[1]), add_lanes(sums[2])];
-    for (((rate, &term), first), second) in rate.1.iter_mut().zip(term.1).zip(first.1).zip(second.1)
-    {
-        *rate = FMA.of(factor, term, *rate);
-        sums = [sums[0] + first * term, sums[1] + second * term, sums[2] + term];
+    // Without this the compiler breaks the vectors above into single numbers, to suit the rest.
+    let mut sums = [power, cross_helicity, sum];
+    let [power, cross_helicity, sum] = std::hint::black_box(&mut sums);
+    for (l, rate) in last_rates.iter_mut().enumerate() {
+        *rate = FMA.of(factor, last_terms[l], *rate);
+        power[l] += last_energies[l] * last_terms[l];
+        cross_helicity[l] += last_crosses[l] * last_terms[l];
+        sum[l] += last_terms[l];
     }
-    [factor * sums[0], factor * sums[1], factor * sums[2]]
+    let scale = factor * weights.area;
+    let of_circulation = if weights.is_of_vorticity { scale } else { 0.0 };
+    let rows = [(scale, *power), (scale, *cross_helicity), (of_circulation, *sum)];
+    for (total, (scale, row)) in totals.into_iter().zip(rows) {
+        *total = std::array::from_fn(|l| FMA.of(scale, row[l], total[l]));
+    }
 }

@@ -27,7 +27,7 @@ use imhd_elliptic::Operator;
 use self::arakawa::Brackets;
 use self::arakawa::Operand::{Abar, Current, Omega, Phi};
 pub use self::budget::Budget;
-use self::budget::Weights;
+use self::budget::{BudgetSums, Weights};
 use self::damping::Damper;
 pub use self::damping::Damping;
 pub use self::forcing::{Forcing, Source};
@@ -70,8 +70,7 @@ pub struct Equations {
     omega_rate: Buffer<f64>,
     phi_rate: Buffer<f64>,
     abar_rate: Ring,
-    /// Of the rows evaluated so far.
-    pub budget: Budget,
+    budget: BudgetSums,
 }
 
 impl Equations {
@@ -125,8 +124,13 @@ impl Equations {
             omega_rate: buffer(ny),
             phi_rate: buffer(ny),
             abar_rate: Ring::of_depth(flux_lead + 1, ny),
-            budget: Budget::default(),
+            budget: BudgetSums::default(),
         }
+    }
+
+    /// Of the rows evaluated so far.
+    pub fn budget(&self) -> Budget {
+        self.budget.total()
     }
 
     pub fn takes_whole_potentials(&self) -> bool {
@@ -143,7 +147,7 @@ impl Equations {
     pub fn rates<'t>(&mut self, trial: Trial<'t>, i: isize) -> Rates<'_, 't> {
         let at = Cursor { i, rows: trial.state.phi.own_rows().end };
         if at.is_first() {
-            self.budget = Budget::default();
+            self.budget = BudgetSums::default();
         }
         self.write_ideal_terms(trial, at);
         let has_phi_rate = self.add_to_flow(trial, at) && self.drives_stream_function;
@@ -215,14 +219,14 @@ impl Equations {
                 Departure::To(whole) => whole.phi.row(at.i),
                 _ => fields.phi.line(at.i, 0, ny),
             };
-            budget.dissipation -= budget.add_term((-drag, phi), rate, &weights);
+            budget.add_damping((-drag, phi), rate, &weights);
         }
         if let Some(damper) = &mut self.flow_damper {
             let damping = damper.term(scheme, &fields.omega, at);
-            budget.dissipation -= budget.add_term(damping, rate, &weights);
+            budget.add_damping(damping, rate, &weights);
         }
         if let Some(force) = force {
-            budget.injection += budget.add_term((1.0, force), rate, &weights);
+            budget.add_force(force, rate, &weights);
         }
         true
     }
@@ -246,10 +250,10 @@ impl Equations {
         };
         if let Some(damper) = &mut self.field_damper {
             let damping = damper.term(scheme, fields.unheld_current(), at);
-            budget.dissipation -= budget.add_term(damping, rate, &weights);
+            budget.add_damping(damping, rate, &weights);
         }
         if let Some(force) = force {
-            budget.injection += budget.add_term((1.0, force), rate, &weights);
+            budget.add_force(force, rate, &weights);
         }
     }
 

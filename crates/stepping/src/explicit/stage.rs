@@ -106,7 +106,7 @@ impl Stages {
         drop(timer);
         let written = if shares.of_next.is_some() { trial } else { sum };
         scheme.domain.exchange(&mut written.fields());
-        equations.budget
+        equations.budget()
     }
 }
 

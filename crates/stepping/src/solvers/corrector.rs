@@ -85,7 +85,7 @@ impl<T: Real> Corrector<T> {
 
     /// After both passes. Collective.
     pub fn residual(&self, problem: &Problem, work: &mut Work) -> Residual {
-        let Budget { dissipation, injection, .. } = self.equations.budget;
+        let Budget { dissipation, injection, .. } = self.equations.budget();
         let [flow, field] = self.correction;
         let others = [dissipation, injection, f64::from(problem.host.is_due())];
         let mut sums = [[flow, field, 0.0], self.change[0].0, self.change[1].0, others];
