@@ -1,6 +1,6 @@
 //! The `check` command: all that can be said of a case without running it.
 
-use imhd_case::{Case, Grid, Integrator, Method, Readable, Timeline};
+use imhd_case::{Case, Grid, Integrator, Readable, Timeline};
 
 use crate::console::{self, bytes};
 use crate::error::{Exit, Result};
@@ -41,9 +41,7 @@ fn estimate(case: &Case, timeline: &Timeline) {
 
     let needed = setup::needed_bytes(case, case.grid.nx);
     let available = memory::available();
-    let uses_petsc = matches!(case.solver.method, Method::Newton | Method::Picard);
-    let beside = if uses_petsc { ", beside PETSc's" } else { "" };
-    console::say(format_args!("memory: about {} over all ranks{beside}", bytes(needed)));
+    console::say(format_args!("memory: about {} over all ranks", bytes(needed)));
 
     let cells = setup::grid(case).cells() as f64;
     let fields = case.output.fields.len() + usize::from(case.physics.hold_equilibrium);

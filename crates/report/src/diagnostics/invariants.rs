@@ -40,10 +40,11 @@ impl Invariant {
     fn holds(self, run: &Run) -> bool {
         let physics = &run.case.physics;
         let forcing = &run.case.forcing;
-        let is_flow_free =
-            !run.is_flow_damped() && forcing.phi.is_none() && forcing.random_v.is_none();
+        let is_flow_free = !run.case.physics.is_flow_damped()
+            && forcing.phi.is_none()
+            && forcing.random_v.is_none();
         let is_field_forced = run.is_field_forced();
-        let is_field_free = !run.is_resistive() && !is_field_forced;
+        let is_field_free = !run.case.physics.is_resistive() && !is_field_forced;
         match self {
             Self::Energy => true,
             _ if !run.is_magnetised => false,

@@ -110,17 +110,8 @@ impl Run {
         self.snapshots.first().map_or(self.case.initial.mean_b, |snapshot| snapshot.mean_b)
     }
 
-    pub fn is_flow_damped(&self) -> bool {
-        let physics = &self.case.physics;
-        physics.viscosity > 0.0 || physics.hyperviscosity > 0.0 || physics.drag > 0.0
-    }
-
-    pub fn is_resistive(&self) -> bool {
-        self.case.physics.resistivity > 0.0 || self.case.physics.hyperresistivity > 0.0
-    }
-
     pub fn can_reconnect(&self) -> bool {
-        self.is_resistive() || self.case.physics.de > 0.0
+        self.case.physics.is_resistive() || self.case.physics.de > 0.0
     }
 
     /// Whether field lines keep their connections, so that no island can form.

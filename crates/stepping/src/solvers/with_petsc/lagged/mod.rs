@@ -91,16 +91,6 @@ impl LaggedJacobian {
             let residual = scheme
                 .domain
                 .exchange_while(&mut correction.each_mut(), || corrector.residual(problem, work));
-            if std::env::var_os("LAGDEBUG").is_some() && scheme.domain.team.is_root() {
-                eprintln!(
-                    "  it {} f {} rel {:.1e} ex {:.1e} {}",
-                    work.iterations,
-                    work.factorisations,
-                    residual.relative,
-                    residual.excess,
-                    residual.may_be_round_off
-                );
-            }
             if residual.relative < least_residual {
                 has_improved = least_residual.is_finite();
                 least_residual = residual.relative;
