@@ -4,6 +4,7 @@ import argparse
 import sys
 
 import accuracy
+import files
 import modes
 import peers
 import scaling
@@ -35,6 +36,7 @@ SECTIONS = {
         accuracy.time_to_accuracy,
         accuracy.orders,
         scaling.traffic,
+        files.snapshots,
     ]
 }
 
