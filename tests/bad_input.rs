@@ -95,4 +95,6 @@ fn a_build_without_petsc_says_so() {
     refused("case.json --set solver.method=picard", "picard needs PETSc");
     refused("case.json --set solver.method=newton", "newton needs PETSc");
     Sandbox::with_case(SKEW).expect(2, 1, "case.json -- -log_view").says("after -- need PETSc");
+    let island = "saturation --set grid.nx=32 --set grid.ny=8 --set time.dt=1e5";
+    Sandbox::new().expect(3, 1, island).says("steps so long are solved with PETSc");
 }

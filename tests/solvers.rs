@@ -1,5 +1,6 @@
-//! The Picard and Newton solvers, and the way from one solver to the next.
+//! The solvers that use PETSc, and the way from one solver to the next.
 
+use crate::reports::{assert_near, diagnostics};
 use crate::support::{Run, SKEW, Sandbox, largest_difference};
 
 const NEWTON: &str = "--set solver.method=newton";
@@ -194,24 +195,49 @@ fn the_summary_counts_what_the_solvers_did() {
     }
 }
 
-/// Chebyshev's iteration would take 200,000 evaluations for this step.
+/// Chebyshev's iteration would take 200,000 evaluations for the first step alone. Militello and
+/// Porcelli (2004) give the width.
 #[test]
-fn an_iteration_that_is_too_slow_gives_way_to_the_next() {
-    let sandbox = Sandbox::with_case(
-        r#"{
-      "grid": {
-        "nx": 96, "ny": 16, "x": [-10, 10], "y": [0, "2 * pi / 0.95125"],
-        "x_boundary": "walls", "x_spacing": "sqrt(0.244^2 + x^2)"
-      },
-      "physics": { "resistivity": 1e-5, "viscosity": 1e-8, "equilibrium": "-ln(cosh(x))" },
-      "initial": { "A": "-ln(cosh(x)) + 3.3489e-4 * sech(x) * cos(0.95125 * y)" },
-      "scheme": { "space_order": 6 },
-      "time": { "end": 5000, "dt": 5000 }
-    }"#,
-    );
-    sandbox.expect(0, 1, "case.json --out run").says("converged too slowly");
-    let evaluations = most_iterations(&sandbox.folder("run"));
-    assert!(evaluations < 10_000.0, "{evaluations}");
+fn an_island_saturates_in_few_evaluations_a_step() {
+    for ranks in [1, 3] {
+        let sandbox = Sandbox::new();
+        let summary = sandbox.run(ranks, "run", "saturation").summary();
+        let count = |key: &str| summary[key].as_u64().unwrap();
+        assert_eq!(summary["steps_by_solver"].to_string(), r#"{"lagged_jacobian":160}"#);
+        assert!(count("iterations") <= 20 * 160 && count("factorisations") <= 40, "{summary}");
+        assert!(count("matrix_evaluations") > count("iterations"), "{summary}");
+        assert!(summary["energy_error"].as_f64().unwrap() < 1e-12);
+
+        sandbox.expect(0, 1, "report run");
+        let snapshots = &diagnostics(&sandbox.folder("run/report"))["snapshots"];
+        assert_near(snapshots[8]["island_width"].as_f64().unwrap(), 0.244, 0.04);
+    }
+}
+
+#[test]
+fn a_run_on_lagged_factors_resumes_bit_for_bit() {
+    let case = "saturation --set grid.nx=48 --set grid.ny=8 --set scheme.space_order=4 \
+                --set time.end=150000 --resume";
+    for ranks in [1, 2] {
+        let sandbox = Sandbox::new();
+        for step in [1, 12, 25] {
+            sandbox.run(ranks, "parts", &format!("{case} --set time.stop_when=step>={step}"));
+        }
+        let [parts, whole] = ["parts", "whole"].map(|out| sandbox.run(ranks, out, case));
+        assert_eq!(parts.text("history.csv"), whole.text("history.csv"));
+        assert!(whole.summary()["steps_by_solver"]["lagged_jacobian"].as_u64() > Some(25));
+    }
+}
+
+#[test]
+fn automatic_steps_follow_a_seeded_island_to_saturation() {
+    let sandbox = Sandbox::new();
+    let seed = r#"initial={"A":"-ln(cosh(x))","mode":{"number":1,"amplitude":1e-6}}"#;
+    let run = sandbox.run(1, "run", &format!("saturation --set time.dt=auto --set {seed}"));
+    assert!(run.summary()["steps"].as_u64() <= Some(5000), "{}", run.summary());
+    sandbox.expect(0, 1, "report run");
+    let snapshots = &diagnostics(&sandbox.folder("run/report"))["snapshots"];
+    assert_near(snapshots[8]["island_width"].as_f64().unwrap(), 0.244, 0.04);
 }
 
 #[test]

@@ -55,9 +55,8 @@ def sharp_sheets(studies: Studies) -> Results:
     run = studies.run("sharp_sheets", "sharp_sheets", {})
     yield from conservation(run, 10)
     (diagnostics,) = report([run], run.folder / "report")
-    fluxes = [island["flux"] for each in diagnostics["snapshots"] for island in each["islands"]]
-    # The flux between the two sheets is 1.
-    yield below("the largest island's flux", max(fluxes, default=0), 0.05)
+    counts = [each["island_count"] for each in diagnostics["snapshots"]]
+    yield near("the most islands", max(counts), 0, 0)
 
 
 def coalescence(studies: Studies) -> Results:
@@ -68,6 +67,16 @@ def coalescence(studies: Studies) -> Results:
         run = studies.run(f"coalescence_{key}", "coalescence", {f"physics.{key}": value})
         # An island starts with a flux of 0.1.
         yield above(f"the merged flux with {key}", -run.flux(2), 0.01)
+
+
+def saturation(studies: Studies) -> Results:
+    """Militello and Porcelli (2004) give the width 1.22 Δ′."""
+    run = studies.run("saturation", "saturation", {})
+    yield from budget(run)
+    summary = run.summary()
+    yield below("the evaluations a step", summary["iterations"] / summary["steps"], 20)
+    (diagnostics,) = report([run], run.folder / "report")
+    yield near("the final width", diagnostics["snapshots"][-1]["island_width"], 0.244, 0.04)
 
 
 def decaying_turbulence(studies: Studies) -> Results:
@@ -102,6 +111,7 @@ CHECKS = (
     loop_advection,
     sharp_sheets,
     coalescence,
+    saturation,
     decaying_turbulence,
     forced_turbulence,
 )

@@ -16,6 +16,8 @@ mod derived;
 mod diagnostics;
 mod digits;
 mod equations;
+#[cfg(test)]
+mod fixtures;
 mod initial;
 #[cfg(feature = "petsc")]
 mod jacobian;

@@ -142,3 +142,40 @@ fn advect<T: Real, S: Rows<T>>(
         abar[j] = start[j] + ratio * (vx[j] * (a[0][j] - a[1][j]) + vy[j] * (a[2][j] - a[3][j]));
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use imhd_domain::{Domain, Grid};
+    use imhd_testing::on_ranks;
+
+    use super::*;
+    use crate::fixtures::{advection_rates, random};
+    use crate::{Form, Model, Order, Solenoidal};
+
+    #[test]
+    fn it_is_the_advection_of_the_equations() {
+        const DT: f64 = 0.3;
+        on_ranks(&[1, 3], |world| {
+            let domain = Domain::new(world, Grid::new(7, 5, [0.0, 2.0], [0.0, 3.0])).unwrap();
+            let scheme = &Scheme::new(domain, Model::ideal(Form::Staggered, Order::Second));
+            let [phi, omega, abar] = [0, 1, 2].map(|seed| random(scheme, seed));
+            let flow = Solenoidal::from_potential(scheme, phi.clone(), [0.3, -0.2]);
+            let rates = advection_rates(scheme, &phi, flow.mean, [&omega, &abar]);
+
+            let mut transport = Transport::<f64>::new(scheme, 1);
+            transport.freeze(&scheme.state(flow.clone(), flow, None), &scheme.zero_increment(), DT);
+            transport.load(|i, [omega_row, abar_row]| {
+                omega_row.copy_from_slice(omega.row(i));
+                abar_row.copy_from_slice(abar.row(i));
+            });
+            for i in phi.own_rows().rev() {
+                let mut rows = [[0.0; 5]; 2];
+                transport.row(&[1.0, 1.0], i, rows.each_mut().map(|row| &mut row[..]));
+                for ((row, start), rate) in rows.iter().zip([&omega, &abar]).zip(&rates) {
+                    let expected = |j: usize| start.row(i)[j] + DT / 2.0 * rate.row(i)[j];
+                    assert!((0..5).all(|j| (row[j] - expected(j)).abs() < 1e-14));
+                }
+            }
+        });
+    }
+}

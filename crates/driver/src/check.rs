@@ -60,13 +60,13 @@ fn estimate(case: &Case, timeline: &Timeline) {
     }
 }
 
-/// The most that a checkpoint has: the state, and the increments from which steps are predicted.
-/// It holds nothing of the solver's.
+/// The most that a checkpoint has: the state, the increments from which steps are predicted, and
+/// the midpoints of a lagged Jacobian. It holds no matrix.
 fn checkpoint_fields(case: &Case) -> usize {
-    let increments = match (case.scheme.integrator, case.scheme.time_order) {
+    let pairs = match (case.scheme.integrator, case.scheme.time_order) {
         (Integrator::Explicit, _) => 1,
-        (Integrator::Variational, 2) => 7,
-        (Integrator::Variational, _) => 26,
+        (Integrator::Variational, 2) => 7 + 1,
+        (Integrator::Variational, _) => 26 + 2,
     };
-    4 + usize::from(case.physics.hold_equilibrium) + 2 * increments
+    4 + usize::from(case.physics.hold_equilibrium) + 2 * pairs
 }

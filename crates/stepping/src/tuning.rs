@@ -247,18 +247,20 @@ pub mod advection {
 /// The lagged Jacobian.
 #[cfg(feature = "petsc")]
 pub mod lagged {
-    /// The past iterates that Anderson acceleration mixes: all those of a usual solve.
-    pub const DEPTH: usize = 15;
+    /// The past iterates that Anderson acceleration mixes: all those of a usual solve. Older ones
+    /// mislead it where the equation is far from linear.
+    pub const DEPTH: usize = 10;
 
     /// Factors are given up if this many iterations do not halve the residual.
-    pub const PATIENCE: usize = 4;
+    pub const PATIENCE: usize = 6;
 
     /// They are also given up if they would need more iterations than new ones cost, but not for
     /// fewer than these, which new ones may need too.
     pub const LEAST_ALLOWANCE: f64 = 40.0;
 
-    /// The sets of factors that one solve may try. Newton's method converges in as many steps.
-    pub const MOST_TRIES: usize = 5;
+    /// The sets of factors that one solve may try. That many still cost less than the substeps that
+    /// would follow.
+    pub const MOST_TRIES: usize = 12;
 }
 
 /// Newton's method.

@@ -17,7 +17,15 @@ pub(super) struct Coupling {
 pub(super) fn measure(scheme: &Scheme) -> Vec<Coupling> {
     let centre = scheme.coupling_reach();
     let side = 2 * centre + 1;
-    let grid = Grid::new(side, side, [0.0, side as f64], [0.0, side as f64]);
+    let length = side as f64;
+    // The cells are irregular too, since some entries cancel on equal or square ones.
+    let point = |half_steps: usize| {
+        let x = half_steps as f64 / 2.0;
+        x + 0.1 * x * (length - x) / length
+    };
+    let points = Some((0..=2 * side).map(point).collect());
+    let grid = Grid::new(side, side, [0.0, length], [0.0, 0.7 * length]);
+    let grid = grid.shaped(false, points, scheme.model.order);
     let domain = Domain::new(&SimpleCommunicator::self_comm(), grid).expect("it has rows");
     let patch = Scheme::new(domain, with_unit_coefficients(scheme.model));
     let [flow, field] = [1.0, 2.0].map(|phase| {

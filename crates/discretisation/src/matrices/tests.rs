@@ -1,11 +1,10 @@
 //! Each matrix against the matrix-free operators, on random fields.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use imhd_domain::{Domain, Field, Grid};
 use imhd_petsc::Session;
 use imhd_testing::on_ranks;
 
+use crate::fixtures::{advection_rates, random};
 use crate::{Axis, Form, Half, Model, Order, Scheme};
 
 const DT: f64 = 0.3;
@@ -18,33 +17,10 @@ fn on_grids(check: impl Fn(&Scheme)) {
         for ((nx, ny), on) in [((7, 5), 1.0), ((8, 6), 0.0), ((3, 2), 1.0), ((4, 1), 1.0)] {
             let domain = Domain::new(world, Grid::new(nx, ny, [0.0, 2.0], [0.0, 3.0])).unwrap();
             let (de, viscosity, resistivity) = (0.4 * on, 0.2 * on, 0.7 * on);
-            let (form, order) = (Form::Staggered, Order::Second);
-            check(&Scheme::new(
-                domain,
-                Model {
-                    form,
-                    order,
-                    de,
-                    viscosity,
-                    resistivity,
-                    rho_s: 0.0,
-                    hyperviscosity: 0.0,
-                    hyperresistivity: 0.0,
-                    drag: 0.0,
-                },
-            ));
+            let ideal = Model::ideal(Form::Staggered, Order::Second);
+            check(&Scheme::new(domain, Model { de, viscosity, resistivity, ..ideal }));
         }
     });
-}
-
-fn random(scheme: &Scheme, seed: usize) -> Field {
-    let mut field = scheme.domain.sample(scheme.reach(), |i, j| {
-        let mut hasher = DefaultHasher::new();
-        (seed, i, j).hash(&mut hasher);
-        hasher.finish() as f64 / u64::MAX as f64 - 0.5
-    });
-    scheme.domain.exchange(&mut [&mut field]);
-    field
 }
 
 fn random_pair(scheme: &Scheme, seed: usize) -> [Field; 2] {
@@ -130,27 +106,31 @@ fn constraint_matrix_is_the_operator() {
     });
 }
 
-#[test]
-fn advection_matrix_is_the_operator() {
-    on_grids(|scheme| {
-        let (flows, z) = ([0, 2].map(|seed| random_pair(scheme, seed)), random_pair(scheme, 4));
-        let central = |field: &Field, axis| {
-            scheme.interpolate(&scheme.difference(field, axis, Half::Ahead), axis, Half::Behind)
-        };
-        let expected = [0, 1].map(|k| {
-            let [x, y] = [0, 1].map(|axis| {
-                let (u, axis) = (&flows[k][axis], AXES[axis]);
-                sum(&[
-                    (0.5, &times(u, &central(&z[k], axis))),
-                    (0.5, &central(&times(u, &z[k]), axis)),
-                ])
-            });
-            sum(&[(1.0, &z[k]), (DT / 2.0, &x), (DT / 2.0, &y)])
-        });
+/// Each field z is put in the place of both ω and Ā, and the mean of their rates is its advection.
+fn assert_advects_as_the_equations_do(scheme: &Scheme, phi: Field, mean_v: [f64; 2]) {
+    let z = random_pair(scheme, 4);
+    let expected = z.each_ref().map(|z| {
+        let [omega, abar] = advection_rates(scheme, &phi, mean_v, [z, z]);
+        sum(&[(1.0, z), (-DT / 4.0, &omega), (-DT / 4.0, &abar)])
+    });
+    let flow = scheme.at_vertices(&scheme.on_edges(&phi, mean_v));
+    let mut matrix = scheme.matrix(2).unwrap();
+    scheme.assemble_advection(&mut matrix, &[flow.clone(), flow], DT).unwrap();
+    let product = matrix.multiply(scheme.pack(z.each_ref())).unwrap();
+    assert_close(product, scheme.pack(expected.each_ref()));
+}
 
-        let mut matrix = scheme.matrix(2).unwrap();
-        scheme.assemble_advection(&mut matrix, &flows, DT).unwrap();
-        let product = matrix.multiply(scheme.pack(z.each_ref())).unwrap();
-        assert_close(product, scheme.pack(expected.each_ref()));
+/// It is only a preconditioner: beyond the paper's scheme, it is exact for a uniform flow.
+#[test]
+fn advection_matrix_is_the_advection_of_the_equations() {
+    on_grids(|Scheme { domain, .. }| {
+        let ideal = |form, order| Scheme::new(domain.clone(), Model::ideal(form, order));
+        let scheme = ideal(Form::Staggered, Order::Second);
+        assert_advects_as_the_equations_do(&scheme, random(&scheme, 0), [0.3, -0.2]);
+        for form in [Form::Staggered, Form::Arakawa] {
+            for scheme in [Order::Second, Order::Fourth, Order::Sixth].map(|it| ideal(form, it)) {
+                assert_advects_as_the_equations_do(&scheme, scheme.zeros(), [0.3, -0.2]);
+            }
+        }
     });
 }
