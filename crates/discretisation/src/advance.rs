@@ -2,7 +2,7 @@
 
 use imhd_domain::{Field, Phase, kernel};
 
-use crate::diagnostics::{Survey, Tally};
+use crate::diagnostics::{Measurements, Tally};
 use crate::stencil::{Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
 
@@ -11,7 +11,7 @@ const BLOCK_POINTS: usize = 4096;
 
 impl Scheme {
     /// Adds twice the increment to the state, halos included, and measures the result.
-    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Survey {
+    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Measurements {
         state.add_uniform_emf(dt);
         self.change_rows(state, Tally::with_profile(), |state, i| {
             self.add_to_row(state, 2.0, increment, i)
@@ -24,7 +24,7 @@ impl Scheme {
         state: &mut State,
         mut tally: Tally,
         change: impl Fn(&mut State, isize),
-    ) -> Survey {
+    ) -> Measurements {
         let _timer = self.domain.timers.start(Phase::Advance);
         let all = state.phi.all_rows();
         let own = state.phi.own_rows();

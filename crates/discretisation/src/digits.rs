@@ -1,6 +1,6 @@
 //! Keeps a weak field's digits from being taken by a constant, or by what the field once was.
 
-use crate::{Scheme, Solenoidal, State, Survey};
+use crate::{Measurements, Scheme, Solenoidal, State};
 
 /// A constant is taken out of a potential once it has cost the rest a digit.
 const LARGEST_CONSTANT: f64 = 10.0;
@@ -12,31 +12,31 @@ const DEEPEST_DECAY: f64 = 1e-6;
 impl Scheme {
     /// Call it between steps. It seldom finds anything to do, and changes the state only by
     /// round-off. Collective.
-    pub fn keep_digits(&self, state: &mut State, survey: &mut Survey) {
+    pub fn keep_digits(&self, state: &mut State, measurements: &mut Measurements) {
         let grid = &self.domain.grid;
         let is_too_large = |constant: f64, energy: f64| {
             let largest_rest = (2.0 * energy.abs() / grid.area()).sqrt() / grid.lowest_wavenumber();
             constant.abs() > LARGEST_CONSTANT * largest_rest
         };
-        let shifts_phi = is_too_large(survey.gauge, survey.energies[0]);
-        let shifts_abar = is_too_large(survey.level, survey.energies[1]);
-        let has_decayed = survey.energy().abs() < DEEPEST_DECAY * state.peak_energy;
+        let shifts_phi = is_too_large(measurements.gauge, measurements.energies[0]);
+        let shifts_abar = is_too_large(measurements.level, measurements.energies[1]);
+        let has_decayed = measurements.energy().abs() < DEEPEST_DECAY * state.peak_energy;
 
         if shifts_phi {
-            state.phi.apply(|phi| phi - survey.gauge);
+            state.phi.apply(|phi| phi - measurements.gauge);
         }
         if shifts_abar {
-            state.abar.apply(|abar| abar - survey.level);
-            state.abar_constant += survey.level;
+            state.abar.apply(|abar| abar - measurements.level);
+            state.abar_constant += measurements.level;
         }
         if has_decayed {
             self.derive_curls(state);
         }
         if shifts_phi || shifts_abar || has_decayed {
             self.domain.exchange(&mut state.fields());
-            *survey = self.survey(state);
+            *measurements = self.measure(state);
         }
-        state.peak_energy = state.peak_energy.max(survey.energy());
+        state.peak_energy = state.peak_energy.max(measurements.energy());
     }
 
     fn derive_curls(&self, state: &mut State) {

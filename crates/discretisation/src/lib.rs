@@ -41,7 +41,7 @@ use std::rc::Rc;
 use imhd_domain::Domain;
 pub use imhd_domain::Order;
 
-pub use diagnostics::{Diagnostics, Survey, Waves};
+pub use diagnostics::{Diagnostics, Measurements, Waves};
 pub use equations::{Budget, Damping, Departure, Equations, Forcing, Rates, Source, Trial};
 pub use initial::Solenoidal;
 #[cfg(feature = "petsc")]
@@ -140,7 +140,7 @@ impl Scheme {
 
     /// Whether this rank's first row is the walls'.
     fn has_wall_row(&self) -> bool {
-        self.domain.grid.walls && self.domain.team.is_root()
+        self.domain.grid.walls && self.domain.comm.is_root()
     }
 
     /// Whether the scheme lets none through the walls, by diffusion or by a truncation error.

@@ -15,7 +15,7 @@ impl Scheme {
     pub fn probe(&self, state: &State, finest: &Grid, points: &[[f64; 2]]) -> Vec<Probed> {
         let mut sums: Vec<_> = points.iter().map(|&at| self.own_part(state, finest, at)).collect();
         if !sums.is_empty() {
-            self.domain.team.sum(sums.as_flattened_mut());
+            self.domain.comm.sum(sums.as_flattened_mut());
         }
         let probed = |[abar, current]: [f64; 2]| Probed {
             a: abar - self.de2() * current + state.abar_constant,

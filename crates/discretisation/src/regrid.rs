@@ -26,7 +26,7 @@ impl Scheme {
         let State { phi, omega, abar, current, .. } = self.state(v, b, None);
         let mut state = State { phi, omega, abar, current, held_current, ..*old };
 
-        let before = from.survey(old);
+        let before = from.measure(old);
         let projection = Projection::new(self);
         let measured = projection.measure(&mut state).with_free_helicity();
         let after =

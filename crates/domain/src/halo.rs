@@ -24,7 +24,7 @@ struct Peer {
 
 impl Route {
     fn new(domain: &Domain, width: isize) -> Self {
-        let (me, partition) = (domain.team.rank(), domain.partition);
+        let (me, partition) = (domain.comm.rank(), domain.partition);
         // The rows that `owner` has for the halo of `rank`, as local indices on each.
         let shared = |owner: usize, rank: usize| {
             halo_sources(domain, rank, width)
@@ -82,7 +82,7 @@ impl Domain {
         let ranks = || route.peers.iter().map(|peer| peer.rank);
         let sends = ranks().zip(outgoing.iter().map(Vec::as_slice)).collect();
         let receives = ranks().zip(incoming.iter_mut().map(Vec::as_mut_slice)).collect();
-        let result = self.team.swap(sends, receives, meanwhile);
+        let result = self.comm.swap(sends, receives, meanwhile);
 
         for (index, field) in fields.iter_mut().enumerate() {
             route.copies.iter().for_each(|&(own, halo)| field.copy_row(own, halo));

@@ -3,8 +3,10 @@
 //! The grid is cut into slabs along x. A *row* is the line of all points with one x; it is
 //! contiguous in memory and never shared between ranks.
 
+mod agreement;
 mod binned;
 mod buffer;
+mod communicator;
 mod field;
 mod grid;
 mod halo;
@@ -14,16 +16,16 @@ mod order;
 mod partition;
 mod phase;
 mod sum;
-mod team;
 mod tiles;
 mod walls;
 
 use std::ops::Range;
 use std::rc::Rc;
 
-use mpi::topology::{Color, Communicator};
+use mpi::topology::Color;
 
 pub use buffer::{Buffer, buffer, buffer_of};
+pub use communicator::{Communicator, Traffic};
 pub use field::{Field, Mirror, Value};
 pub use grid::Grid;
 pub use imhd_kernel::kernel;
@@ -32,7 +34,6 @@ pub use order::Order;
 pub use partition::Partition;
 pub use phase::{Phase, Timers};
 pub use sum::Sum;
-pub use team::{Team, Traffic};
 pub use tiles::Tile;
 
 /// One rank's slab of the grid, and its way to the other slabs. Clones share everything.
@@ -40,7 +41,7 @@ pub use tiles::Tile;
 pub struct Domain {
     pub grid: Grid,
     pub partition: Partition,
-    pub team: Rc<Team>,
+    pub comm: Rc<Communicator>,
     pub timers: Rc<Timers>,
     rows: Range<usize>,
     routes: Rc<halo::Routes>,
@@ -48,20 +49,20 @@ pub struct Domain {
 
 impl Domain {
     /// Collective over `world`. Ranks beyond the number of rows get no slab.
-    pub fn new(world: &impl Communicator, grid: Grid) -> Option<Self> {
+    pub fn new(world: &impl mpi::traits::Communicator, grid: Grid) -> Option<Self> {
         let has_rows = (world.rank() as usize) < grid.nx;
         let color = if has_rows { Color::with_value(0) } else { Color::undefined() };
-        let team = Rc::new(Team::new(world.split_by_color(color)?));
-        let partition = Partition::new(grid.nx, team.size());
-        let rows = partition.range(team.rank());
-        Some(Self { grid, partition, team, rows, timers: Rc::default(), routes: Rc::default() })
+        let comm = Rc::new(Communicator::new(world.split_by_color(color)?));
+        let partition = Partition::new(grid.nx, comm.size());
+        let rows = partition.range(comm.rank());
+        Some(Self { grid, partition, comm, rows, timers: Rc::default(), routes: Rc::default() })
     }
 
     /// The same ranks on another grid. If it has fewer rows than there are ranks, the last have
     /// empty slabs, and take part in collectives only.
     pub fn with_grid(&self, grid: Grid) -> Self {
-        let partition = Partition::new(grid.nx, self.team.size());
-        let rows = partition.range(self.team.rank());
+        let partition = Partition::new(grid.nx, self.comm.size());
+        let rows = partition.range(self.comm.rank());
         Self { grid, partition, rows, routes: Rc::default(), ..self.clone() }
     }
 
@@ -98,7 +99,7 @@ impl Domain {
             area / (grid.hx * grid.hy) * field.row(local).iter().copied().sum::<Sum>().value()
         });
         let mut total = [rows.sum::<Sum>().value()];
-        self.team.sum(&mut total);
+        self.comm.sum(&mut total);
         total[0] / grid.cells() as f64
     }
 
@@ -106,7 +107,7 @@ impl Domain {
     pub fn largest(&self, field: &Field) -> f64 {
         let magnitude = |value: f64| if value.is_nan() { f64::INFINITY } else { value.abs() };
         let mut largest = [field.values().map(magnitude).fold(0.0, f64::max)];
-        self.team.max(&mut largest);
+        self.comm.max(&mut largest);
         largest[0]
     }
 }

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use crate::Team;
+use crate::Communicator;
 
 /// A rectangle of a matrix.
 pub struct Tile {
@@ -29,7 +29,7 @@ impl Tile {
     }
 }
 
-impl Team {
+impl Communicator {
     /// This rank's rows of the matrix that the tiles of all ranks cover. `share` gives each rank its
     /// rows, which follow those of the rank before, and may be none.
     pub fn gather_rows(
@@ -100,7 +100,7 @@ fn join(mut tiles: Vec<Tile>, rows: Range<usize>, columns: usize) -> Vec<f64> {
 
 #[cfg(test)]
 mod tests {
-    use mpi::traits::*;
+    use mpi::traits::Communicator as _;
 
     use super::*;
     use crate::Partition;
@@ -115,9 +115,9 @@ mod tests {
     #[test]
     fn any_tiles_become_any_shares_in_few_messages() {
         imhd_testing::on_ranks(&[1, 2, 7], |world| {
-            let team = Team::new(world.duplicate());
-            let rank = team.rank();
-            let ranks = team.size();
+            let comm = Communicator::new(world.duplicate());
+            let rank = comm.rank();
+            let ranks = comm.size();
             for rows in [1, 3, 20] {
                 let even = |rank| Partition::new(rows, ranks).range(rank);
                 let last = |rank| 0..if rank + 1 == ranks { rows } else { 0 };
@@ -127,10 +127,10 @@ mod tests {
                     let whole = vec![tile(last(rank), 0..COLUMNS)];
                     let halves = [0..4, 4..COLUMNS].map(|half| tile(even(ranks - 1 - rank), half));
                     for tiles in [slab, whole, halves.into()] {
-                        let gathered = team.gather_rows(tiles, share, COLUMNS);
+                        let gathered = comm.gather_rows(tiles, share, COLUMNS);
                         assert_eq!(gathered, tile(share(rank), 0..COLUMNS).values);
                         let hops = u64::from(ranks.next_power_of_two().ilog2());
-                        assert_eq!(team.take_traffic().messages, 3 * hops);
+                        assert_eq!(comm.take_traffic().messages, 3 * hops);
                     }
                 }
             }

@@ -1,6 +1,6 @@
-use imhd_domain::{Domain, Grid, Partition, Team};
+use imhd_domain::{Communicator, Domain, Grid, Partition};
 use imhd_testing::on_ranks;
-use mpi::traits::Communicator;
+use mpi::traits::Communicator as _;
 
 #[test]
 fn halos_and_ghosts_hold_the_periodic_neighbours() {
@@ -31,25 +31,25 @@ fn halos_and_ghosts_hold_the_periodic_neighbours() {
 #[test]
 fn a_transpose_hands_each_rank_its_columns() {
     on_ranks(&[1, 4], |world| {
-        let team = Team::new(world.duplicate());
-        let share = |lines| Partition::new(lines, team.size()).range(team.rank());
+        let comm = Communicator::new(world.duplicate());
+        let share = |lines| Partition::new(lines, comm.size()).range(comm.rank());
         let (rows, columns) = (7, 3);
         let label = |i: usize, j: usize| (10 * i + j) as f64;
         let block: Vec<_> =
             share(rows).flat_map(|i| (0..columns).map(move |j| label(i, j))).collect();
         let want: Vec<_> =
             share(columns).flat_map(|j| (0..rows).map(move |i| label(i, j))).collect();
-        assert_eq!(team.transpose(&block, rows, columns), want);
-        assert_eq!(team.transpose(&want, columns, rows), block);
+        assert_eq!(comm.transpose(&block, rows, columns), want);
+        assert_eq!(comm.transpose(&want, columns, rows), block);
     });
 }
 
 #[test]
 fn all_ranks_learn_of_the_first_failure() {
     on_ranks(&[3], |world| {
-        let team = Team::new(world.duplicate());
-        let result = if team.is_root() { Ok(()) } else { Err(format!("rank {}", team.rank())) };
-        assert_eq!(team.agree(result), Err("rank 1".into()));
-        assert_eq!(team.agree(Ok::<_, String>(team.rank())), Ok(team.rank()));
+        let comm = Communicator::new(world.duplicate());
+        let result = if comm.is_root() { Ok(()) } else { Err(format!("rank {}", comm.rank())) };
+        assert_eq!(comm.agree(result), Err("rank 1".into()));
+        assert_eq!(comm.agree(Ok::<_, String>(comm.rank())), Ok(comm.rank()));
     });
 }

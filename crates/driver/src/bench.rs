@@ -18,14 +18,14 @@ pub fn bench(arguments: &cli::Bench) -> u8 {
 }
 
 fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit> {
-    let (team, grid, memory_before) = (&domain.team, &domain.grid, memory::peak());
+    let (comm, grid, memory_before) = (&domain.comm, &domain.grid, memory::peak());
     let (mut integrator, timeline) = initial::begin(case, domain)?;
     let mut position = timeline.beginning();
     let mut growth = Growth::new(case, domain, size_of(integrator.scheme()), position.time)?;
     // A barrier, so that no rank's clock counts another's set-up.
-    team.max(&mut [0.0]);
+    comm.max(&mut [0.0]);
     domain.timers.take();
-    team.take_traffic();
+    comm.take_traffic();
 
     let started = Instant::now();
     let mut iterations = 0;
@@ -45,7 +45,7 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
             position = step.position;
         }
     }
-    let (seconds, traffic) = (started.elapsed().as_secs_f64(), team.take_traffic());
+    let (seconds, traffic) = (started.elapsed().as_secs_f64(), comm.take_traffic());
     if iterations == 0 {
         return Err(Error::input("time.end: the case has no steps to time"));
     } else if position.step < arguments.steps {
@@ -57,8 +57,8 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
         [traffic.messages, traffic.bytes, traffic.collectives].map(per_iteration);
     let (mut most, mut memory) =
         ([seconds, messages, bytes, collectives], [memory::peak() - memory_before]);
-    team.max(&mut most);
-    team.sum(&mut memory);
+    comm.max(&mut most);
+    comm.sum(&mut memory);
     let [step_seconds, messages_per_iteration, bytes_per_iteration, collectives_per_iteration] =
         most;
     let phases = domain.timers.take().into_iter().map(|(name, time)| (name.to_owned(), time));
@@ -67,7 +67,7 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
         case: imhd_case::case_name(&arguments.case),
         nx: grid.nx,
         ny: grid.ny,
-        ranks: team.size(),
+        ranks: comm.size(),
         method: method_name(case),
         steps: position.step,
         iterations,

@@ -3,7 +3,6 @@
 use imhd_case::{Case, Formula, Sampler};
 use imhd_discretisation::{Forcing, Scheme, Source};
 use imhd_domain::{Field, Grid};
-use imhd_storage::agree;
 
 use crate::error::Result;
 use crate::random::{self, Random};
@@ -13,7 +12,7 @@ use crate::setup;
 /// The forces must be finite at the time `start`. Collective.
 pub fn of(case: &Case, scheme: &Scheme, start: f64) -> Result<Forcing> {
     let domain = &scheme.domain;
-    let forces = agree(&domain.team, forces(case, &domain.grid, domain.rows(), start))?;
+    let forces = domain.comm.agree(forces(case, &domain.grid, domain.rows(), start))?;
     Ok(Forcing::new(scheme, forces.map(|force| force.map(|force| Box::new(force) as _))))
 }
 

@@ -7,11 +7,10 @@ use std::env;
 use std::time::Duration;
 
 use imhd_case::Case;
-use imhd_domain::{Domain, Team};
-use imhd_storage::from_root;
+use imhd_domain::{Communicator, Domain};
 use mpi::Threading;
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::*;
+use mpi::traits::{Communicator as _, Root};
 
 use crate::console::{self, conclude};
 use crate::error::{Error, Exit, Result};
@@ -42,8 +41,8 @@ pub fn alone(command: impl FnOnce() -> Result<Exit>) -> u8 {
 }
 
 /// Does `work` on all ranks, and returns the first one's exit code.
-pub fn with_world(work: impl FnOnce(&Team) -> Result<Exit>) -> u8 {
-    with_mpi(|everyone| wait_for_first(everyone.communicator(), Some(conclude(work(everyone)))))
+pub fn with_world(work: impl FnOnce(&Communicator) -> Result<Exit>) -> u8 {
+    with_mpi(|everyone| wait_for_first(everyone.raw(), Some(conclude(work(everyone)))))
 }
 
 /// Loads the case, and does `work` on each rank that has rows of its grid. Returns the exit code.
@@ -74,10 +73,10 @@ pub fn with_case(
     })
 }
 
-fn with_mpi(work: impl FnOnce(&Team) -> u8) -> u8 {
+fn with_mpi(work: impl FnOnce(&Communicator) -> u8) -> u8 {
     let _universe = start();
-    let everyone = Team::new(SimpleCommunicator::world().duplicate());
-    match from_root(&everyone, || launcher::check(everyone.size())) {
+    let everyone = Communicator::new(SimpleCommunicator::world().duplicate());
+    match everyone.on_root(|| launcher::check(everyone.size())) {
         Ok(()) => work(&everyone),
         Err(error) => alone(|| Err(error)),
     }
@@ -113,9 +112,9 @@ fn abort_on_panic() {
 }
 
 /// One rank reads, so the case may be a pipe, or a file that only the first node has.
-pub fn load(everyone: &Team, source: &str, overrides: &[String]) -> Result<Case> {
+pub fn load(everyone: &Communicator, source: &str, overrides: &[String]) -> Result<Case> {
     let resolve = || imhd_case::load(source, overrides).map(|case| case.to_json());
-    Ok(Case::from_json(&from_root(everyone, || resolve().map_err(Error::from))?)?)
+    Ok(Case::from_json(&everyone.on_root(|| resolve().map_err(Error::from))?)?)
 }
 
 /// Gives the first rank's exit code to all. Idle ranks sleep here, where MPI's own wait would spin.
@@ -140,8 +139,8 @@ mod tests {
     fn a_panic_on_one_rank_ends_all() {
         if imhd_testing::is_under_mpirun() {
             with_case("alfven_wave", &[], &[], |_, domain| {
-                assert!(domain.team.rank() != 1, "on purpose");
-                domain.team.sum(&mut [1.0]);
+                assert!(domain.comm.rank() != 1, "on purpose");
+                domain.comm.sum(&mut [1.0]);
                 Ok(Exit::Done)
             });
             return;

@@ -3,8 +3,8 @@
 use std::fs::read_to_string;
 use std::path::Path;
 
-use imhd_domain::{Domain, Team};
-use mpi::traits::Communicator;
+use imhd_domain::{Communicator, Domain};
+use mpi::traits::Communicator as _;
 
 use crate::console::bytes;
 use crate::error::{Error, Result};
@@ -18,7 +18,7 @@ pub fn require(domain: &Domain, key: &str, own_bytes: f64) -> Result<()> {
 
 /// Says what is missing, unless the ranks of each node can each have `own_bytes` more. Collective.
 pub fn look_for(domain: &Domain, own_bytes: f64) -> std::result::Result<(), String> {
-    let node = Team::new(domain.team.communicator().split_shared(0));
+    let node = Communicator::new(domain.comm.raw().split_shared(0));
     let mut node_bytes = [own_bytes];
     node.sum(&mut node_bytes);
     let limits = [(node_bytes[0], available(), "node"), (own_bytes, address_space(), "rank")];
@@ -29,7 +29,7 @@ pub fn look_for(domain: &Domain, own_bytes: f64) -> std::result::Result<(), Stri
         let (needed, limit) = (bytes(needed), bytes(limit));
         Err(format!("this needs about {needed} of memory on one {holder}, which has {limit}"))
     });
-    domain.team.agree(verdict)
+    domain.comm.agree(verdict)
 }
 
 /// The most that this process has held.

@@ -7,8 +7,8 @@
 
 mod factor;
 mod inverse;
-mod meter;
 mod modes;
+mod norm;
 mod operator;
 mod real;
 mod recursion;
@@ -17,8 +17,8 @@ mod solver;
 mod transfer;
 mod transform;
 
-pub use meter::Norm;
 pub use modes::{Block, LANES};
+pub use norm::Norm;
 pub use operator::{Operator, Points};
 pub use real::Real;
 pub use solver::{Filter, Solver};

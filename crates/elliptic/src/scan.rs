@@ -21,7 +21,7 @@ struct Round {
 }
 
 fn rounds(domain: &Domain, direction: Direction) -> impl Iterator<Item = Round> + use<> {
-    let me = domain.team.rank();
+    let me = domain.comm.rank();
     // A rank without rows is in no ring but its own.
     let ranks = if domain.rows().is_empty() { 1 } else { domain.partition.owners() };
     (0..ranks.next_power_of_two().ilog2()).rev().map(move |round| {
@@ -61,8 +61,8 @@ impl<T: Real> Scan<T> {
             let sent = if inclusive { own.after(&heard) } else { heard.clone() };
             let (gap, mut received, mut needed) = (heard.packed(), heard.clone(), [0]);
             let into = vec![(upstream, &mut received.entries[..])];
-            domain.team.swap(vec![(downstream, &sent.entries[..])], into, || ());
-            domain.team.swap(
+            domain.comm.swap(vec![(downstream, &sent.entries[..])], into, || ());
+            domain.comm.swap(
                 vec![(upstream, &[gap.len()][..])],
                 vec![(downstream, &mut needed[..])],
                 || (),
@@ -102,7 +102,7 @@ impl<T: Real> Scan<T> {
             let expected = scans.iter().map(|scan| scan.gaps[index].0.len()).sum();
             incoming.resize(expected, Block::default());
             let sends = vec![(round.downstream, cast_slice::<_, T>(&outgoing))];
-            domain.team.swap(sends, vec![(round.upstream, cast_slice_mut(&mut incoming))], || ());
+            domain.comm.swap(sends, vec![(round.upstream, cast_slice_mut(&mut incoming))], || ());
             let mut rest = &incoming[..];
             for Self { gaps, inflow, .. } in scans.iter_mut().map(|scan| &mut **scan) {
                 gaps[index].0.add_product(inflow, rest);

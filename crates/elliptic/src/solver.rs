@@ -5,8 +5,8 @@ use std::ops::Range;
 use imhd_domain::{Buffer, Domain, Field, Order, buffer};
 
 use crate::inverse::Inverse;
-use crate::meter::Meter;
 use crate::modes::{Block, block_count};
+use crate::norm::NormAccumulator;
 use crate::recursion::{Direction, Spectrum};
 use crate::scan::Scan;
 use crate::transform::Transform;
@@ -42,7 +42,7 @@ struct Channel<T> {
     /// A batch of rows, and the same transformed and filtered.
     values: Buffer<T>,
     filtered: Buffer<Block<T>>,
-    meter: Option<Meter<T>>,
+    norm: Option<NormAccumulator<T>>,
 }
 
 impl<T: Real, const N: usize> Solver<T, N> {
@@ -62,13 +62,13 @@ impl<T: Real, const N: usize> Solver<T, N> {
                 spectrum: Spectrum::new(rows, block_count(ny), margin),
                 values: buffer(batch * ny),
                 filtered: buffer(batch * block_count(ny)),
-                meter: None,
+                norm: None,
             }
         };
         Self {
             domain: domain.clone(),
             order,
-            has_wall_row: domain.grid.walls && domain.team.is_root() && points == Points::Vertices,
+            has_wall_row: domain.grid.walls && domain.comm.is_root() && points == Points::Vertices,
             batch,
             ascended: 0,
             transform: Transform::new(batch, ny),
@@ -79,7 +79,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
     /// Makes `unload` measure the solutions.
     pub fn measuring(mut self, norms: [Norm; N]) -> Self {
         for (channel, norm) in self.channels.iter_mut().zip(norms) {
-            channel.meter = Some(Meter::new(&self.domain, self.order, norm));
+            channel.norm = Some(NormAccumulator::new(&self.domain, self.order, norm));
         }
         self
     }
@@ -115,21 +115,23 @@ impl<T: Real, const N: usize> Solver<T, N> {
         mut sink: impl FnMut(isize, [&[T]; N]),
     ) -> [[f64; 2]; N] {
         for run in batches(0..self.domain.rows().len(), BATCHES_IN_A_RUN * self.batch) {
-            // One row ahead, for the meter.
+            // One row ahead, for the norm.
             if self.ascended <= run.end {
                 self.ascend(self.ascended..run.end + 1);
             }
-            for Channel { spectrum, meter, .. } in &mut self.channels {
-                if let Some(meter) = meter {
+            for Channel { spectrum, norm, .. } in &mut self.channels {
+                if let Some(norm) = norm {
                     let around = run.start as isize - 1..run.end as isize + 1;
-                    meter.add(spectrum.rows(around), run.clone());
+                    norm.add(spectrum.rows(around), run.clone());
                 }
             }
             for rows in batches(run, self.batch).rev() {
                 self.unload_batch(rows.start as isize..rows.end as isize, filter, &mut sink);
             }
         }
-        self.channels.each_mut().map(|channel| channel.meter.as_mut().map_or([0.0; 2], Meter::take))
+        self.channels
+            .each_mut()
+            .map(|channel| channel.norm.as_mut().map_or([0.0; 2], NormAccumulator::take))
     }
 
     fn unload_batch(

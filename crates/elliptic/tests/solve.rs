@@ -180,7 +180,7 @@ fn the_norm_is_that_of_the_solution() {
                 .solve([&mut solution]);
         solution.combine(&source, |x, f| x * f + 0.3 * f * f);
         let mut square = [along_y + rest];
-        domain.team.sum(&mut square);
+        domain.comm.sum(&mut square);
         assert!((square[0] - domain.mean(&solution)).abs() < 1e-13, "{square:?}");
     });
 }

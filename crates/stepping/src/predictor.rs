@@ -123,7 +123,7 @@ impl Predictor {
             }
         }
         gram.extend(totals);
-        domain.team.sum(&mut gram);
+        domain.comm.sum(&mut gram);
         let totals = gram.split_off(size * size);
 
         // Back from the differences to the increments, by Horner's rule in 1 − (one step back).

@@ -1,6 +1,6 @@
 //! What a step of any kind changes.
 
-use imhd_discretisation::{Forcing, Scheme, State, Survey};
+use imhd_discretisation::{Forcing, Measurements, Scheme, State};
 
 use crate::Failure;
 use crate::tuning::convergence::DECAYED;
@@ -9,7 +9,7 @@ use crate::tuning::convergence::DECAYED;
 pub(crate) struct Solution {
     pub scheme: Scheme,
     pub state: State,
-    pub survey: Survey,
+    pub measurements: Measurements,
     pub forcing: Forcing,
 }
 
@@ -34,31 +34,38 @@ impl Solution {
     }
 
     pub fn check_finite(&self) -> Result<(), Failure> {
-        if self.survey.diagnostics.energy().is_finite() { Ok(()) } else { Err(Failure::NotFinite) }
+        if self.measurements.diagnostics.energy().is_finite() {
+            Ok(())
+        } else {
+            Err(Failure::NotFinite)
+        }
     }
 
     /// How strongly each of flow and field changes the other: 1 in an Alfvén wave, and nearly 0
     /// where a flow carries a weak field.
     pub fn coupling(&self) -> f64 {
-        let waves = &self.survey.waves;
+        let waves = &self.measurements.waves;
         (waves.fastest_alfven / waves.fastest.max(f64::MIN_POSITIVE)).min(1.0)
     }
 
     /// With what the forces add in `dt`.
     pub fn sizes(&self, dt: f64) -> Sizes {
-        let Self { scheme, state, survey, forcing } = self;
+        let Self { scheme, state, measurements, forcing } = self;
         let grid = &scheme.domain.grid;
         let (lowest, norm) =
             (grid.lowest_wavenumber(), |energy: f64| (2.0 * energy.abs() / grid.area()).sqrt());
         let forced = forcing.largest.map(|force| dt.abs() * force * lowest);
-        let own = [norm(survey.energies[0]) + forced[0], norm(survey.energies[1]) + forced[1]];
+        let own = [
+            norm(measurements.energies[0]) + forced[0],
+            norm(measurements.energies[1]) + forced[1],
+        ];
         let fields = [0, 1].map(|k| own[k] + self.coupling() * own[1 - k]);
 
         // A state that has all but decayed still carries the round-off of what it was.
         let decayed = DECAYED * norm(state.dissipated_energy);
-        let whole = (norm(survey.diagnostics.energy()) + forced[0] + forced[1]).max(decayed);
+        let whole = (norm(measurements.diagnostics.energy()) + forced[0] + forced[1]).max(decayed);
         let whole = if whole > 0.0 { whole } else { 1.0 };
-        let constants = survey.level.abs() * lowest;
+        let constants = measurements.level.abs() * lowest;
         let rounded = [0, 1].map(|k| fields[k] + decayed + [self.coupling(), 1.0][k] * constants);
         Sizes { state: whole, fields, rounded: rounded.map(|it| if it > 0.0 { it } else { whole }) }
     }

@@ -43,7 +43,7 @@ impl Variational {
             scheme: &solution.scheme,
             state: &solution.state,
             forcing: &solution.forcing,
-            waves: &solution.survey.waves,
+            waves: &solution.measurements.waves,
             settings,
             host: *host,
             dt,
@@ -69,9 +69,9 @@ impl Variational {
         {
             outcome.headroom = Some(test.judge(solution, frequency)?);
         }
-        let Solution { scheme, state, survey, .. } = solution;
+        let Solution { scheme, state, measurements, .. } = solution;
         let increment = &predictor.increments[0];
-        *survey = scheme.advance(state, increment, dt);
+        *measurements = scheme.advance(state, increment, dt);
         state.dissipated_energy += dt * work.budget.dissipation;
         state.injected_energy += dt * work.budget.injection;
         Ok(increment)
@@ -88,7 +88,7 @@ impl Variational {
         (history.steps >= 3).then(|| Cost {
             iterations: self.iterations,
             worth_spending: self.solvers.worth_spending(solution, settings, outcome),
-            stiffness: history.dt / 2.0 * solution.survey.waves.fastest,
+            stiffness: history.dt / 2.0 * solution.measurements.waves.fastest,
             is_settled: history.steps == increments.len(),
         })
     }

@@ -147,12 +147,12 @@ fn a_failed_step_leaves_the_state_as_it_was() {
 fn traffic_grows_with_the_logarithm_of_the_ranks() {
     on_ranks(&[2, 4, 8, 16, 32, 64], |world| {
         let scheme = scheme(world, [256, 128], Form::Staggered, Order::Second, 0.2);
-        let (team, rounds) = (scheme.domain.team.clone(), world.size().ilog2() as u64);
+        let (comm, rounds) = (scheme.domain.comm.clone(), world.size().ilog2() as u64);
         let mut integrator = unforced(&scheme, sheet(&scheme), CHEBYSHEV);
         iterations(&mut integrator, 2, 0.1);
-        team.take_traffic();
+        comm.take_traffic();
         let taken = iterations(&mut integrator, 1, 0.1) as u64;
-        let traffic = team.take_traffic();
+        let traffic = comm.take_traffic();
 
         let neighbours = if world.size() == 2 { 1 } else { 2 };
         assert_eq!(traffic.messages, taken * (neighbours + 2 * rounds));

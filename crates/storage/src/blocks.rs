@@ -8,7 +8,7 @@ use imhd_domain::Partition;
 /// stripe of a parallel file system, and ranks that share a stripe wait for each other's locks.
 pub(crate) const FEWEST_VALUES: usize = (1 << 20) / size_of::<f64>();
 
-/// Consecutive shares of some items, for ranks that are spread evenly over the team, and so over
+/// Consecutive shares of some items, for ranks that are spread evenly over the job, and so over
 /// its nodes.
 pub(crate) struct Blocks {
     partition: Partition,

@@ -1,7 +1,7 @@
 //! Internal to imhd-mpi: writing the files of a run's folder.
 //!
 //! A file is written under a hidden name, synced, and renamed, so whatever can be seen is whole.
-//! Only the history grows in place. Functions that take a `Domain` or a `Team` are collective, and
+//! Only the history grows in place. Functions that take a `Domain` or a `Communicator` are collective, and
 //! fail on all ranks or on none; the others are for one rank. `imhd-format` has the formats.
 
 mod blocks;
@@ -25,7 +25,7 @@ mod watchdog;
 
 pub use checkpoint::Checkpoint;
 pub use disk::check_length;
-pub use error::{StorageError, agree, from_root};
+pub use error::StorageError;
 pub use folder::{EarlierRun, Folder};
 pub use history::History;
 pub use imhd_format::staggering;

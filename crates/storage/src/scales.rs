@@ -70,13 +70,13 @@ pub(crate) fn attach(
             let points = scale.points(&domain.grid);
             let dataset = file.new_dataset::<f64>().shape(points.len()).create(scale.name())?;
             describe(file, &dataset, scale, fields)?;
-            if domain.team.is_root() {
+            if domain.comm.is_root() {
                 dataset.write_raw(&points)?;
             }
         }
     }
     let scalar = file.new_dataset::<f64>().create("time")?;
-    if domain.team.is_root() {
+    if domain.comm.is_root() {
         scalar.write_scalar(&time)?;
     }
     for field in fields {

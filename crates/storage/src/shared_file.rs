@@ -7,14 +7,14 @@ use std::path::{Path, PathBuf};
 use hdf5_metno::dataset::FillTime;
 use hdf5_metno::types::VarLenUnicode;
 use hdf5_metno::{File, H5Type, Location};
-use imhd_domain::{Domain, Team, Tile};
+use imhd_domain::{Communicator, Domain, Tile};
 use imhd_format::{FORMAT_VERSION, PlainPath};
 use mpi::raw::AsRaw;
 use ndarray::ArrayView2;
 
 use crate::blocks::{Blocks, FEWEST_VALUES};
 use crate::disk::{Partial, hidden_name};
-use crate::error::{Context, Result, agree, from_root};
+use crate::error::{Context, Result};
 use crate::mpi_io;
 use crate::watchdog::agree_or_give_up;
 
@@ -25,7 +25,7 @@ const DATASET_OVERHEAD: usize = 2 << 10;
 /// HDF5 and MPI-IO can hang when a write fails on some ranks only. So the space is reserved first,
 /// a watchdog follows any failure, and the file is then never closed.
 pub(crate) struct SharedFile<'a> {
-    team: &'a Team,
+    comm: &'a Communicator,
     path: &'a Path,
     hidden: PathBuf,
     /// MPI-IO goes on using the name by which it opened the file.
@@ -43,7 +43,7 @@ impl<'a> SharedFile<'a> {
         fields: usize,
         text_bytes: usize,
     ) -> Result<Self> {
-        let team = &*domain.team;
+        let comm = &*domain.comm;
         let grid = &domain.grid;
         // Creating the file already writes to it, and frees whatever was reserved.
         let try_out = || {
@@ -51,25 +51,25 @@ impl<'a> SharedFile<'a> {
             partial.reserve(FILE_OVERHEAD as u64).map(|()| partial)
         };
         let partial =
-            agree(team, team.is_root().then(try_out).transpose().or_cannot("write", path))?;
-        let hidden = hidden_name(path, from_root(team, std::process::id));
+            comm.agree(comm.is_root().then(try_out).transpose().or_cannot("write", path))?;
+        let hidden = hidden_name(path, comm.on_root(std::process::id));
         // The other ranks may be on nodes that do not have the folder.
         let found = hidden.with_file_name(".").metadata().and_then(|_| PlainPath::to(&hidden));
-        let plain = agree(team, found.or_cannot("write", path))?;
+        let plain = comm.agree(found.or_cannot("write", path))?;
         let mut builder = File::with_options();
         // One rank is faster without MPI-IO, and may have been started without its session folder.
-        if team.size() > 1 {
-            builder.fapl().mpio(team.communicator().as_raw(), None);
+        if comm.size() > 1 {
+            builder.fapl().mpio(comm.raw().as_raw(), None);
         }
         let file = builder.create(&plain);
-        let file = agree_or_give_up(team, file.map(ManuallyDrop::new).or_cannot("write", path))?;
+        let file = agree_or_give_up(comm, file.map(ManuallyDrop::new).or_cannot("write", path))?;
 
         let values = fields * grid.cells() + 2 * (grid.nx + grid.ny);
         let bytes = 8 * values + text_bytes + FILE_OVERHEAD + fields * DATASET_OVERHEAD;
         let reserved = partial.as_ref().map(|partial| partial.reserve(bytes as u64));
-        agree(team, reserved.transpose().or_cannot("write", path))?;
-        let shared = Self { team, path, hidden, _plain: plain, file, partial };
-        if team.size() > 1 {
+        comm.agree(reserved.transpose().or_cannot("write", path))?;
+        let shared = Self { comm, path, hidden, _plain: plain, file, partial };
+        if comm.size() > 1 {
             // SAFETY: these ranks opened it through MPI-IO.
             shared.with(|file| unsafe { mpi_io::watch(file) })?;
         }
@@ -79,7 +79,7 @@ impl<'a> SharedFile<'a> {
 
     /// Makes the same change on all ranks.
     pub fn with<T>(&self, change: impl FnOnce(&File) -> hdf5_metno::Result<T>) -> Result<T> {
-        agree_or_give_up(self.team, change(&self.file).or_cannot("write", self.path))
+        agree_or_give_up(self.comm, change(&self.file).or_cannot("write", self.path))
     }
 
     /// Makes a dataset of the tiles that the ranks bring.
@@ -88,9 +88,9 @@ impl<'a> SharedFile<'a> {
     /// collective write, Open MPI would make every rank list and sort the pieces of all ranks.
     pub fn write(&self, name: &str, shape: [usize; 2], tile: Tile) -> Result<()> {
         let [rows, columns] = shape;
-        let blocks = Blocks::new(rows, rows * columns / FEWEST_VALUES, self.team.size());
-        let values = self.team.gather_rows(vec![tile], |rank| blocks.of(rank), columns);
-        let own = blocks.of(self.team.rank());
+        let blocks = Blocks::new(rows, rows * columns / FEWEST_VALUES, self.comm.size());
+        let values = self.comm.gather_rows(vec![tile], |rank| blocks.of(rank), columns);
+        let own = blocks.of(self.comm.rank());
         self.with(|file| {
             let builder = file.new_dataset::<f64>().fill_time(FillTime::Never).shape(shape);
             let dataset = builder.create(name)?;
@@ -99,7 +99,7 @@ impl<'a> SharedFile<'a> {
             }
             let block = ArrayView2::from_shape([own.len(), columns], &values)?;
             dataset.write_slice(block, (own.clone(), ..))?;
-            if self.team.size() > 1 {
+            if self.comm.size() > 1 {
                 // Open MPI does not report every write that fails, as on a quota.
                 let stored = dataset.read_slice_2d::<f64, _>((own, ..))?;
                 let bits = |value: &f64| value.to_bits();
@@ -120,14 +120,14 @@ impl<'a> SharedFile<'a> {
         // The MPI driver tells no size, but trims the file by itself.
         let used = NonZero::new(self.file.size());
         agree_or_give_up(
-            self.team,
+            self.comm,
             ManuallyDrop::into_inner(self.file).close().or_cannot("write", self.path),
         )?;
         let trimmed = self.partial.as_ref().zip(used).map(|(file, used)| file.truncate(used.get()));
-        agree(self.team, trimmed.transpose().or_cannot("write", self.path))?;
+        self.comm.agree(trimmed.transpose().or_cannot("write", self.path))?;
         finish(&self.hidden)?;
         let published = self.partial.map(Partial::publish).transpose();
-        agree(self.team, published.map(drop).or_cannot("write", self.path))
+        self.comm.agree(published.map(drop).or_cannot("write", self.path))
     }
 }
 

@@ -4,9 +4,9 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
-use imhd_domain::Team;
+use imhd_domain::Communicator;
 
-use crate::error::{Result, agree};
+use crate::error::Result;
 
 const PATIENCE: Duration = Duration::from_secs(if cfg!(test) { 1 } else { 10 });
 
@@ -28,18 +28,18 @@ pub(crate) fn start_countdown(message: String) {
     });
 }
 
-pub(crate) fn agree_or_give_up<T>(team: &Team, result: Result<T>) -> Result<T> {
+pub(crate) fn agree_or_give_up<T>(comm: &Communicator, result: Result<T>) -> Result<T> {
     if let Err(error) = &result {
         start_countdown(error.to_string());
     }
-    let agreed = agree(team, result);
+    let agreed = comm.agree(result);
     *COUNTDOWN.lock().expect("no holder panics") = None;
     agreed
 }
 
 #[cfg(test)]
 mod tests {
-    use mpi::traits::*;
+    use mpi::traits::{Communicator as _, CommunicatorCollectives};
 
     use super::*;
     use crate::StorageError;
@@ -49,11 +49,11 @@ mod tests {
         if imhd_testing::is_under_mpirun() {
             crate::start(|error| std::process::exit(error.parse().unwrap()));
             let universe = mpi::initialize().unwrap();
-            let team = Team::new(universe.world().duplicate());
-            if team.is_root() {
+            let comm = Communicator::new(universe.world().duplicate());
+            if comm.is_root() {
                 universe.world().barrier();
             }
-            agree_or_give_up::<()>(&team, Err(StorageError::Failed("42".to_owned()))).unwrap();
+            agree_or_give_up::<()>(&comm, Err(StorageError::Failed("42".to_owned()))).unwrap();
         }
         let mut job = imhd_testing::mpirun(2, std::env::current_exe().unwrap());
         assert_eq!(job.arg("watchdog").output().unwrap().status.code(), Some(42));

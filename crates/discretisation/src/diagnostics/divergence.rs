@@ -18,7 +18,7 @@ impl Scheme {
             rows.fold(0.0, f64::max)
         });
         let _timer = self.domain.timers.start(Phase::Communication);
-        self.domain.team.max(&mut largest);
+        self.domain.comm.max(&mut largest);
         largest
     }
 }

@@ -43,7 +43,7 @@ impl Diagnostics {
 
 /// All that one pass over a state finds.
 #[derive(Clone)]
-pub struct Survey {
+pub struct Measurements {
     pub diagnostics: Diagnostics,
     pub waves: Waves,
     /// Of the flow, with the thermal energy, and of the field, both without their uniform parts.
@@ -57,7 +57,7 @@ pub struct Survey {
     pub gauge: f64,
 }
 
-impl Survey {
+impl Measurements {
     /// Without that of the uniform fields.
     pub fn energy(&self) -> f64 {
         self.energies[0] + self.energies[1]
@@ -65,7 +65,7 @@ impl Survey {
 }
 
 impl Scheme {
-    pub fn survey(&self, state: &State) -> Survey {
+    pub fn measure(&self, state: &State) -> Measurements {
         let mut tally = Tally::with_profile();
         tally.add(self, state, state.phi.own_rows());
         tally.finish(self, state)
@@ -100,13 +100,13 @@ impl Tally {
         }
     }
 
-    pub fn finish(self, scheme: &Scheme, state: &State) -> Survey {
+    pub fn finish(self, scheme: &Scheme, state: &State) -> Measurements {
         use Moment::*;
         let (domain, mut sums, de2) = (&scheme.domain, self.moments.rounded(), scheme.de2());
         let _timer = domain.timers.start(Phase::Communication);
         let mut largest =
             [self.waves.largest, [self.largest[0], self.largest[1], self.waves.along, 0.0]];
-        domain.team.sum_and_max(&mut sums.0, largest.as_flattened_mut());
+        domain.comm.sum_and_max(&mut sums.0, largest.as_flattened_mut());
         let [frequencies, [max_current, max_omega, along, _]] = largest;
 
         let level = sums.level(scheme);
@@ -135,6 +135,6 @@ impl Tally {
         };
         let (waves, energies) =
             (self.waves.finish(frequencies, along), [flow / 2.0 + thermal_energy, field / 2.0]);
-        Survey { diagnostics, waves, energies, cross_helicity, level, gauge }
+        Measurements { diagnostics, waves, energies, cross_helicity, level, gauge }
     }
 }

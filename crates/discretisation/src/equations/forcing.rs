@@ -104,7 +104,7 @@ impl Force {
                 });
             }
         }
-        scheme.domain.team.max(&mut largest);
+        scheme.domain.comm.max(&mut largest);
         largest[0]
     }
 }

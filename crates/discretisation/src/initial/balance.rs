@@ -38,7 +38,7 @@ impl Solenoidal {
                 largest = [largest[0].max(bx.abs()), largest[1].max(by.abs())];
             }
         }
-        domain.team.sum_and_max(&mut sums, &mut largest);
+        domain.comm.sum_and_max(&mut sums, &mut largest);
         let noise = ROUND_OFF * domain.largest(&potential);
         let is_straight = largest.iter().any(|&component| component <= noise);
         let is_uniform = domain.largest(&curl) * grid.hx.min(grid.hy).powi(2) <= noise;

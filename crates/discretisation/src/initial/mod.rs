@@ -59,7 +59,7 @@ impl Solenoidal {
             squares[0] += rest.values().map(|value| (value - mean).powi(2)).sum::<Sum>().value();
             field.mean[axis as usize] = mean;
         }
-        domain.team.sum(&mut squares);
+        domain.comm.sum(&mut squares);
         (field, (squares[0] / grid.cells() as f64).sqrt())
     }
 

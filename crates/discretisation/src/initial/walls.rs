@@ -54,7 +54,7 @@ fn decay(distance: f64, width: f64) -> f64 {
 pub fn ground(domain: &Domain, potential: &mut Field) {
     if domain.grid.walls {
         let mut on_walls = [if domain.rows().start == 0 { potential.row(0)[0] } else { 0.0 }];
-        domain.team.sum(&mut on_walls);
+        domain.comm.sum(&mut on_walls);
         potential.apply(|value| value - on_walls[0]);
     }
 }

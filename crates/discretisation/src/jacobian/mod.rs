@@ -108,7 +108,7 @@ impl Jacobian {
             // Walls hold both unknowns. Without them, a spring holds the free constant in φ.
             if scheme.has_wall_row() {
                 (0..UNKNOWNS * grid.ny).for_each(|row| entries.add(row, row, 1.0));
-            } else if scheme.domain.team.is_root() {
+            } else if scheme.domain.comm.is_root() {
                 entries.add(0, 0, grid.weight(0).min(grid.hy).powi(-2));
             }
         })

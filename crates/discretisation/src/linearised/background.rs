@@ -38,7 +38,7 @@ impl Scheme {
         for (i, mean) in (0..).zip(&mut means[self.domain.rows()]) {
             *mean = total(field.row(i)) / grid.ny as f64;
         }
-        self.domain.team.sum(&mut means);
+        self.domain.comm.sum(&mut means);
         means
     }
 }

@@ -122,6 +122,6 @@ fn gather(scheme: &Scheme, layout: &Layout, mut entries: Vec<f64>) -> Vec<f64> {
     for unknown in (0..2 * layout.rows).filter(|unknown| !own.contains(&(unknown / 2))) {
         entries[layout.entries_of(unknown)].fill(f64::NEG_INFINITY);
     }
-    scheme.domain.team.max(&mut entries);
+    scheme.domain.comm.max(&mut entries);
     entries
 }

@@ -141,7 +141,7 @@ fn the_linearised_step_inverts_the_differences_of_the_rates() {
                 let domain = Domain::new(world, grid).unwrap();
                 let all = [Form::Staggered, Form::Arakawa].map(|form| models(form, order));
                 // Several ranks change only who measures which row.
-                let stride = if domain.team.size() == 1 { 1 } else { 7 };
+                let stride = if domain.comm.size() == 1 { 1 } else { 7 };
                 for &model in all.iter().flatten().step_by(stride) {
                     check(&Scheme::new(domain.clone(), model));
                 }

@@ -23,7 +23,7 @@ impl Scheme {
     /// An empty matrix for this many unknowns at each point.
     pub fn matrix(&self, unknowns: usize) -> Result<Matrix, Error> {
         let points = self.domain.rows().len() * self.domain.grid.ny;
-        Matrix::new(self.domain.team.communicator(), unknowns * points, unknowns)
+        Matrix::new(self.domain.comm.raw(), unknowns * points, unknowns)
     }
 
     /// This rank's values of the fields, in the order of a matrix's unknowns.

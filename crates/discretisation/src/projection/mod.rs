@@ -13,7 +13,7 @@ use imhd_domain::{Field, Phase, Sum, kernel};
 
 use self::least_change::{Mix, Products};
 use crate::diagnostics::{Moment, Moments, Tally};
-use crate::{Increment, Scheme, State, Survey};
+use crate::{Increment, Measurements, Scheme, State};
 
 pub struct Projection {
     scheme: Scheme,
@@ -24,13 +24,13 @@ pub struct Projection {
 }
 
 /// What is known of a state that is yet to be projected.
-pub struct Advanced {
+pub struct Unprojected {
     products: Products,
     /// The constant that is left out of A.
     level: f64,
 }
 
-impl Advanced {
+impl Unprojected {
     /// Without that of the uniform fields.
     pub fn energy(&self) -> f64 {
         self.products.energy()
@@ -63,7 +63,7 @@ impl Projection {
             };
             shape.own_rows().map(term).sum::<Sum>().value()
         });
-        domain.team.sum(&mut shape_sums);
+        domain.comm.sum(&mut shape_sums);
         let shape = shape.all_rows().map(|i| [shape.row(i)[0], curl.row(i)[0]]).collect();
         Self { scheme: scheme.clone(), shape, shape_sums }
     }
@@ -77,18 +77,18 @@ impl Projection {
     }
 
     /// Ends a step without a projection. Collective.
-    pub fn leave(&self, state: &mut State) -> Survey {
+    pub fn leave(&self, state: &mut State) -> Measurements {
         self.scheme.change_rows(state, Tally::without_profile(), |_, _| ())
     }
 
-    /// Ends a step by restoring the energy and the cross helicity of `Survey`. Collective.
+    /// Ends a step by restoring the energy and the cross helicity of `Measurements`. Collective.
     pub fn restore(
         &self,
         state: &mut State,
-        Advanced { products, level }: &Advanced,
+        Unprojected { products, level }: &Unprojected,
         energy: f64,
         cross_helicity: f64,
-    ) -> Survey {
+    ) -> Measurements {
         let mix = products.least_change([energy, cross_helicity]);
         let halo = state.phi.halo() as isize;
         self.scheme.change_rows(state, Tally::without_profile(), |state, i| {
@@ -100,13 +100,13 @@ impl Projection {
     }
 
     /// Adds twice the increment to the state, and measures it. Collective.
-    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Advanced {
+    pub fn advance(&self, state: &mut State, increment: &Increment, dt: f64) -> Unprojected {
         state.add_uniform_emf(dt);
         self.change_and_measure(state, |state, i| self.scheme.add_to_row(state, 2.0, increment, i))
     }
 
     /// Collective.
-    pub(crate) fn measure(&self, state: &mut State) -> Advanced {
+    pub(crate) fn measure(&self, state: &mut State) -> Unprojected {
         self.change_and_measure(state, |_, _| ())
     }
 
@@ -114,7 +114,7 @@ impl Projection {
         &self,
         state: &mut State,
         change: impl Fn(&mut State, isize),
-    ) -> Advanced {
+    ) -> Unprojected {
         use Moment::*;
         let (scheme, de2) = (&self.scheme, self.scheme.de2());
         let _timer = scheme.domain.timers.start(Phase::Advance);
@@ -130,7 +130,7 @@ impl Projection {
             }
         }
         let mut all = [&sums.rounded().0[..], &with_shape].concat();
-        scheme.domain.team.sum(&mut all);
+        scheme.domain.comm.sum(&mut all);
         let (sums, with_shape) = (Moments(from_fn(|k| all[k])), &all[all.len() - 4..]);
 
         let (level, [g, g_curl, gg, gg_curls]) = (sums.level(scheme), self.shape_sums);
@@ -146,8 +146,12 @@ impl Projection {
         let helicities =
             [sums[Phi] + de2 * sums[Omega], sums[Abar] - level * sums[Area], g + de2 * g_curl];
         let metrics = [metric(scheme.model.rho_s.powi(2)), metric(de2)];
-        let advanced = Advanced { products: Products { metrics, helicities }, level };
-        if scheme.keeps_magnetic_helicity() { advanced } else { advanced.with_free_helicity() }
+        let unprojected = Unprojected { products: Products { metrics, helicities }, level };
+        if scheme.keeps_magnetic_helicity() {
+            unprojected
+        } else {
+            unprojected.with_free_helicity()
+        }
     }
 }
 

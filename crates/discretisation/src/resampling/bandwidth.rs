@@ -24,7 +24,7 @@ impl Scheme {
         }
         let rows: Vec<f64> = potential.values().map(|value| value / largest).collect();
         let (lines, length) = match axis {
-            Axis::X => (domain.team.transpose(&rows, grid.nx, grid.ny), grid.nx),
+            Axis::X => (domain.comm.transpose(&rows, grid.nx, grid.ny), grid.nx),
             Axis::Y => (rows, grid.ny),
         };
         let has_walls = axis == Axis::X && grid.walls;
@@ -43,7 +43,7 @@ impl Scheme {
             })
         };
         let mut highest = [lines.chunks(length).filter_map(highest_mode).max().unwrap_or(0) as f64];
-        domain.team.max(&mut highest);
+        domain.comm.max(&mut highest);
         highest[0] * length as f64 / period as f64
     }
 }

@@ -134,21 +134,21 @@ impl Scheme {
         has_walls: bool,
         rows: Vec<f64>,
     ) -> Samples {
-        let (team, nx, ny) = (&self.domain.team, self.domain.grid.nx, self.domain.grid.ny);
+        let (comm, nx, ny) = (&self.domain.comm, self.domain.grid.nx, self.domain.grid.ny);
         let (mut rows, mut walls) = (y.apply(rows, old_ny), None);
         if has_walls || x.changes(old_nx) {
-            let mut columns = x.apply(team.transpose(&rows, old_nx, ny), old_nx);
+            let mut columns = x.apply(comm.transpose(&rows, old_nx, ny), old_nx);
             if has_walls {
-                let own = Partition::new(ny, team.size()).range(team.rank());
+                let own = Partition::new(ny, comm.size()).range(comm.rank());
                 walls = Some([0, nx].map(|i| {
                     let mut wall = vec![0.0; ny];
                     own.clone().zip(columns.chunks(nx + 1)).for_each(|(j, it)| wall[j] = it[i]);
-                    team.sum(&mut wall);
+                    comm.sum(&mut wall);
                     wall
                 }));
                 columns = columns.chunks(nx + 1).flat_map(|it| &it[..nx]).copied().collect();
             }
-            rows = team.transpose(&columns, ny, nx);
+            rows = comm.transpose(&columns, ny, nx);
         }
         let mut field = self.zeros();
         field.assign(&rows);

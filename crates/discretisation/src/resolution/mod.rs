@@ -29,7 +29,7 @@ impl Scheme {
             largest = [0, 1].map(|axis| largest[axis].max(differences[axis] / scale));
         }
         let _timer = self.domain.timers.start(Phase::Communication);
-        self.domain.team.max(&mut largest);
+        self.domain.comm.max(&mut largest);
         largest
     }
 

@@ -42,7 +42,7 @@ impl Ranges {
 
     /// Collective.
     pub fn finish(mut self, domain: &Domain) -> Variation {
-        domain.team.max(&mut self.extremes);
+        domain.comm.max(&mut self.extremes);
         let in_rows = self.extremes.pop().expect("never empty");
         let (highest, lowest) = self.extremes.split_at(domain.grid.ny);
         let in_columns =

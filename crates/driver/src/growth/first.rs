@@ -41,7 +41,7 @@ pub fn first_grid(case: &Case, finest: Scheme, state: State, time: f64) -> Resul
             continue;
         }
         let Regridded { state, disturbance } = scheme.regrid(&finest, &state);
-        let roughness = scheme.grid_scale(&state, &scheme.survey(&state).diagnostics);
+        let roughness = scheme.grid_scale(&state, &scheme.measure(&state).diagnostics);
         let mut excess = [0, 1].map(|axis| ladders[axis].excess(size[axis], roughness[axis]));
         if perturbation > ROUND_OFF {
             let too_large = disturbance / (LARGEST_DISTURBANCE * perturbation);

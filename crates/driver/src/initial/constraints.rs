@@ -23,7 +23,7 @@ pub fn from_potential(scheme: &Scheme, what: &str, samples: Samples, mean: [f64;
         let on_walls = spread(&walls[0]).max(spread(&walls[1]));
         let mut anywhere =
             [field.own_rows().map(|i| spread(field.row(i))).fold(on_walls, f64::max)];
-        domain.team.max(&mut anywhere);
+        domain.comm.max(&mut anywhere);
         if on_walls > (LITTLE * anywhere[0]).max(NEGLIGIBLE * range(domain, field)) {
             console::warn(format!(
                 "{what} varies along a wall by {:.3}, {:.0}% of its largest variation along y; no \
@@ -110,7 +110,7 @@ pub fn common_part([least, most]: [f64; 2]) -> f64 {
 fn bounds(domain: &Domain, values: impl Iterator<Item = f64>) -> [f64; 2] {
     let [least, most] = own_bounds(values);
     let mut extremes = [-least, most];
-    domain.team.max(&mut extremes);
+    domain.comm.max(&mut extremes);
     [-extremes[0], extremes[1]]
 }
 
@@ -136,6 +136,6 @@ fn rms_and_roughness(domain: &Domain, components: &[Field; 2]) -> [f64; 2] {
             }
         }
     }
-    domain.team.sum(&mut sums);
+    domain.comm.sum(&mut sums);
     sums.map(|sum| (sum / grid.cells() as f64).sqrt())
 }

@@ -4,7 +4,6 @@ use imhd_case::{Case, Formula, Readable};
 use imhd_discretisation::{Axis, Ends, Line, Samples, Scheme, Solenoidal};
 use imhd_domain::Grid;
 use imhd_format::staggering;
-use imhd_storage::agree;
 
 use super::{constraints, names};
 use crate::error::{Error, Result};
@@ -56,7 +55,7 @@ pub fn check(case: &Case) -> Result<()> {
         let names = names(vector);
         let key = |name| format!("initial.{name}");
         check_potential(&grid, &key(names.potential), formula(case, names.potential))?;
-        let [x, y] = names.components.map(|name| survey(&grid, &key(name), formula(case, name)));
+        let [x, y] = names.components.map(|name| measure(&grid, &key(name), formula(case, name)));
         let x = x?;
         let size = x.largest.max(y?.largest);
         constraints::require_no_mean_x(
@@ -71,38 +70,39 @@ pub fn check(case: &Case) -> Result<()> {
 }
 
 fn check_potential(grid: &Grid, key: &str, formula: Option<&Formula>) -> Result<()> {
-    survey(grid, key, formula)?;
+    measure(grid, key, formula)?;
     formula.map_or(Ok(()), |formula| require_no_flux_through_walls(grid, key, formula))
 }
 
 /// What a formula comes to on the rows that are checked.
 #[derive(Default)]
-struct Survey {
+struct Measurements {
     largest: f64,
     row_means: Vec<f64>,
 }
 
-impl Survey {
+impl Measurements {
     fn common_mean(&self) -> f64 {
         let bounds = constraints::own_bounds(self.row_means.iter().copied());
         if self.row_means.is_empty() { 0.0 } else { constraints::common_part(bounds) }
     }
 }
 
-fn survey(grid: &Grid, key: &str, formula: Option<&Formula>) -> Result<Survey> {
-    let mut survey = Survey::default();
-    let Some(formula) = formula else { return Ok(survey) };
+fn measure(grid: &Grid, key: &str, formula: Option<&Formula>) -> Result<Measurements> {
+    let mut measurements = Measurements::default();
+    let Some(formula) = formula else { return Ok(measurements) };
     let [x, y] = lines(grid, key);
     let rows = checked_rows(grid).map(|i| &x.points()[i]);
     for &x in rows.chain(walls(&x).iter().flatten()) {
         let values = row(key, formula, x, &y)?;
-        survey.largest = values.iter().fold(survey.largest, |most, value| most.max(value.abs()));
-        survey.row_means.push(values.iter().sum::<f64>() / grid.ny as f64);
+        measurements.largest =
+            values.iter().fold(measurements.largest, |most, value| most.max(value.abs()));
+        measurements.row_means.push(values.iter().sum::<f64>() / grid.ny as f64);
     }
-    if survey.largest.powi(2).is_infinite() {
+    if measurements.largest.powi(2).is_infinite() {
         return Err(Error::input("initial: the energy overflows; scale the fields down"));
     }
-    Ok(survey)
+    Ok(measurements)
 }
 
 pub fn mean(case: &Case, vector: Vector) -> [f64; 2] {
@@ -138,7 +138,7 @@ fn samples(scheme: &Scheme, key: &str, formula: Option<&Formula>) -> Result<Samp
         row(key, formula, x, &y)
             .map(|values| field.write_row(local, |it| it.copy_from_slice(&values)))
     });
-    agree(&domain.team, filled)?;
+    domain.comm.agree(filled)?;
     let Some([lower, upper]) = walls(&x) else { return Ok(Samples { field, walls: None }) };
     let walls = Some([row(key, formula, lower, &y)?, row(key, formula, upper, &y)?]);
     Ok(Samples { field, walls })

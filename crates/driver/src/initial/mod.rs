@@ -10,7 +10,6 @@ use imhd_case::{Case, Timeline};
 use imhd_discretisation::{Scheme, Solenoidal};
 use imhd_domain::{Domain, Field};
 use imhd_stepping::Integrator;
-use imhd_storage::{agree, from_root};
 
 use crate::error::Result;
 use crate::sampling::Vector;
@@ -72,8 +71,8 @@ pub fn fields(case: &Case, scheme: &Scheme) -> Result<Fields> {
 
 /// Checks the formulas, and opens the file if there is one. Collective.
 fn open<'a>(case: &'a Case, domain: &Domain) -> Result<Option<Source<'a>>> {
-    from_root(&domain.team, || formulas::check(case))?;
-    agree(&domain.team, Source::open(case))
+    domain.comm.on_root(|| formulas::check(case))?;
+    domain.comm.agree(Source::open(case))
 }
 
 fn sum_of_parts(case: &Case, scheme: &Scheme, source: Option<Source>) -> Result<Fields> {

@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use imhd_case::{Case, Readable, SeedMode};
 use imhd_discretisation::{Scheme, Solenoidal, Wave};
 use imhd_modes::Verdict;
-use imhd_storage::from_root;
 use realfft::num_complex::Complex64;
 
 use super::Fields;
@@ -19,7 +18,7 @@ pub fn add(case: &Case, seed: &SeedMode, scheme: &Scheme, fields: &mut Fields) -
     let k = TAU * seed.number as f64 / domain.grid.lengths()[1];
     let wave = Wave::on_grid(scheme, seed.number);
     let find = || modes::fastest(&modes::search(case, &equilibrium), k, wave, 1);
-    let mode = &from_root(&domain.team, find)?[0];
+    let mode = &domain.comm.on_root(find)?[0];
 
     let stable = (mode.verdict == Verdict::Stable).then(|| {
         format!("the state is stable at k = {:.4}, so the seed will not grow", Readable(k))

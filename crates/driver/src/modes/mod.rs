@@ -8,9 +8,8 @@ use std::time::{Duration, Instant};
 
 use imhd_case::{Case, Readable};
 use imhd_discretisation::{Scheme, Wave};
-use imhd_domain::{Domain, Team};
+use imhd_domain::{Communicator, Domain};
 use imhd_modes::{Dispersion, Equilibrium, Mode, Search, Study, Verdict};
-use imhd_storage::{agree, from_root};
 use mpi::topology::SimpleCommunicator;
 
 pub use self::doubts::doubts;
@@ -34,20 +33,24 @@ pub fn modes(arguments: &cli::Modes) -> u8 {
             let place =
                 scan.zip(value).map(|(scan, value)| format!("with {} = {value}: ", scan.key));
             let place = place.unwrap_or_default();
-            let domain = Domain::new(everyone.communicator(), setup::grid(&case));
+            let domain = Domain::new(everyone.raw(), setup::grid(&case));
             let found = domain.map(|domain| dispersion(arguments, &case, domain, &place));
-            let found = agree(everyone, found.transpose())
+            let found = everyone
+                .agree(found.transpose())
                 .map_err(|error| Error::new(error.exit, format!("{place}{error}")))?;
             dispersions
                 .extend(found.map(|it| Dispersion { value: value.map(str::to_owned), ..it }));
         }
         let study = Study { key: scan.map(|scan| scan.key.clone()), dispersions };
-        from_root(everyone, || show(arguments, &study))
+        everyone.on_root(|| show(arguments, &study))
     })
 }
 
 /// One for each value of the scan. All are read before any is solved.
-fn cases<'a>(arguments: &'a cli::Modes, everyone: &Team) -> Result<Vec<(Option<&'a str>, Case)>> {
+fn cases<'a>(
+    arguments: &'a cli::Modes,
+    everyone: &Communicator,
+) -> Result<Vec<(Option<&'a str>, Case)>> {
     let load = |last: Option<String>| {
         let overrides: Vec<_> = arguments.overrides.set.iter().cloned().chain(last).collect();
         launch::load(everyone, &arguments.case, &overrides)
@@ -69,13 +72,13 @@ fn dispersion(
     let equilibrium = equilibrium(&scheme, &initial::fields(case, &scheme)?)?;
     let search = search(case, &equilibrium);
 
-    let Domain { grid, team, .. } = &scheme.domain;
+    let Domain { grid, comm, .. } = &scheme.domain;
     let own_wavenumbers = (1..=(grid.ny / 2).max(1)).map(|n| TAU * n as f64 / grid.lengths()[1]);
     let wavenumbers =
         arguments.k.as_ref().map_or_else(|| own_wavenumbers.collect(), |k| k.0.clone());
     let mut modes = Vec::new();
     let mut last_news = Instant::now();
-    for round in wavenumbers.chunks(team.size()) {
+    for round in wavenumbers.chunks(comm.size()) {
         if last_news.elapsed() > QUIET {
             console::say(format_args!(
                 "{place}{} of {} wavenumbers are done",
@@ -85,10 +88,10 @@ fn dispersion(
             last_news = Instant::now();
         }
         let count = arguments.count as usize;
-        let own = round.get(team.rank()).map(|&k| fastest(&search, k, Wave::exact(k), count));
-        let own = serde_json::to_vec(&agree(team, own.transpose())?).expect("modes are plain data");
+        let own = round.get(comm.rank()).map(|&k| fastest(&search, k, Wave::exact(k), count));
+        let own = serde_json::to_vec(&comm.agree(own.transpose())?).expect("modes are plain data");
         for rank in 0..round.len() {
-            let message = team.broadcast(rank, own.clone());
+            let message = comm.broadcast(rank, own.clone());
             modes.push(serde_json::from_slice(&message).expect("modes are finite"));
         }
     }

@@ -8,7 +8,6 @@ use std::sync::Arc;
 
 use imhd_case::{Case, RandomField, Readable};
 use imhd_domain::{Domain, Field, Grid};
-use imhd_storage::agree;
 use realfft::num_complex::Complex64 as Complex;
 use realfft::{ComplexToReal, RealFftPlanner};
 
@@ -27,7 +26,7 @@ pub fn add_initial(
     potential: &mut Field,
 ) -> Result<()> {
     let random = Random::new(case, vector as usize, &domain.grid, domain.rows());
-    if let Some(mut random) = agree(&domain.team, random)? {
+    if let Some(mut random) = domain.comm.agree(random)? {
         random.set_time(0.0);
         for i in potential.own_rows() {
             potential.write_row(i, |row| random.add_to_row(i as usize, row));

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use imhd_case::{Position, Readable};
 use imhd_format::{Column, FORMAT_VERSION, Status, Summary};
-use imhd_storage::{History, Index, agree, from_root};
+use imhd_storage::{History, Index};
 
 use super::{Run, output};
 use crate::error::Result;
@@ -28,14 +28,14 @@ pub struct Journal {
 impl Journal {
     /// Collective.
     pub fn open(run: &mut Run, job_started: Instant) -> Result<Self> {
-        let (team, columns) = (&run.domain.team, output::columns(run.case));
+        let (comm, columns) = (&run.domain.comm, output::columns(run.case));
         let open = || -> Result<_> {
             let (history, kept) =
                 History::open(run.folder, columns.clone(), run.ledger.position.step)?;
             Ok(((history, Index::open(run.folder, &run.domain.grid)?), kept))
         };
-        let (files, kept) = agree(team, team.is_root().then(open).transpose())?.unzip();
-        let (rows, is_whole) = from_root(team, || {
+        let (files, kept) = comm.agree(comm.is_root().then(open).transpose())?.unzip();
+        let (rows, is_whole) = comm.on_root(|| {
             let kept = kept.unwrap_or_default();
             (kept.len() as u64, run.ledger.wrote_just(&kept))
         });
@@ -56,7 +56,7 @@ impl Journal {
         };
         journal.measure_memory(run);
         // At once, so that a run that goes on does not pass for finished.
-        agree(team, journal.write(run, Status::Running, None))?;
+        comm.agree(journal.write(run, Status::Running, None))?;
         Ok(journal)
     }
 
@@ -90,14 +90,14 @@ impl Journal {
         self.count_time(run);
         self.measure_memory(run);
         let synced = self.files.as_mut().map_or(Ok(()), |(history, _)| history.sync());
-        Ok(agree(&run.domain.team, synced)?)
+        Ok(run.domain.comm.agree(synced)?)
     }
 
     /// Collective.
     pub fn close(&mut self, run: &mut Run, status: Status, reason: Option<String>) -> Result<()> {
         self.count_time(run);
         self.measure_memory(run);
-        agree(&run.domain.team, self.write(run, status, reason))
+        run.domain.comm.agree(self.write(run, status, reason))
     }
 
     fn count_time(&mut self, Run { domain, ledger, .. }: &mut Run) {
@@ -110,7 +110,7 @@ impl Journal {
 
     fn measure_memory(&mut self, run: &Run) {
         let mut peak = [memory::peak()];
-        run.domain.team.sum(&mut peak);
+        run.domain.comm.sum(&mut peak);
         self.peak_memory = peak[0];
     }
 
@@ -141,7 +141,7 @@ fn summary(run: &Run, status: Status, reason: Option<String>, peak_memory: f64) 
         iterations: ledger.iterations,
         solver_counts: ledger.solver_counts.clone(),
         checkpoint_step: ledger.checkpoint_step,
-        ranks: run.domain.team.size(),
+        ranks: run.domain.comm.size(),
         wall_seconds: ledger.wall_seconds,
         step_seconds: ledger.step_seconds,
         energy_error: ledger.energy_error,

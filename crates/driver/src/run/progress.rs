@@ -39,7 +39,7 @@ impl Progress {
             if case.grid.adapt { "up to " } else { "" },
             case.grid.nx,
             case.grid.ny,
-            count(domain.team.size(), "rank"),
+            count(domain.comm.size(), "rank"),
             Readable(case.time.end),
             folder.path().display(),
         ));

@@ -3,7 +3,7 @@
 
 use imhd_case::{Case, Readable, Timeline};
 use imhd_domain::Domain;
-use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError, agree, from_root};
+use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError};
 
 use super::Run;
 use super::record::{Ledger, Record};
@@ -18,10 +18,10 @@ pub fn start<'a>(
     domain: &'a Domain,
     folder: &'a Folder,
 ) -> Result<Option<(Run<'a>, Option<Lock>)>> {
-    let team = &domain.team;
-    from_root(team, || imhd_storage::check_length(folder.path()))?;
-    let lock = agree(team, if team.is_root() { Lock::existing(folder) } else { Ok(None) })?;
-    let earlier = from_root(team, || folder.survey())?;
+    let comm = &domain.comm;
+    comm.on_root(|| imhd_storage::check_length(folder.path()))?;
+    let lock = comm.agree(if comm.is_root() { Lock::existing(folder) } else { Ok(None) })?;
+    let earlier = comm.on_root(|| folder.survey())?;
     let place = Place { case, domain, folder };
     let run = match &earlier {
         Some(earlier) if arguments.resume => place.resume(earlier)?,
@@ -38,8 +38,8 @@ pub fn start<'a>(
         let folder = folder.path().display();
         console::note(format!("there is no checkpoint in {folder}; starting at the beginning"));
     }
-    let lock = team.is_root().then(|| place.prepare(&run.ledger, lock, earlier.is_some()));
-    Ok(Some((run, agree(team, lock.transpose())?)))
+    let lock = comm.is_root().then(|| place.prepare(&run.ledger, lock, earlier.is_some()));
+    Ok(Some((run, comm.agree(lock.transpose())?)))
 }
 
 struct Place<'a> {
@@ -52,7 +52,7 @@ impl<'a> Place<'a> {
     fn begin(&self) -> Result<Run<'a>> {
         let &Self { case, domain, folder } = self;
         if let Some(file) = &case.initial.file
-            && from_root(&domain.team, || folder.owns(file))?
+            && domain.comm.on_root(|| folder.owns(file))?
         {
             return Err(self.refuse("holds initial.file, which a new run there would remove"));
         }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use imhd_domain::Domain;
-use imhd_storage::{Folder, agree, from_root};
+use imhd_storage::Folder;
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
 
@@ -119,7 +119,7 @@ impl Watch {
     /// Collective.
     pub fn new(run: &Run, signals: Signals, started: Instant, wall_time: Option<Duration>) -> Self {
         let of_job = || slurm::time_left().map(|left| left + started.elapsed());
-        let limit = wall_time.or_else(|| from_root(&run.domain.team, of_job));
+        let limit = wall_time.or_else(|| run.domain.comm.on_root(of_job));
         let slack = |limit: Duration| limit.mul_f64(SLACK.0).min(Duration::from_secs_f64(SLACK.1));
         Self {
             signals,
@@ -155,7 +155,7 @@ impl Watch {
         let stop = self.agree_on_stop(run.domain, run.folder, stepping, &mut shared);
         let [checkpoint, failed, step_seconds] = shared;
         if failed > 0.0 {
-            agree(&run.domain.team, written)?;
+            run.domain.comm.agree(written)?;
         }
         let steps = SECONDS_BETWEEN_LOOKS.min(every.as_secs_f64()) / step_seconds.max(1e-9);
         self.steps_until_look = steps.clamp(1.0, MOST_STEPS_BETWEEN_LOOKS) as u32;
@@ -180,7 +180,7 @@ impl Watch {
         stepping: f64,
         others: &mut [f64],
     ) -> Result<Option<Stop>> {
-        let requested = if domain.team.is_root() { self.read_stop_file(folder) } else { None };
+        let requested = if domain.comm.is_root() { self.read_stop_file(folder) } else { None };
         let stops = [
             if self.is_out_of_time(domain, stepping) { Stop::WallTime as usize } else { 0 },
             self.signals.0.load(Relaxed),
@@ -188,12 +188,12 @@ impl Watch {
         ];
         let own = [stops.into_iter().fold(0, usize::max) as f64, f64::from(requested.is_some())];
         let mut shared = [&own, &*others].concat();
-        domain.team.max(&mut shared);
+        domain.comm.max(&mut shared);
         others.copy_from_slice(&shared[own.len()..]);
         let (stop, has_stop_file) = (shared[0] as usize, shared[1] > 0.0);
         if has_stop_file {
             // It has done its work, and must not stop the next job too.
-            from_root(&domain.team, || folder.remove_stop_file())?;
+            domain.comm.on_root(|| folder.remove_stop_file())?;
         }
         Ok(Stop::ALL.into_iter().find(|&reason| reason as usize == stop))
     }

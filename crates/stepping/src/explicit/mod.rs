@@ -77,7 +77,7 @@ impl Explicit {
                 Some(test.judge(solution, Frequency::of_stages(solution, dt, &samples))?);
         }
         outcome.solver = Some(Kind::Explicit);
-        solution.scheme.domain.team.sum(&mut budget);
+        solution.scheme.domain.comm.sum(&mut budget);
         let change = Budget::from_array(budget);
         projection::advance(&self.projection, solution, &self.increment, dt, change, force)?;
         Ok(&self.increment)

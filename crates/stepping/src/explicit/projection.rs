@@ -22,30 +22,30 @@ const STEPS_AHEAD: f64 = 200.0;
 /// in the whole step, and `force` the largest potential of a force in it. Collective.
 pub(super) fn advance(
     projection: &Projection,
-    Solution { scheme, state, survey, .. }: &mut Solution,
+    Solution { scheme, state, measurements, .. }: &mut Solution,
     increment: &Increment,
     dt: f64,
     mut change: Budget,
     force: f64,
 ) -> Result<(), Failure> {
-    let before = survey.energy();
+    let before = measurements.energy();
     let energy = before + (change.injection - change.dissipation);
-    let cross_helicity =
-        survey.cross_helicity + (change.cross_helicity - survey.level * change.circulation);
+    let cross_helicity = measurements.cross_helicity
+        + (change.cross_helicity - measurements.level * change.circulation);
     let measured = projection.advance(state, increment, dt);
     let missing = energy - measured.energy();
     let scale = energy.max(measured.energy()) + LEAST_ENERGY;
 
     let forced_speed = dt * force * scheme.largest_wavenumber_squared().sqrt();
     if missing.abs() <= LARGEST_SHARE * scale {
-        *survey = projection.restore(state, &measured, energy, cross_helicity);
+        *measurements = projection.restore(state, &measured, energy, cross_helicity);
         state.projected_energy += missing.abs();
         let injected = change.injection.abs();
         state.projected_share *= scale / (scale + injected);
         state.projected_share += missing.abs() / (scale + STEPS_AHEAD * injected);
     } else if missing.abs() <= forced_speed.powi(2) * scheme.domain.grid.area() {
         // Near rest, the stages know a force's work less well than they know the flow it makes.
-        *survey = projection.leave(state);
+        *measurements = projection.leave(state);
         change.injection -= missing;
     } else {
         projection.retreat(state, increment, dt);

@@ -5,7 +5,7 @@ use crate::solution::Solution;
 /// The longest step that amplifies neither the fastest wave, nor the fastest decay, nor a mode
 /// that has both.
 pub(crate) fn stable_dt(solution: &Solution) -> f64 {
-    let (decay, frequency) = (solution.scheme.fastest_decay(), solution.survey.waves.fastest);
+    let (decay, frequency) = (solution.scheme.fastest_decay(), solution.measurements.waves.fastest);
     let corners = [[decay, frequency], [decay, 0.0], [0.0, frequency]];
     corners.map(limit).into_iter().fold(f64::MAX, f64::min)
 }

@@ -54,7 +54,7 @@ impl Integrator {
         };
         Ok(Self {
             settings,
-            solution: Solution { survey: scheme.survey(&state), scheme, state, forcing },
+            solution: Solution { measurements: scheme.measure(&state), scheme, state, forcing },
             rule,
             whole_increment: None,
             proposed_dt: None,
@@ -77,14 +77,14 @@ impl Integrator {
 
     /// Of the current state. It is fit to keep if its energy is finite.
     pub fn diagnostics(&self) -> &Diagnostics {
-        &self.solution.survey.diagnostics
+        &self.solution.measurements.diagnostics
     }
 
     /// Tries a step. If that fails the state is as before, unless its energy is no longer finite.
     /// After an interruption all else is too, so that the next try repeats this one bit for bit.
     pub fn step(&mut self, time: f64, dt: f64, host: &dyn Host) -> Result<Outcome, Failure> {
-        let Solution { scheme, state, survey, .. } = &mut self.solution;
-        scheme.keep_digits(state, survey);
+        let Solution { scheme, state, measurements, .. } = &mut self.solution;
+        scheme.keep_digits(state, measurements);
         let split = self.split.filter(|split| split.dt == dt && self.may_split());
         let substeps = split.map_or(1, |split| split.substeps);
         let (settings, before) = (self.settings, self.solver_memory());
@@ -166,7 +166,7 @@ impl Integrator {
         let (stages, substeps) = (settings.stages(), attempt.outcome.substeps);
         let in_parts = stages.len() * substeps > 1;
         let mut whole = in_parts.then(|| solution.scheme.zero_increment());
-        let start = in_parts.then(|| (solution.state.clone(), solution.survey.clone()));
+        let start = in_parts.then(|| (solution.state.clone(), solution.measurements.clone()));
         let mut parts = stages.iter().enumerate().cycle().take(stages.len() * substeps);
         let result = parts.try_for_each(|(stage, part)| {
             let span = [time, part * dt / substeps as f64];
@@ -183,14 +183,14 @@ impl Integrator {
         if result.is_ok() {
             self.whole_increment = whole;
         } else if let Some(start) = start {
-            (solution.state, solution.survey) = start;
+            (solution.state, solution.measurements) = start;
         }
         result
     }
 
     /// The highest frequency on the grid.
     pub fn fastest_wave(&self) -> f64 {
-        self.solution.survey.waves.fastest
+        self.solution.measurements.waves.fastest
     }
 
     /// Half the change of the step just taken, and zero before the first.

@@ -10,7 +10,7 @@ use super::{Integrator, Rule, Split};
 use crate::backoff::Backoff;
 use crate::preconditioners::LinearisationMemory;
 use crate::predictor::History;
-use crate::solvers::{Experience, JacobianMemory};
+use crate::solvers::{JacobianMemory, SolverHistory};
 
 /// With `Integrator::history`, all that a bitwise restart needs beside the state. It is stored in
 /// checkpoints: keep old ones readable.
@@ -54,7 +54,7 @@ impl Integrator {
 
     pub(super) fn solver_memory(&self) -> SolverMemory {
         let Rule::Variational(rule) = &self.rule else { return SolverMemory::default() };
-        let Experience { backoff, linearisation, jacobian } = &rule.solvers.experience;
+        let SolverHistory { backoff, linearisation, jacobian } = &rule.solvers.solver_history;
         SolverMemory {
             backoff: backoff.clone(),
             linearisation: linearisation.memory.clone(),
@@ -65,8 +65,8 @@ impl Integrator {
     pub(super) fn restore_solvers(&mut self, memory: &SolverMemory) {
         if let Rule::Variational(rule) = &mut self.rule {
             let SolverMemory { backoff, linearisation, jacobian } = memory.clone();
-            rule.solvers.experience =
-                Experience { backoff, linearisation: linearisation.into(), jacobian };
+            rule.solvers.solver_history =
+                SolverHistory { backoff, linearisation: linearisation.into(), jacobian };
         }
     }
 
@@ -82,7 +82,7 @@ impl Integrator {
                 let past = predictor.increments.iter().take(predictor.history.needed()).enumerate();
                 increments.extend(past.map(|(age, it)| (format!("increment_{stage}_{age}"), it)));
             }
-            for (direction, lag) in rule.solvers.experience.jacobian.lags.iter().enumerate() {
+            for (direction, lag) in rule.solvers.solver_history.jacobian.lags.iter().enumerate() {
                 let midpoint = lag.as_ref().and_then(|lag| lag.midpoint.as_deref());
                 increments.extend(midpoint.map(|it| (format!("jacobian_{direction}"), it)));
             }

@@ -18,23 +18,23 @@ pub(crate) use self::interface::{
 use self::linearised::LinearisedStep;
 pub(crate) use self::linearised::{Linearisation, LinearisationMemory};
 use crate::problem::{Problem, Work};
-use crate::solvers::Experience;
+use crate::solvers::SolverHistory;
 use crate::{Failure, Kind};
 
 /// Holds what preconditioners keep from step to step, in one precision.
 #[derive(Default)]
-pub(crate) struct Chooser<T> {
+pub(crate) struct PreconditionerSelector<T> {
     transport: Option<Transport<T>>,
     transform: Option<Solver<T, 2>>,
 }
 
-impl<T: Real> Chooser<T> {
+impl<T: Real> PreconditionerSelector<T> {
     /// The first that is likely to pay, and is not resting. Collective.
     pub fn choose<'a>(
         &'a mut self,
         problem: &'a Problem,
         guess: &Increment,
-        Experience { backoff, linearisation, .. }: &'a mut Experience,
+        SolverHistory { backoff, linearisation, .. }: &'a mut SolverHistory,
         work: &mut Work,
     ) -> Result<Option<Box<dyn Preconditioner<T> + 'a>>, Failure> {
         let Self { transport, transform } = self;

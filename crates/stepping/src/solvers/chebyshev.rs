@@ -5,11 +5,13 @@ use imhd_discretisation::Increment;
 use imhd_domain::kernel;
 use imhd_elliptic::Real;
 
-use super::convergence::{Monitor, Residual};
+use super::convergence::{ConvergenceMonitor, Residual};
 use super::corrector::{Corrector, suits_single_precision};
-use super::stepper::{Experience, Stepper};
+use super::stepper::{SolverHistory, Stepper};
 use crate::Failure;
-use crate::preconditioners::{Chooser, Preconditioner, Unpreconditioned, chebyshev_rate};
+use crate::preconditioners::{
+    Preconditioner, PreconditionerSelector, Unpreconditioned, chebyshev_rate,
+};
 use crate::problem::{Problem, Work};
 use crate::tuning::chebyshev::*;
 
@@ -33,14 +35,14 @@ impl Stepper for Chebyshev {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        experience: &mut Experience,
+        solver_history: &mut SolverHistory,
         work: &mut Work,
     ) -> Result<(), Failure> {
-        let experience = (!self.cautious).then_some(experience);
+        let solver_history = (!self.cautious).then_some(solver_history);
         if !self.cautious && suits_single_precision(problem) {
-            self.single.solve(problem, increment, experience, work)
+            self.single.solve(problem, increment, solver_history, work)
         } else {
-            self.double.solve(problem, increment, experience, work)
+            self.double.solve(problem, increment, solver_history, work)
         }
     }
 }
@@ -50,27 +52,27 @@ struct Workspace<T> {
     corrector: Option<Corrector<T>>,
     /// The last update of the increment.
     direction: [Vec<T>; 2],
-    chooser: Chooser<T>,
+    selector: PreconditionerSelector<T>,
 }
 
 impl<T: Real> Workspace<T> {
-    /// It is cautious without `experience`.
+    /// It is cautious without `solver_history`.
     fn solve(
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        experience: Option<&mut Experience>,
+        solver_history: Option<&mut SolverHistory>,
         work: &mut Work,
     ) -> Result<(), Failure> {
         let corrector = Corrector::reuse(&mut self.corrector, problem);
         let mut iteration =
             Iteration { problem, corrector, increment, direction: &mut self.direction, work };
-        let Some(experience) = experience else {
+        let Some(solver_history) = solver_history else {
             return iteration.accelerated(CAUTION * problem.stiffness(), false);
         };
         loop {
             let chosen =
-                self.chooser.choose(problem, iteration.increment, experience, iteration.work);
+                self.selector.choose(problem, iteration.increment, solver_history, iteration.work);
             let Some(mut chosen) = chosen? else { break };
             let before = iteration.work.iterations;
             let has_converged = iteration.preconditioned(&mut *chosen)?;
@@ -79,11 +81,11 @@ impl<T: Real> Workspace<T> {
             let kind = chosen.kind().expect("it was chosen");
             drop(chosen);
             if has_converged {
-                experience.backoff.succeeded(kind);
+                solver_history.backoff.succeeded(kind);
                 iteration.work.preconditioner = Some(kind);
                 return Ok(());
             } else if !may_retry {
-                experience.backoff.failed(kind);
+                solver_history.backoff.failed(kind);
                 iteration.work.fallbacks += 1;
                 break;
             }
@@ -107,7 +109,7 @@ impl<T: Real> Iteration<'_, T> {
         preconditioner: &mut dyn Preconditioner<T>,
     ) -> Result<bool, Failure> {
         let mut monitor =
-            Monitor::new("Chebyshev", PRECONDITIONED_PATIENCE, self.problem.allowance);
+            ConvergenceMonitor::new("Chebyshev", PRECONDITIONED_PATIENCE, self.problem.allowance);
         let (mut to_beat, price) = (f64::INFINITY, preconditioner.price());
         let rate = chebyshev_rate(self.problem.stiffness()).powf(price.iterations);
         loop {
@@ -128,7 +130,7 @@ impl<T: Real> Iteration<'_, T> {
 
     fn accelerated(&mut self, sigma: f64, try_plain: bool) -> Result<(), Failure> {
         let patience = LEAST_PATIENCE + (PATIENCE_PER_STIFFNESS * sigma) as usize;
-        let mut monitor = Monitor::new("Chebyshev", patience, self.problem.allowance);
+        let mut monitor = ConvergenceMonitor::new("Chebyshev", patience, self.problem.allowance);
         let mut weights = Weights::new(sigma, try_plain);
         loop {
             let mix = [weights.weight, weights.weight - 1.0];

@@ -70,7 +70,7 @@ impl ConvergenceTest {
 }
 
 /// Follows the residuals of one iteration.
-pub(super) struct Monitor {
+pub(super) struct ConvergenceMonitor {
     solver: &'static str,
     patience: usize,
     allowance: f64,
@@ -86,7 +86,7 @@ struct Start {
     evaluations: usize,
 }
 
-impl Monitor {
+impl ConvergenceMonitor {
     /// `patience` is the most iterations that the solver may need to halve its residual, and
     /// `allowance` the most evaluations that it may need to finish.
     pub fn new(solver: &'static str, patience: usize, allowance: f64) -> Self {
@@ -156,7 +156,7 @@ mod tests {
     /// The iteration at which it ends, and how.
     fn follow(allowance: f64, left: impl Fn(i32) -> f64) -> (i32, Result<bool, Failure>) {
         let test = ConvergenceTest { tolerance: 1e-15, ..TEST };
-        let mut monitor = Monitor::new("test", 20, allowance);
+        let mut monitor = ConvergenceMonitor::new("test", 20, allowance);
         let verdicts = (0..).map(|k| {
             let work = Work { iterations: k as usize, ..Work::default() };
             (k, monitor.has_converged(residual(&test, left(k), [1.0; 2]), &work))

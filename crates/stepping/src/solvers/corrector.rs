@@ -89,7 +89,7 @@ impl<T: Real> Corrector<T> {
         let [flow, field] = self.correction;
         let others = [dissipation, injection, f64::from(problem.host.is_due())];
         let mut sums = [[flow, field, 0.0], self.change[0].0, self.change[1].0, others];
-        problem.scheme.domain.team.sum(sums.as_flattened_mut());
+        problem.scheme.domain.comm.sum(sums.as_flattened_mut());
         let [[flow, field, _], changes @ .., [dissipation, injection, due]] = sums;
         work.budget = Budget { dissipation, injection, ..Budget::default() };
         work.ask_host(problem, due);

@@ -7,7 +7,7 @@ use imhd_discretisation::{Increment, Scheme};
 
 use super::chebyshev::Chebyshev;
 use super::prices::{Prices, iteration_price};
-use super::stepper::{Experience, Stepper};
+use super::stepper::{SolverHistory, Stepper};
 use super::with_petsc;
 use crate::backoff::Backoff;
 use crate::problem::{Problem, Work};
@@ -87,14 +87,14 @@ fn make_sure_of_memory(problem: &Problem, kind: Kind) -> Result<(), Failure> {
 pub(crate) struct Solvers {
     /// Each is made when it is first needed: most runs never pay for the stronger ones.
     made: BTreeMap<Kind, Box<dyn Stepper>>,
-    pub experience: Experience,
+    pub solver_history: SolverHistory,
 }
 
 impl Solvers {
     pub fn new(scheme: &Scheme, method: Method) -> Result<Self, Failure> {
         let first = kinds(method)[0];
         let made = BTreeMap::from([(first, make(scheme, method, first)?)]);
-        Ok(Self { made, experience: Experience::default() })
+        Ok(Self { made, solver_history: SolverHistory::default() })
     }
 
     pub fn solve(
@@ -103,8 +103,8 @@ impl Solvers {
         increment: &mut Increment,
         work: &mut Work,
     ) -> Result<(), Failure> {
-        self.experience.linearisation.begin_solve(problem);
-        self.experience.backoff.begin_solve();
+        self.solver_history.linearisation.begin_solve(problem);
+        self.solver_history.backoff.begin_solve();
         let prices = Prices::of(problem.scheme, problem.settings);
         let offer = self.offer_jacobian(problem, &prices);
         let before = work.iterations;
@@ -115,7 +115,7 @@ impl Solvers {
             solved => solved?,
         }
 
-        let memory = &mut self.experience.jacobian;
+        let memory = &mut self.solver_history.jacobian;
         if work.solver != Some(Kind::LaggedJacobian) {
             let iterations = (work.iterations - before) as f64;
             let spent = iterations * iteration_price(work.solver, work.preconditioner);
@@ -132,7 +132,7 @@ impl Solvers {
         if !self.may_use_jacobian(problem.settings, prices) {
             return None;
         }
-        let Experience { backoff, jacobian, .. } = &mut self.experience;
+        let SolverHistory { backoff, jacobian, .. } = &mut self.solver_history;
         let price = prices.next_solve(jacobian);
         let may_pay = price < CHEBYSHEV_PER_STIFFNESS * problem.stiffness();
         if !may_pay && jacobian.is_in_use() {
@@ -145,7 +145,7 @@ impl Solvers {
     fn may_use_jacobian(&self, settings: &Settings, prices: &Prices) -> bool {
         settings.method == Method::Auto
             && prices.is_affordable()
-            && !self.experience.backoff.is_resting(Kind::LaggedJacobian)
+            && !self.solver_history.backoff.is_resting(Kind::LaggedJacobian)
     }
 
     fn try_in_turn(
@@ -155,10 +155,10 @@ impl Solvers {
         increment: &mut Increment,
         work: &mut Work,
     ) -> Result<(), Failure> {
-        let Self { made, experience } = self;
+        let Self { made, solver_history } = self;
         // The others may only have been too dear, which is no fault of the guess.
         let mut guess = price.map(|_| increment.clone());
-        climb(&ladder(problem, price), experience, work, |rung, experience, work| {
+        climb(&ladder(problem, price), solver_history, work, |rung, solver_history, work| {
             let Rung { kind, allowance } = rung;
             let stepper = match made.entry(kind) {
                 Entry::Occupied(slot) => slot.into_mut(),
@@ -171,7 +171,7 @@ impl Solvers {
                 *increment = guess;
             }
             let problem = Problem { allowance, ..*problem };
-            let solved = stepper.solve(&problem, increment, experience, work);
+            let solved = stepper.solve(&problem, increment, solver_history, work);
             solved.inspect_err(|_| increment.clear())
         })
     }
@@ -184,8 +184,8 @@ impl Solvers {
         settings: &Settings,
         outcome: &Outcome,
     ) -> f64 {
-        let Experience { backoff, linearisation, .. } = &self.experience;
-        let may_linearise = linearisation.suits(&solution.state, &solution.survey.waves)
+        let SolverHistory { backoff, linearisation, .. } = &self.solver_history;
+        let may_linearise = linearisation.suits(&solution.state, &solution.measurements.waves)
             && !backoff.is_resting(Kind::LinearisedStep)
             && !backoff.is_resting(Kind::Chebyshev);
         match settings.method {
@@ -213,25 +213,25 @@ impl Solvers {
 /// Tries each solver that is not resting, until one succeeds. The last never rests.
 fn climb(
     ladder: &[Rung],
-    experience: &mut Experience,
+    solver_history: &mut SolverHistory,
     work: &mut Work,
-    mut solve: impl FnMut(Rung, &mut Experience, &mut Work) -> Result<(), Failure>,
+    mut solve: impl FnMut(Rung, &mut SolverHistory, &mut Work) -> Result<(), Failure>,
 ) -> Result<(), Failure> {
     for (index, &rung) in ladder.iter().enumerate() {
         let is_last = index + 1 == ladder.len();
-        if !is_last && experience.backoff.is_resting(rung.kind) {
+        if !is_last && solver_history.backoff.is_resting(rung.kind) {
             continue;
         }
-        match solve(rung, experience, work) {
+        match solve(rung, solver_history, work) {
             Ok(()) => {
-                experience.backoff.succeeded(rung.kind);
+                solver_history.backoff.succeeded(rung.kind);
                 work.solver = Some(rung.kind);
                 break;
             }
             Err(failure) if failure.is_final() => return Err(failure),
             Err(failure) if is_last => {
                 // The step will be shorter next time, and all deserve a new try at that.
-                experience.backoff = Backoff::default();
+                solver_history.backoff = Backoff::default();
                 // What PETSc lacks is the likelier cause.
                 return Err(work
                     .setback
@@ -239,7 +239,7 @@ fn climb(
                     .unwrap_or(failure));
             }
             Err(failure) => {
-                experience.backoff.failed(rung.kind);
+                solver_history.backoff.failed(rung.kind);
                 work.fallbacks += 1;
                 work.setback = Some(failure);
             }
@@ -256,11 +256,15 @@ mod tests {
     const STALLED: Failure = Failure::Stalled { solver: "test", residual: 1.0 };
 
     /// The solvers that are tried if those before `first_able` end with `failure`.
-    fn tried(experience: &mut Experience, first_able: Kind, failure: Failure) -> (Vec<Kind>, Work) {
+    fn tried(
+        solver_history: &mut SolverHistory,
+        first_able: Kind,
+        failure: Failure,
+    ) -> (Vec<Kind>, Work) {
         let (mut tried, mut work) = (Vec::new(), Work::default());
-        experience.backoff.begin_solve();
+        solver_history.backoff.begin_solve();
         let ladder = LADDER.map(|kind| Rung { kind, allowance: f64::INFINITY });
-        let result = climb(&ladder, experience, &mut work, |Rung { kind, .. }, _, _| {
+        let result = climb(&ladder, solver_history, &mut work, |Rung { kind, .. }, _, _| {
             tried.push(kind);
             if kind >= first_able { Ok(()) } else { Err(failure.clone()) }
         });
@@ -271,7 +275,7 @@ mod tests {
     #[test]
     fn the_cheapest_solver_that_succeeds_takes_the_step() {
         for (failures, able) in LADDER.into_iter().enumerate() {
-            let (tried, work) = tried(&mut Experience::default(), able, STALLED);
+            let (tried, work) = tried(&mut SolverHistory::default(), able, STALLED);
             assert_eq!(tried, LADDER[..=failures]);
             assert_eq!((work.solver, work.fallbacks), (Some(able), failures));
         }
@@ -279,9 +283,9 @@ mod tests {
 
     #[test]
     fn a_solver_that_keeps_failing_is_tried_ever_more_seldom_until_it_recovers() {
-        let experience = &mut Experience::default();
+        let solver_history = &mut SolverHistory::default();
         let mut tries = |solves: usize, able| {
-            let is_tried = |_: &usize| tried(experience, able, STALLED).0[0] == Kind::Chebyshev;
+            let is_tried = |_: &usize| tried(solver_history, able, STALLED).0[0] == Kind::Chebyshev;
             (0..solves).filter(is_tried).collect::<Vec<_>>()
         };
         assert_eq!(tries(30, Kind::Newton), [0, 2, 5, 10, 19]);
@@ -291,14 +295,15 @@ mod tests {
 
     #[test]
     fn after_all_have_failed_all_are_tried_on_the_shorter_step() {
-        let experience = &mut Experience::default();
-        assert_eq!(tried(experience, Kind::Picard, STALLED).0, LADDER);
-        assert_eq!(tried(experience, Kind::Newton, STALLED).0, LADDER);
+        let solver_history = &mut SolverHistory::default();
+        assert_eq!(tried(solver_history, Kind::Picard, STALLED).0, LADDER);
+        assert_eq!(tried(solver_history, Kind::Newton, STALLED).0, LADDER);
     }
 
     #[test]
     fn an_interruption_is_not_passed_on_to_the_next_solver() {
-        let (tried, work) = tried(&mut Experience::default(), Kind::Newton, Failure::Interrupted);
+        let (tried, work) =
+            tried(&mut SolverHistory::default(), Kind::Newton, Failure::Interrupted);
         assert_eq!((tried, work.fallbacks), (vec![Kind::Chebyshev], 0));
     }
 }

@@ -11,5 +11,5 @@ mod with_petsc;
 
 pub(crate) use fallback::Solvers;
 pub(crate) use lag::JacobianMemory;
-pub(crate) use stepper::Experience;
+pub(crate) use stepper::SolverHistory;
 pub use with_petsc::Petsc;

@@ -28,7 +28,7 @@ impl Prices {
         let side = grid.nx.min(grid.ny) as f64;
         let entries = FILL * (reach * (1.0 + side / reach).log2()).powi(2);
         let probes = 4.0 * (2.0 * reach + 1.0).powi(2);
-        let cells = grid.cells() as f64 / scheme.domain.team.size() as f64;
+        let cells = grid.cells() as f64 / scheme.domain.comm.size() as f64;
         let sets = if settings.time_order == 2 { 1.0 } else { 2.0 };
         Self {
             iteration: PER_ENTRY * entries / reach,

@@ -15,7 +15,7 @@ pub(super) trait Stepper {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        experience: &mut Experience,
+        solver_history: &mut SolverHistory,
         work: &mut Work,
     ) -> Result<(), Failure>;
 }
@@ -23,7 +23,7 @@ pub(super) trait Stepper {
 /// All that one solve passes on to later ones. Checkpoints must hold it, or a resume is not
 /// bitwise.
 #[derive(Default)]
-pub(crate) struct Experience {
+pub(crate) struct SolverHistory {
     pub backoff: Backoff,
     pub linearisation: Linearisation,
     pub jacobian: JacobianMemory,

@@ -73,7 +73,7 @@ fn squares<const N: usize>(
     units: [f64; 2],
     combinations: [[f64; N]; 3],
 ) -> [[Squares; 2]; 3] {
-    let (grid, team) = (&scheme.domain.grid, &scheme.domain.team);
+    let (grid, comm) = (&scheme.domain.grid, &scheme.domain.comm);
     let [rows, columns] = [grid.nx, grid.ny].map(|points| lattice(points).len());
     let mixes: [Vec<Point>; 6] = from_fn(|k| {
         let (weights, field) = (combinations[k / 2], k % 2);
@@ -92,7 +92,7 @@ fn squares<const N: usize>(
             means.iter_mut().zip(row).for_each(|(sum, [value, ..])| *sum += value);
         }
     }
-    team.sum(&mut means_along_x);
+    comm.sum(&mut means_along_x);
     means_along_x.iter_mut().for_each(|sum| *sum /= rows as f64);
 
     let mut sums = [[0.0; 4]; 6];
@@ -109,7 +109,7 @@ fn squares<const N: usize>(
             }
         }
     }
-    team.sum(sums.as_flattened_mut());
+    comm.sum(sums.as_flattened_mut());
     from_fn(|combination| {
         from_fn(|field| {
             let [parts @ .., slopes] =
@@ -120,7 +120,7 @@ fn squares<const N: usize>(
 }
 
 /// Compares differences of increments with an increment.
-struct Judge {
+struct ErrorEstimator {
     /// Of φ and A: the size of their round-off.
     units: [f64; 2],
     coupling: f64,
@@ -128,10 +128,10 @@ struct Judge {
     fastest: f64,
 }
 
-impl Judge {
+impl ErrorEstimator {
     /// The increments will be multiplied by up to `magnification`, and their round-off with them.
     fn new(solution: &Solution, dt: f64, magnification: f64) -> Self {
-        let fastest = dt.abs() * solution.survey.waves.fastest;
+        let fastest = dt.abs() * solution.measurements.waves.fastest;
         let noise = magnification * NOISE * f64::EPSILON * (1.0 + fastest / 2.0);
         let lowest = solution.scheme.domain.grid.lowest_wavenumber();
         let units = solution.sizes(dt).rounded.map(|size| noise * size / lowest);
@@ -169,25 +169,29 @@ impl Frequency {
         let (sizes, scheme) = (predictor.last_sizes()?, &solution.scheme);
         let samples = from_fn(|age| Sampled::of(scheme, &predictor.increments[age]));
         let magnification = sizes.into_iter().map(|size| sizes[0] / size).fold(1.0, f64::max);
-        let judge = Judge::new(solution, sizes[0], magnification);
+        let estimator = ErrorEstimator::new(solution, sizes[0], magnification);
         // The error follows the second difference. Where noise hides that, the first still shows.
         let estimate = |first: f64, second: f64, noise: f64| {
             (first - noise).max(0.0).powi(2).min(second + noise).max(second - noise)
         };
-        Some(judge.highest(squares(scheme, &samples, judge.units, differences(sizes)), estimate))
+        Some(
+            estimator
+                .highest(squares(scheme, &samples, estimator.units, differences(sizes)), estimate),
+        )
     }
 
     /// From the increments that lead to a Runge–Kutta step's last three stages, and from half the
     /// step's change. Collective.
     pub fn of_stages(solution: &Solution, dt: f64, samples: &[Sampled; 4]) -> Self {
-        let judge = Judge::new(solution, dt, 1.0);
+        let estimator = ErrorEstimator::new(solution, dt, 1.0);
         // The change differs from the third stage's by a twelfth of the second difference. Unlike
         // the stages before it, it shows a force that jumps at the very end of the step.
         let combinations = [[-2.0, 2.0, 0.0, 0.0], [0.0, 0.0, 6.0, -12.0], [0.0, 1.0, 0.0, 0.0]];
         let estimate = |first: f64, second: f64, noise: f64| {
             (first - noise).max(0.0).powi(2).max(second - 3.0 * noise)
         };
-        judge.highest(squares(&solution.scheme, samples, judge.units, combinations), estimate)
+        estimator
+            .highest(squares(&solution.scheme, samples, estimator.units, combinations), estimate)
     }
 }
 

@@ -51,7 +51,8 @@ impl StepControl {
         // The step itself reports a force that is not finite.
         let force: f64 = solution.forcing.largest.iter().filter(|it| it.is_finite()).sum();
         let forced = solution.scheme.domain.grid.highest_wavenumber() * force.sqrt();
-        let fastest = solution.survey.waves.fastest + solution.scheme.fastest_decay() + forced;
+        let fastest =
+            solution.measurements.waves.fastest + solution.scheme.fastest_decay() + forced;
         let longest =
             if solution.forcing.is_steady() { f64::MAX } else { SAFE_UNDER_FORCES * self.dt_max };
         let angle = ErrorLaw::of(settings).angle(self.accuracy).min(1.0);
@@ -71,7 +72,7 @@ pub(crate) struct ErrorTest<'a> {
 impl ErrorTest<'_> {
     /// The factor by which the accuracy lets the step change. Fails if it must be repeated.
     pub fn judge(&self, solution: &Solution, frequency: Frequency) -> Result<f64, Failure> {
-        let fastest = solution.survey.waves.fastest + solution.scheme.fastest_decay();
+        let fastest = solution.measurements.waves.fastest + solution.scheme.fastest_decay();
         let stiffness = self.settings.stages()[0] * self.dt / 2.0 * fastest;
         self.verdict(frequency, stiffness, self.control.safe_dt(self.settings, solution))
     }

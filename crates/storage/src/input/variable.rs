@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use hdf5_metno::{Dataset, Hyperslab, SliceOrIndex};
-use imhd_domain::{Partition, Team, Tile};
+use imhd_domain::{Communicator, Partition, Tile};
 
 use super::coordinates::{self, Coordinate, Search};
 use super::dimensions::{self, Dimension};
@@ -126,20 +126,20 @@ impl Variable {
 
     /// The same points as this rank's share of the rows. The ranks read each value once between them,
     /// in the pieces in which the file is stored. Collective.
-    pub fn rows(&self, team: &Team, [nx, ny]: [usize; 2]) -> Result<Vec<f64>> {
-        let tiles = self.own_parts(team, [nx, ny]).into_iter().map(|part| self.read(part));
-        let tiles = team.agree(tiles.collect::<Result<_>>())?;
-        Ok(team.gather_rows(tiles, |rank| Partition::new(nx, team.size()).range(rank), ny))
+    pub fn rows(&self, comm: &Communicator, [nx, ny]: [usize; 2]) -> Result<Vec<f64>> {
+        let tiles = self.own_parts(comm, [nx, ny]).into_iter().map(|part| self.read(part));
+        let tiles = comm.agree(tiles.collect::<Result<_>>())?;
+        Ok(comm.gather_rows(tiles, |rank| Partition::new(nx, comm.size()).range(rank), ny))
     }
 
     /// How many values this rank reads for `rows`. That is more than its share if the chunks are large.
-    pub fn values_to_read(&self, team: &Team, lengths: [usize; 2]) -> usize {
-        self.own_parts(team, lengths).iter().map(|[x, y]| x.len() * y.len()).sum()
+    pub fn values_to_read(&self, comm: &Communicator, lengths: [usize; 2]) -> usize {
+        self.own_parts(comm, lengths).iter().map(|[x, y]| x.len() * y.len()).sum()
     }
 
-    fn own_parts(&self, team: &Team, lengths: [usize; 2]) -> Vec<[Range<usize>; 2]> {
+    fn own_parts(&self, comm: &Communicator, lengths: [usize; 2]) -> Vec<[Range<usize>; 2]> {
         let parts = self.parts(lengths);
-        parts[Blocks::new(parts.len(), parts.len(), team.size()).of(team.rank())].to_vec()
+        parts[Blocks::new(parts.len(), parts.len(), comm.size()).of(comm.rank())].to_vec()
     }
 
     /// Cuts the plane into ranges along ascending x and y. Each part is contiguous in the file, or

@@ -4,7 +4,6 @@ use imhd_case::{Case, Readable};
 use imhd_discretisation::{Axis, Samples, Scheme, Solenoidal};
 use imhd_domain::{Domain, Partition, Tile};
 use imhd_format::{HELD_CURRENT, staggering};
-use imhd_storage::{agree, from_root};
 
 use super::origin::Origin;
 use super::seams::Profiles;
@@ -41,12 +40,12 @@ pub struct Stored {
 
 impl Source<'_> {
     pub fn read(&self, case: &Case, scheme: &Scheme) -> Result<Stored> {
-        let team = &scheme.domain.team;
+        let comm = &scheme.domain.comm;
         let most_values = |field: &Placed| {
             let [nx, ny] = field.lengths();
-            let share = nx.div_ceil(team.size()) as f64 * ny as f64;
+            let share = nx.div_ceil(comm.size()) as f64 * ny as f64;
             let copies = if self.origin.is_some() { COPIES_TO_SOLVE } else { COPIES_TO_READ };
-            let read = field.variable.values_to_read(team, [nx, ny]) as f64;
+            let read = field.variable.values_to_read(comm, [nx, ny]) as f64;
             (copies * share).max(COPIES_TO_READ * read)
         };
         let values = self.fields.iter().map(most_values).fold(0.0, f64::max);
@@ -58,7 +57,7 @@ impl Source<'_> {
 
     fn read_and_carry(&self, case: &Case, scheme: &Scheme) -> Result<Stored> {
         let domain = &scheme.domain;
-        let team = &domain.team;
+        let comm = &domain.comm;
         let (Some(origin), Some(writer)) = (&self.origin, &self.writer) else {
             return self.read_onto(case, scheme);
         };
@@ -67,9 +66,9 @@ impl Source<'_> {
         }
 
         // Ranks beyond the snapshot's rows have no part in its grid, and wait.
-        let own = Domain::new(team.communicator(), origin.grid.clone());
+        let own = Domain::new(comm.raw(), origin.grid.clone());
         let stored = own.map(|own| self.read_onto(case, &setup::scheme(writer, own)));
-        let Stored { v, b, held } = agree(team, stored.transpose())?.unwrap_or_default();
+        let Stored { v, b, held } = comm.agree(stored.transpose())?.unwrap_or_default();
         let carry = |field, vector| carry(field, vector, origin, scheme);
         let v = carry(v, Vector::V)?;
         let b = carry(b, Vector::B)?;
@@ -173,12 +172,12 @@ impl Source<'_> {
     }
 
     fn samples(&self, field: &Placed, scheme: &Scheme) -> Result<Samples> {
-        let team = &scheme.domain.team;
+        let comm = &scheme.domain.comm;
         let [nx, ny] = field.lengths();
-        let values = field.variable.rows(team, [nx, ny]).map_err(|why| refusal(self.path, why))?;
-        let rows = Partition::new(nx, team.size()).range(team.rank());
+        let values = field.variable.rows(comm, [nx, ny]).map_err(|why| refusal(self.path, why))?;
+        let rows = Partition::new(nx, comm.size()).range(comm.rank());
         let slab = Tile { rows, columns: 0..ny, values };
-        self.profiles.borrow_mut().push(Profiles::of_slabs(field, &slab, team));
+        self.profiles.borrow_mut().push(Profiles::of_slabs(field, &slab, comm));
         Ok(scheme.resample(&field.lines, staggering(&field.variable.name), slab.values))
     }
 }
@@ -199,8 +198,7 @@ fn carry(
     origin: &Origin,
     scheme: &Scheme,
 ) -> Result<Option<Solenoidal>> {
-    let mean =
-        from_root(&scheme.domain.team, || field.as_ref().map(|it| it.mean.map(f64::to_bits)));
+    let mean = scheme.domain.comm.on_root(|| field.as_ref().map(|it| it.mean.map(f64::to_bits)));
     let Some(mean) = mean else { return Ok(None) };
     let rows = field.map(|field| field.potential.values().collect()).unwrap_or_default();
     let samples = scheme.resample(&origin.lines(names(vector).potential), [false; 2], rows);

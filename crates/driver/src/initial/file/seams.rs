@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use imhd_discretisation::Axis;
-use imhd_domain::{Team, Tile};
+use imhd_domain::{Communicator, Tile};
 
 use super::Placed;
 use super::placement::letter;
@@ -47,10 +47,10 @@ impl Profiles {
     }
 
     /// Collective.
-    pub fn of_slabs(field: &Placed, slab: &Tile, team: &Team) -> Self {
+    pub fn of_slabs(field: &Placed, slab: &Tile, comm: &Communicator) -> Self {
         let mut profiles = Self::new(field);
         profiles.add(slab);
-        profiles.along.iter_mut().for_each(|lines| team.sum(&mut lines.values));
+        profiles.along.iter_mut().for_each(|lines| comm.sum(&mut lines.values));
         profiles
     }
 

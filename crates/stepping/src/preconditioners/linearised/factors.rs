@@ -25,7 +25,7 @@ pub fn factor_bytes(scheme: &Scheme) -> usize {
 }
 
 fn own_modes(domain: &Domain) -> Range<usize> {
-    Partition::new(domain.grid.ny / 2 + 1, domain.team.size()).range(domain.team.rank())
+    Partition::new(domain.grid.ny / 2 + 1, domain.comm.size()).range(domain.comm.rank())
 }
 
 impl Factors {
@@ -37,13 +37,13 @@ impl Factors {
         let step = |mode| ModeStep::new(problem, &linearised, mode);
         let steps: Option<Vec<_>> = own_modes(&scheme.domain).map(step).collect();
         let mut failures = [f64::from(steps.is_none())];
-        scheme.domain.team.max(&mut failures);
+        scheme.domain.comm.max(&mut failures);
         steps.filter(|_| failures == [0.0]).map(|steps| Self { dt: problem.dt, steps })
     }
 
     /// Turns the transformed residuals of a slab into the corrections. Collective.
     pub fn solve<T: Real>(&self, problem: &Problem, spectra: [&mut [Block<T>]; 2]) {
-        let Domain { grid, team, .. } = &problem.scheme.domain;
+        let Domain { grid, comm, .. } = &problem.scheme.domain;
         let modes = grid.ny / 2 + 1;
         let rows = problem.scheme.domain.rows().len();
         let block = |i: usize, mode: usize| i * modes.div_ceil(LANES) + mode / LANES;
@@ -54,11 +54,11 @@ impl Factors {
         for (block, lane) in points() {
             by_row.extend((0..PER_MODE).map(|k| spectra[k / 2][block][k % 2][lane].widen()));
         }
-        let mut by_mode = team.transpose_groups(&by_row, [grid.nx, modes], PER_MODE);
+        let mut by_mode = comm.transpose_groups(&by_row, [grid.nx, modes], PER_MODE);
         for (step, line) in self.steps.iter().zip(by_mode.chunks_exact_mut(PER_MODE * grid.nx)) {
             step.solve(problem, line.as_chunks_mut().0);
         }
-        let by_row = team.transpose_groups(&by_mode, [modes, grid.nx], PER_MODE);
+        let by_row = comm.transpose_groups(&by_mode, [modes, grid.nx], PER_MODE);
         for ((block, lane), values) in points().zip(by_row.chunks_exact(PER_MODE)) {
             (0..PER_MODE).for_each(|k| spectra[k / 2][block][k % 2][lane] = T::narrow(values[k]));
         }

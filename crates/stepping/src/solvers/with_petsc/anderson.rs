@@ -60,7 +60,7 @@ impl Anderson {
                 gram[row * columns.len() + column] = dot(first, second);
             }
         }
-        scheme.domain.team.sum(&mut gram);
+        scheme.domain.comm.sum(&mut gram);
         fit(gram, differences.len())
     }
 }

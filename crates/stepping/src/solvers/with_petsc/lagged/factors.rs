@@ -31,7 +31,7 @@ pub(super) struct Factors {
 
 impl Factors {
     pub fn new(scheme: &Scheme) -> Result<Self, Error> {
-        let krylov = Krylov::new(scheme.domain.team.communicator(), "jacobian_", &DIRECT)?;
+        let krylov = Krylov::new(scheme.domain.comm.raw(), "jacobian_", &DIRECT)?;
         Ok(Self { krylov, matrix: scheme.matrix(2)?, midpoint: None })
     }
 

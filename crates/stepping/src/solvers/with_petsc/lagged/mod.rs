@@ -17,11 +17,11 @@ use super::packed::{add_packed, midpoint};
 use crate::Failure;
 use crate::preconditioners::energy_solver;
 use crate::problem::{Problem, Work};
-use crate::solvers::convergence::Monitor;
+use crate::solvers::convergence::ConvergenceMonitor;
 use crate::solvers::corrector::Corrector;
 use crate::solvers::lag::Lag;
 use crate::solvers::prices::Prices;
-use crate::solvers::stepper::{Experience, Stepper};
+use crate::solvers::stepper::{SolverHistory, Stepper};
 use crate::staleness::Staleness;
 use crate::tuning::lagged::*;
 
@@ -66,7 +66,7 @@ impl LaggedJacobian {
         let corrector = Corrector::reuse(&mut self.corrector, problem);
         let mut inverse =
             Inverse { problem, factors, transform: &mut self.transform, result: Ok(()) };
-        let mut monitor = Monitor::new(
+        let mut monitor = ConvergenceMonitor::new(
             "lagged Jacobian",
             PATIENCE,
             factoring_in_iterations(problem).max(LEAST_ALLOWANCE),
@@ -115,11 +115,11 @@ impl Stepper for LaggedJacobian {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        experience: &mut Experience,
+        solver_history: &mut SolverHistory,
         work: &mut Work,
     ) -> Result<(), Failure> {
         let _timer = problem.scheme.domain.timers.start(Phase::Petsc);
-        let slot = &mut experience.jacobian.lags[problem.direction()];
+        let slot = &mut solver_history.jacobian.lags[problem.direction()];
         slot.take_if(|lag| lag.staleness.exceeds(factoring_in_iterations(problem)));
         let mut has_dropped_guess = false;
         let mut tries = 0;
@@ -132,7 +132,7 @@ impl Stepper for LaggedJacobian {
                 let has_factored = !lag.staleness.has_served();
                 lag.staleness.record(work.iterations - before);
                 *slot = Some(lag);
-                experience.jacobian.charge(has_factored);
+                solver_history.jacobian.charge(has_factored);
                 return Ok(());
             };
             tries += 1;

@@ -62,7 +62,7 @@ impl<'a> Equation<'a> {
         let Problem { scheme, sizes, host, .. } = self.problem;
         let largest = direction.iter().fold(0.0, |largest, z| z.abs().max(largest));
         let mut shared = [largest, f64::from(host.is_due())];
-        scheme.domain.team.max(&mut shared);
+        scheme.domain.comm.max(&mut shared);
         let [largest, due] = shared;
         self.work.ask_host(self.problem, due);
         // A product of zero makes GMRES break down, which is how an interruption ends it.

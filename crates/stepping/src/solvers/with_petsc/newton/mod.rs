@@ -12,9 +12,9 @@ use imhd_petsc::{Krylov, Matrix};
 use self::elsasser::Elsasser;
 use self::equation::{Equation, Iterate};
 use crate::problem::{Problem, Work};
-use crate::solvers::convergence::{Monitor, Residual};
+use crate::solvers::convergence::{ConvergenceMonitor, Residual};
 use crate::solvers::corrector::Corrector;
-use crate::solvers::stepper::{Experience, Stepper};
+use crate::solvers::stepper::{SolverHistory, Stepper};
 use crate::tuning::newton::*;
 use crate::{Failure, Kind};
 
@@ -38,7 +38,7 @@ impl Newton {
     pub fn new(scheme: &Scheme) -> Result<Self, Failure> {
         let krylov = |preconditioner: &[_]| {
             let options = [&GMRES, preconditioner].concat();
-            Krylov::new(scheme.domain.team.communicator(), "newton_", &options)
+            Krylov::new(scheme.domain.comm.raw(), "newton_", &options)
         };
         Ok(Self {
             plain: krylov(&[("pc_type", "none")])?,
@@ -54,7 +54,7 @@ impl Stepper for Newton {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        _: &mut Experience,
+        _: &mut SolverHistory,
         work: &mut Work,
     ) -> Result<(), Failure> {
         let _timer = problem.scheme.domain.timers.start(Phase::Petsc);
@@ -62,7 +62,7 @@ impl Stepper for Newton {
         let elsasser = Elsasser::new(problem);
         let mut equation = Equation::new(problem, corrector, elsasser, work);
         let mut iterate = better_start(&mut equation, increment.clone());
-        let mut monitor = Monitor::new("Newton", PATIENCE, problem.allowance);
+        let mut monitor = ConvergenceMonitor::new("Newton", PATIENCE, problem.allowance);
         let factor = self.factored.is_given("pc_type")?
             || !equation.is_preconditioned && elsasser.stiffness(problem) > WORTH_FACTORING;
         let krylov = if factor { &mut self.factored } else { &mut self.plain };

@@ -64,10 +64,10 @@ fn schur_complement(scheme: &Scheme, viscous: f64) -> Inverse {
     let mut poisson = solver(scheme, Operator::POISSON);
     let mut smooth = domain.zeros(0);
     Box::new(move |source, solution| {
-        let (team, mut total) = (&domain.team, [source.iter().sum()]);
-        team.sum(&mut total);
+        let (comm, mut total) = (&domain.comm, [source.iter().sum()]);
+        comm.sum(&mut total);
         solution.copy_from_slice(source);
-        if team.is_root() {
+        if comm.is_root() {
             solution[0] -= total[0];
         }
         smooth.assign(solution);
@@ -75,8 +75,8 @@ fn schur_complement(scheme: &Scheme, viscous: f64) -> Inverse {
         for (value, smooth) in solution.iter_mut().zip(smooth.values()) {
             *value = (smooth + viscous * *value) / square;
         }
-        let mut shift = [if team.is_root() { total[0] - solution[0] } else { 0.0 }];
-        team.sum(&mut shift);
+        let mut shift = [if comm.is_root() { total[0] - solution[0] } else { 0.0 }];
+        comm.sum(&mut shift);
         solution.iter_mut().for_each(|value| *value += shift[0]);
     })
 }

@@ -15,9 +15,9 @@ use super::anderson::Anderson;
 use super::packed::add_packed;
 use crate::preconditioners::Unpreconditioned;
 use crate::problem::{Problem, Work};
-use crate::solvers::convergence::{Monitor, Residual};
+use crate::solvers::convergence::{ConvergenceMonitor, Residual};
 use crate::solvers::corrector::Corrector;
-use crate::solvers::stepper::{Experience, Stepper};
+use crate::solvers::stepper::{SolverHistory, Stepper};
 use crate::tuning::picard::{PATIENCE, SETTLED};
 use crate::{Failure, LinearSolver};
 
@@ -100,11 +100,11 @@ impl Stepper for Picard {
         &mut self,
         problem: &Problem,
         increment: &mut Increment,
-        _: &mut Experience,
+        _: &mut SolverHistory,
         work: &mut Work,
     ) -> Result<(), Failure> {
         let _timer = problem.scheme.domain.timers.start(Phase::Petsc);
-        let mut monitor = Monitor::new("Picard", PATIENCE, problem.allowance);
+        let mut monitor = ConvergenceMonitor::new("Picard", PATIENCE, problem.allowance);
         let mut anderson = Anderson::new(self.anderson_depth, [1.0; 2]);
         let mut linearise = true;
         loop {

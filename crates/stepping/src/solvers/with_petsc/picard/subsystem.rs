@@ -69,7 +69,7 @@ impl Subsystem {
         };
         let direct = linear == LinearSolver::SuperLuDist;
         let options = if direct { DIRECT } else { iterative };
-        let mut krylov = Krylov::new(scheme.domain.team.communicator(), prefix, options)?;
+        let mut krylov = Krylov::new(scheme.domain.comm.raw(), prefix, options)?;
         krylov.suggest_tolerance(TOLERANCE)?;
         Ok(Self {
             matrix: scheme.matrix(unknowns)?,

@@ -15,7 +15,7 @@ pub struct Norm {
     pub constant: f64,
 }
 
-pub(crate) struct Meter<T> {
+pub(crate) struct NormAccumulator<T> {
     ny: usize,
     /// From the sums, which take the finest cell as the unit of length, to a mean over the box.
     scale: f64,
@@ -36,7 +36,7 @@ struct RowWeights<T> {
     inertia: T,
 }
 
-impl<T: Real> Meter<T> {
+impl<T: Real> NormAccumulator<T> {
     pub fn new(domain: &Domain, order: Order, norm: Norm) -> Self {
         let (grid, unit) = (&domain.grid, domain.grid.finest());
         let lanes = |block: usize| {

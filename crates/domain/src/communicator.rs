@@ -5,7 +5,7 @@ use std::cell::Cell;
 use mpi::collective::SystemOperation;
 use mpi::datatype::{Partition as Blocks, PartitionMut as BlocksMut};
 use mpi::topology::SimpleCommunicator;
-use mpi::traits::*;
+use mpi::traits::{Communicator as _, *};
 
 use crate::Partition;
 use crate::binned::BinnedSum;
@@ -19,28 +19,28 @@ pub struct Traffic {
 }
 
 /// The ranks that work together. Every method that communicates is collective, but for `swap`.
-pub struct Team {
-    communicator: SimpleCommunicator,
+pub struct Communicator {
+    raw: SimpleCommunicator,
     binned_sum: BinnedSum,
     traffic: Cell<Traffic>,
 }
 
-impl Team {
-    pub fn new(communicator: SimpleCommunicator) -> Self {
-        Self { communicator, binned_sum: BinnedSum::new(), traffic: Cell::default() }
+impl Communicator {
+    pub fn new(raw: SimpleCommunicator) -> Self {
+        Self { raw, binned_sum: BinnedSum::new(), traffic: Cell::default() }
     }
 
     /// For the libraries that communicate by themselves.
-    pub fn communicator(&self) -> &SimpleCommunicator {
-        &self.communicator
+    pub fn raw(&self) -> &SimpleCommunicator {
+        &self.raw
     }
 
     pub fn rank(&self) -> usize {
-        self.communicator.rank() as usize
+        self.raw.rank() as usize
     }
 
     pub fn size(&self) -> usize {
-        self.communicator.size() as usize
+        self.raw.size() as usize
     }
 
     pub fn is_root(&self) -> bool {
@@ -57,7 +57,7 @@ impl Team {
     pub fn sum(&self, values: &mut [f64]) {
         if self.size() > 1 {
             // SAFETY: the communicator lives. It ends the job on an error.
-            unsafe { self.binned_sum.over(self.communicator.as_raw(), values) };
+            unsafe { self.binned_sum.over(self.raw.as_raw(), values) };
             self.count(|traffic| traffic.collectives += 1);
         }
     }
@@ -66,7 +66,7 @@ impl Team {
     pub fn max(&self, values: &mut [f64]) {
         if self.size() > 1 {
             let own = values.to_vec();
-            self.communicator.all_reduce_into(&own[..], values, SystemOperation::max());
+            self.raw.all_reduce_into(&own[..], values, SystemOperation::max());
             self.count(|traffic| traffic.collectives += 1);
         }
     }
@@ -76,7 +76,7 @@ impl Team {
         if self.size() > 1 {
             let own = maxima.to_vec();
             mpi::request::scope(|scope| {
-                let (all, operation) = (&self.communicator, SystemOperation::max());
+                let (all, operation) = (&self.raw, SystemOperation::max());
                 let request = all.immediate_all_reduce_into(scope, &own[..], maxima, operation);
                 self.sum(sums);
                 request.wait_without_status();
@@ -87,27 +87,13 @@ impl Team {
 
     /// The bytes of rank `from`, on every rank.
     pub fn broadcast(&self, from: usize, mut bytes: Vec<u8>) -> Vec<u8> {
-        let source = self.communicator.process_at_rank(from as i32);
+        let source = self.raw.process_at_rank(from as i32);
         let mut length = bytes.len();
         source.broadcast_into(&mut length);
         bytes.resize(length, 0);
         source.broadcast_into(&mut bytes[..]);
         self.count(|traffic| traffic.collectives += 2);
         bytes
-    }
-
-    /// Turns a failure on any rank into the same failure on all: that of the lowest such rank.
-    pub fn agree<T>(&self, result: Result<T, impl ToString>) -> Result<T, String> {
-        let result = result.map_err(|error| error.to_string());
-        let mut ranks_from_the_end =
-            [result.as_ref().map_or((self.size() - self.rank()) as f64, |_| 0.0)];
-        self.max(&mut ranks_from_the_end);
-        if ranks_from_the_end[0] == 0.0 {
-            return result;
-        }
-        let first_failed = self.size() - ranks_from_the_end[0] as usize;
-        let message = self.broadcast(first_failed, result.err().unwrap_or_default().into_bytes());
-        Err(String::from_utf8_lossy(&message).into_owned())
     }
 
     /// Sends and receives without blocking, does `meanwhile`, and waits. Messages between two
@@ -118,7 +104,7 @@ impl Team {
         receives: Vec<(usize, &mut [T])>,
         meanwhile: impl FnOnce() -> R,
     ) -> R {
-        let peer = |rank: usize| self.communicator.process_at_rank(rank as i32);
+        let peer = |rank: usize| self.raw.process_at_rank(rank as i32);
         mpi::request::scope(|scope| {
             let mut requests = Vec::with_capacity(sends.len() + receives.len());
             for (rank, buffer) in receives {
@@ -164,7 +150,7 @@ impl Team {
         let mut incoming = vec![0.0; group * rows * my_columns.len()];
         let (sent, received) =
             (layout(by_column, group * my_rows.len()), layout(by_row, group * my_columns.len()));
-        self.communicator.all_to_all_varcount_into(
+        self.raw.all_to_all_varcount_into(
             &Blocks::new(&outgoing[..], sent.0, sent.1),
             &mut BlocksMut::new(&mut incoming[..], received.0, received.1),
         );
