@@ -84,7 +84,8 @@ fn the_measured_spectrum_is_the_one_asked_for() {
     let random = "{rms:0.5,k:[2.5,12.5],spectrum:'k^(-5/3)'}";
     let sandbox = Sandbox::with_case(EMPTY);
     let run = sandbox.run(1, "run", &format!("case.json --set initial.random_V={random}"));
-    let (phi, mut shells) = (run.last("phi"), [0.0; 24]);
+    let phi = run.last("phi");
+    let mut shells = [0.0; 24];
     for (m, n) in (-15..16).flat_map(|m| (-15..16).map(move |n| (f64::from(m), f64::from(n)))) {
         let power = [f64::cos, f64::sin].map(|wave| {
             let wave = sampled(|x, y| wave(m * x + n * y));
@@ -125,7 +126,8 @@ fn a_random_field_is_multiplied_by_its_envelope_and_added_to_the_rest() {
     let case = "case.json --set initial.random_B={rms:1,k:[1,5]}";
     let plain = sandbox.run(1, "plain", case).last("A");
     let shaped = format!("{case} --set initial.random_B.envelope=sin(x)^2 --set initial.A=cos(y)");
-    let (envelope, rest) = (sampled(|x, _| x.sin().powi(2)), sampled(|_, y| y.cos()));
+    let envelope = sampled(|x, _| x.sin().powi(2));
+    let rest = sampled(|_, y| y.cos());
     let expected: Vec<_> = (0..plain.len()).map(|at| envelope[at] * plain[at] + rest[at]).collect();
     assert!(largest_difference(&sandbox.run(1, "shaped", &shaped).last("A"), &expected) < 1e-13);
 }

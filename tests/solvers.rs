@@ -247,7 +247,8 @@ fn a_run_whose_solvers_are_resting_resumes_bit_for_bit() {
     for step in 1..4 {
         sandbox.run(1, "parts", &format!("{case} --set time.stop_when=step>={step}"));
     }
-    let (parts, whole) = (sandbox.run(1, "parts", &case), sandbox.run(1, "whole", &case));
+    let parts = sandbox.run(1, "parts", &case);
+    let whole = sandbox.run(1, "whole", &case);
     assert_eq!(parts.text("history.csv"), whole.text("history.csv"));
     assert!(whole.summary()["fallbacks"].as_u64() > Some(2));
 }

@@ -47,7 +47,8 @@ fn a_signal_to_mpirun_or_to_one_rank_stops_all() {
 #[test]
 fn a_stop_file_stops_one_job_and_the_files_are_current_before() {
     let sandbox = Sandbox::with_case(SKEW);
-    let (mut job, run) = (running(&sandbox, 2), sandbox.folder("run"));
+    let mut job = running(&sandbox, 2);
+    let run = sandbox.folder("run");
     job.wait_until(|| run.summary()["steps"].as_u64() > Some(200));
     assert_eq!(run.summary()["status"], "running");
     assert!(run.column("step").len() > 2 && run.text("snapshots.xdmf").contains("000000.h5"));

@@ -237,7 +237,8 @@ impl Run {
 
     /// Every file, hidden or not, with its bytes.
     pub fn contents(&self) -> BTreeMap<PathBuf, Vec<u8>> {
-        let (mut contents, mut folders) = (BTreeMap::new(), vec![self.0.clone()]);
+        let mut contents = BTreeMap::new();
+        let mut folders = vec![self.0.clone()];
         while let Some(folder) = folders.pop() {
             for path in fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
                 if path.is_dir() {

@@ -25,7 +25,8 @@ fn flags_a_wrong_current_and_no_right_one(case: &str, fine: [usize; 2], coarse: 
     let (converged, printed) = on_grid(&sandbox, case, 6, fine);
     is_quiet(&printed);
     for order in [2, 6] {
-        let (mut wrong, mut right) = (0, 0);
+        let mut wrong = 0;
+        let mut right = 0;
         for &[nx, ny] in coarse.iter().filter(|&&grid| (order, grid) != (6, fine)) {
             let (run, printed) = on_grid(&sandbox, case, order, [nx, ny]);
             let from = run.summary()["unresolved_from"].as_f64();

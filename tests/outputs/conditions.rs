@@ -7,7 +7,8 @@ fn a_condition_ends_the_run_at_the_first_step_that_meets_it() {
     let sandbox = Sandbox::with_case(SKEW);
     let whole = sandbox.run(1, "whole", "case.json");
     let flux = whole.column("A_p");
-    let [before, after] = [flux[6], flux[7]];
+    let before = flux[6];
+    let after = flux[7];
     let condition =
         format!("A_p{}{}", if after > before { '>' } else { '<' }, before.midpoint(after));
     let case =

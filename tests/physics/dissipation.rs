@@ -28,7 +28,8 @@ fn dissipated_energy_closes_the_budget() {
     ] {
         let sandbox = Sandbox::with_case(SKEW);
         let run = sandbox.run(ranks, "run", &with("case.json", settings));
-        let (energy, lost) = (run.column("energy"), run.column("dissipated_energy"));
+        let energy = run.column("energy");
+        let lost = run.column("dissipated_energy");
         let total: Vec<f64> = energy.iter().zip(lost).map(|(energy, lost)| energy + lost).collect();
         assert!(drift(&energy) > 1e-6 * energy[0], "nothing dissipates with {settings}");
         assert_below(drift(&total), CONSERVED * energy[0], settings);
@@ -109,7 +110,8 @@ fn a_flow_decays_to_nothing() {
         initial.mean_B=null time.end=40 output.snapshot_every=null solver.method=chebyshev";
     let sandbox = Sandbox::with_case(SKEW);
     let run = sandbox.run(1, "run", &with("case.json", settings));
-    let (energy, lost) = (run.column("energy"), run.column("dissipated_energy"));
+    let energy = run.column("energy");
+    let lost = run.column("dissipated_energy");
     assert_below(energy.last().unwrap() / energy[0], 1e-25, "energy left");
     assert_below((lost.last().unwrap() / energy[0] - 1.0).abs(), CONSERVED, "budget");
 }

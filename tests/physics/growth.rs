@@ -15,7 +15,8 @@ const COSINE: &str = r#"{
 
 /// Over the last fifth of a run.
 fn growth_rate(run: &Run) -> f64 {
-    let (times, potential) = (run.column("time"), run.column("A_x_point"));
+    let times = run.column("time");
+    let potential = run.column("A_x_point");
     let speed = |step: usize| {
         let slope = (potential[step] - potential[step - 1]) / (times[step] - times[step - 1]);
         [(times[step] + times[step - 1]) / 2.0, slope.abs().ln()]
@@ -27,7 +28,8 @@ fn growth_rate(run: &Run) -> f64 {
 
 #[track_caller]
 fn assert_grows_at(rate: f64, case: &str, settings: &str) {
-    let (sandbox, dt) = (Sandbox::with_case(COSINE), 0.04 / rate);
+    let sandbox = Sandbox::with_case(COSINE);
+    let dt = 0.04 / rate;
     let settings =
         format!("{settings} time.dt={dt} time.end={} output.snapshot_every=null", 300.0 * dt);
     let run = sandbox.run(1, "run", &with(case, &settings));

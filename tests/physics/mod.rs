@@ -51,7 +51,8 @@ fn assert_below(value: f64, limit: f64, what: &str) {
 /// All three invariants hold, and both divergences are round-off.
 #[track_caller]
 fn assert_conserves(run: &Run, helicity_rate: f64, label: &str) {
-    let (energy, times) = (run.column("energy"), run.column("time"));
+    let energy = run.column("energy");
+    let times = run.column("time");
     assert!(times.len() > 1, "{label}: no step was taken");
     let helicity = run.column("magnetic_helicity").into_iter().zip(times);
     let helicity = helicity.map(|(helicity, time)| helicity - helicity_rate * time).collect();

@@ -35,7 +35,8 @@ fn space_orders_are_2_4_and_6() {
         let sandbox = Sandbox::with_case(SKEW);
         let scheme = format!("scheme.space_order={order} physics.de={de}");
         let solutions = [1, 2, 4].map(|refinement| {
-            let (nx, ny) = (40 * refinement, 48 * refinement);
+            let nx = 40 * refinement;
+            let ny = 48 * refinement;
             let settings = format!("{scheme} grid.nx={nx} grid.ny={ny} time.end=0.2 time.dt=0.02");
             let run = sandbox.run(1, &nx.to_string(), &with("case.json", &settings));
             let values = potentials(&run);

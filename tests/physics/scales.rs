@@ -68,7 +68,8 @@ fn the_first_automatic_steps_see_every_term() {
     let case = r#"{
       "grid": { "nx": 32, "ny": 32 }, "scheme": { "space_order": 6 }, "time": { "end": 2, "dt": "auto" }
     }"#;
-    let (flow, field) = ("initial.phi=0.01*sin(x)*sin(y)", "initial.A=0.01*sin(x)*sin(y)");
+    let flow = "initial.phi=0.01*sin(x)*sin(y)";
+    let field = "initial.A=0.01*sin(x)*sin(y)";
     let decayed = 0.01 * (-4_f64).exp();
     for (name, exact, settings) in [
         ("phi", decayed, format!("{flow} physics.viscosity=1")),
@@ -86,8 +87,8 @@ fn the_first_automatic_steps_see_every_term() {
         ),
     ] {
         for integrator in INTEGRATORS {
-            let (sandbox, settings) =
-                (Sandbox::with_case(case), format!("{settings} {integrator}"));
+            let sandbox = Sandbox::with_case(case);
+            let settings = format!("{settings} {integrator}");
             let run = sandbox.run(1, "run", &with("case.json", &settings));
             assert_below((run.last(name)[8 * 32 + 8] / exact - 1.0).abs(), 1e-2, &settings);
         }
@@ -126,7 +127,8 @@ fn every_solver_converges_for_a_field_that_is_far_weaker_than_the_flow() {
 fn the_units_do_not_matter() {
     let sandbox = Sandbox::with_case(SKEW);
     let current = |length: f64, speed: f64, method: &str| {
-        let (potential, time) = (length * speed, length / speed);
+        let potential = length * speed;
+        let time = length / speed;
         let settings = format!(
             "grid.x=[0,{0:e}] grid.y=[0,{0:e}] physics.de={1:e} physics.viscosity={2:e} \
              initial.A={potential:e}*(cos(x/{length:e})+0.4*sin((x+2*y)/{length:e})) \

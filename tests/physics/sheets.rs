@@ -10,7 +10,8 @@ fn assert_six_digits(value: f64, expected: f64, what: &str) {
 }
 
 fn flux(run: &Run, time: f64) -> f64 {
-    let (times, potential) = (run.column("time"), run.column("A_x_point"));
+    let times = run.column("time");
+    let potential = run.column("A_x_point");
     potential[0] - potential[times.iter().position(|&it| it == time).unwrap()]
 }
 
@@ -36,7 +37,8 @@ fn every_order_meets_its_flux_on_one_and_three_ranks() {
              output.snapshot_every=null"
         );
         for ranks in [1, 3] {
-            let (sandbox, label) = (Sandbox::new(), format!("order {order} on {ranks} ranks"));
+            let sandbox = Sandbox::new();
+            let label = format!("order {order} on {ranks} ranks");
             let run = sandbox.run(ranks, "run", &with("reconnection", &settings));
             assert_six_digits(flux(&run, 20.0), expected, &label);
             assert_conserves(&run, 0.0, &label);

@@ -50,8 +50,8 @@ fn odd_prime_and_tiny_grids_agree_with_their_mirror_images() {
     for (nx, ny, order) in [(37, 13, 2), (15, 53, 4), (3, 2, 6), (1, 7, 4), (1, 1, 2)] {
         let sandbox = Sandbox::with_case(SKEW);
         let case = with("case.json", &format!("scheme.space_order={order}"));
-        let (label, turned) =
-            (format!("grid.nx={nx} grid.ny={ny}"), format!("grid.nx={ny} grid.ny={nx}"));
+        let label = format!("grid.nx={nx} grid.ny={ny}");
+        let turned = format!("grid.nx={ny} grid.ny={nx}");
         let run = sandbox.run(1, "run", &with(&case, &label));
         let image = sandbox.run(1, "image", &with(&case, &format!("{MIRRORED} {turned}")));
         assert_conserves(&run, SKEW_HELICITY_RATE, &label);

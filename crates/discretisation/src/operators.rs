@@ -93,8 +93,10 @@ impl Scheme {
         weights: &[f64],
         subtract: bool,
     ) -> Field {
-        let (grid, nearest_ahead) = (&self.domain.grid, (half == Half::Ahead) as isize);
-        let (first, mut mirror) = (self.domain.rows().start as isize, field.mirror);
+        let grid = &self.domain.grid;
+        let nearest_ahead = (half == Half::Ahead) as isize;
+        let first = self.domain.rows().start as isize;
+        let mut mirror = field.mirror;
         if axis == Axis::X {
             mirror = Mirror { half: half == Half::Ahead, odd: mirror.odd != subtract };
         }

@@ -274,7 +274,8 @@ impl<const R: usize> VertexField<'_, R> {
 
 impl<const R: usize, const Q: usize> Stencil<R, Q> {
     fn new(order: Order, domain: &Domain) -> Self {
-        let (grid, own) = (&domain.grid, domain.rows());
+        let grid = &domain.grid;
+        let own = domain.rows();
         let count = if grid.is_uniform() { 1 } else { own.len() + 2 * MARGIN as usize };
         let at = |i: isize| {
             Weights::new(order, grid.weight(i), |k| grid.half_weight(i + k), grid.is_uniform())

@@ -28,7 +28,8 @@ pub struct Transport<T> {
 
 impl<T: Real> Transport<T> {
     pub fn new(scheme: &Scheme, degree: usize) -> Self {
-        let (rows, ny) = (scheme.domain.rows().len(), scheme.domain.grid.ny);
+        let rows = scheme.domain.rows().len();
+        let ny = scheme.domain.grid.ny;
         let [flow, source] = [(); 2].map(|()| [(); 2].map(|()| Field::zeros(rows, ny, degree)));
         let stages = (0..degree).map(|_| [(); 2].map(|()| Ring::new(1, ny))).collect();
         Self { scheme: scheme.clone(), flow, source, stages }
@@ -41,7 +42,8 @@ impl<T: Real> Transport<T> {
     /// Takes the flow of state + increment. Collective.
     pub fn freeze(&mut self, state: &State, increment: &Increment, dt: f64) {
         let _timer = self.scheme.domain.timers.start(Phase::Residual);
-        let (grid, [along_x, along_y]) = (&self.scheme.domain.grid, &mut self.flow);
+        let grid = &self.scheme.domain.grid;
+        let [along_x, along_y] = &mut self.flow;
         let factors = [grid.hx, grid.hy].map(|h| -dt / (4.0 * h));
         for i in state.phi.own_rows() {
             along_x.write_row(i, |x| {
@@ -65,7 +67,8 @@ impl<T: Real> Transport<T> {
     /// Writes row i of Σ cₖ Kᵏ applied to the source. No coefficient may be zero. Call it for each
     /// own row in turn, from the last down.
     pub fn row(&mut self, coefficients: &[f64], i: isize, rows: [&mut [T]; 2]) {
-        let (degree, last) = (self.degree() as isize, self.source[0].own_rows().end - 1);
+        let degree = self.degree() as isize;
+        let last = self.source[0].own_rows().end - 1;
         let highest_front = if i == last { i + 2 * degree } else { i };
         for front in (i..=highest_front).rev() {
             for (stage, lead) in (0..degree).rev().enumerate() {
@@ -83,7 +86,8 @@ impl<T: Real> Transport<T> {
     /// Makes row i of a stage: the source plus `ratio` K of the stage before.
     fn advance(&mut self, stage: usize, ratio: T, i: isize) {
         let (earlier, [[omega, abar], ..]) = self.stages.split_at_mut(stage) else { return };
-        let (flow, source) = (&self.flow, &self.source);
+        let flow = &self.flow;
+        let source = &self.source;
         omega.write_row(i, |omega| {
             abar.write_row(i, |abar| match earlier.last() {
                 Some(inner) => advect(flow, source, inner, ratio, i, omega, abar),
@@ -105,9 +109,11 @@ fn flow<T: Real, const R: usize, const Q: usize>(
 ) {
     let n = x.len();
     let start = stencil.on_row(FMA, i, n).field(&state.phi);
-    let (change, y) = (stencil.on_row(FMA, i, n).field(&increment.phi), &mut y[..n]);
+    let change = stencil.on_row(FMA, i, n).field(&increment.phi);
+    let y = &mut y[..n];
     for j in 0..n {
-        let (start, change) = (start.at(j) + state.mean_v.into(), change.at(j));
+        let start = start.at(j) + state.mean_v.into();
+        let change = change.at(j);
         x[j] = T::narrow(factors[0] * (start.x + change.x));
         y[j] = T::narrow(factors[1] * (start.y + change.y));
     }
@@ -130,14 +136,19 @@ fn advect<T: Real, S: Rows<T>>(
     abar: &mut [T],
 ) {
     let n = omega.len();
-    let ([east, west, ..], [.., north, south]) = (around(vx, i, n), around(vy, i, n));
-    let (w, start) = (around(&inner[0], i, n), source[0].line(i, 0, n));
+    let [east, west, ..] = around(vx, i, n);
+    let [.., north, south] = around(vy, i, n);
+    let w = around(&inner[0], i, n);
+    let start = source[0].line(i, 0, n);
     for j in 0..n {
         let along_x = east[j] * w[0][j] - west[j] * w[1][j];
         omega[j] = start[j] + ratio * (along_x + (north[j] * w[2][j] - south[j] * w[3][j]));
     }
-    let (vx, vy, abar) = (vx.line(i, 0, n), vy.line(i, 0, n), &mut abar[..n]);
-    let (a, start) = (around(&inner[1], i, n), source[1].line(i, 0, n));
+    let vx = vx.line(i, 0, n);
+    let vy = vy.line(i, 0, n);
+    let abar = &mut abar[..n];
+    let a = around(&inner[1], i, n);
+    let start = source[1].line(i, 0, n);
     for j in 0..n {
         abar[j] = start[j] + ratio * (vx[j] * (a[0][j] - a[1][j]) + vy[j] * (a[2][j] - a[3][j]));
     }

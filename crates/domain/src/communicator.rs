@@ -76,7 +76,8 @@ impl Communicator {
         if self.size() > 1 {
             let own = maxima.to_vec();
             mpi::request::scope(|scope| {
-                let (all, operation) = (&self.raw, SystemOperation::max());
+                let all = &self.raw;
+                let operation = SystemOperation::max();
                 let request = all.immediate_all_reduce_into(scope, &own[..], maxima, operation);
                 self.sum(sums);
                 request.wait_without_status();
@@ -135,7 +136,8 @@ impl Communicator {
     ) -> Vec<f64> {
         let by_row = Partition::new(rows, self.size());
         let by_column = Partition::new(columns, self.size());
-        let (my_rows, my_columns) = (by_row.range(self.rank()), by_column.range(self.rank()));
+        let my_rows = by_row.range(self.rank());
+        let my_columns = by_column.range(self.rank());
         let layout = |partition: Partition, lines: usize| -> (Vec<i32>, Vec<i32>) {
             let shares = (0..self.size()).map(|rank| partition.range(rank));
             shares.map(|share| ((share.len() * lines) as i32, (share.start * lines) as i32)).unzip()
@@ -148,8 +150,8 @@ impl Communicator {
                 .for_each(|row| outgoing.extend(&row[share.clone()]));
         }
         let mut incoming = vec![0.0; group * rows * my_columns.len()];
-        let (sent, received) =
-            (layout(by_column, group * my_rows.len()), layout(by_row, group * my_columns.len()));
+        let sent = layout(by_column, group * my_rows.len());
+        let received = layout(by_row, group * my_columns.len());
         self.raw.all_to_all_varcount_into(
             &Blocks::new(&outgoing[..], sent.0, sent.1),
             &mut BlocksMut::new(&mut incoming[..], received.0, received.1),

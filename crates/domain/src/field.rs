@@ -144,13 +144,15 @@ impl<T: Value> Field<T> {
     }
 
     pub(crate) fn copy_row(&mut self, from: isize, to: isize) {
-        let (from, to) = (self.offset(from), self.offset(to));
+        let from = self.offset(from);
+        let to = self.offset(to);
         self.values.copy_within(from..from + self.stride, to);
     }
 
     /// Replaces a row f by 2 c − f, where c is another row, or zero.
     pub(crate) fn negate_row_about(&mut self, i: isize, centre: Option<isize>) {
-        let (start, centre) = (self.offset(i), centre.map(|centre| self.offset(centre)));
+        let start = self.offset(i);
+        let centre = centre.map(|centre| self.offset(centre));
         for j in 0..self.stride {
             let centre = centre.map_or(T::default(), |centre| self.values[centre + j]);
             self.values[start + j] = centre + (centre - self.values[start + j]);

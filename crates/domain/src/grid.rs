@@ -30,7 +30,8 @@ struct Stretching {
 impl Grid {
     /// A uniform periodic grid. `x` and `y` are the ends of the box.
     pub fn new(nx: usize, ny: usize, x: [f64; 2], y: [f64; 2]) -> Self {
-        let (hx, hy) = ((x[1] - x[0]) / nx as f64, (y[1] - y[0]) / ny as f64);
+        let hx = (x[1] - x[0]) / nx as f64;
+        let hy = (y[1] - y[0]) / ny as f64;
         Self { nx, ny, x0: x[0], y0: y[0], hx, hy, walls: false, stretching: None }
     }
 
@@ -150,7 +151,8 @@ impl Grid {
     }
 
     fn continued(&self, points: &[f64], half_steps: isize) -> f64 {
-        let (last, length) = (2 * self.nx as isize, self.lengths()[0]);
+        let last = 2 * self.nx as isize;
+        let length = self.lengths()[0];
         match half_steps {
             at if (0..=last).contains(&at) => points[at as usize],
             at if self.walls => {

@@ -24,7 +24,8 @@ struct Peer {
 
 impl Route {
     fn new(domain: &Domain, width: isize) -> Self {
-        let (me, partition) = (domain.comm.rank(), domain.partition);
+        let me = domain.comm.rank();
+        let partition = domain.partition;
         // The rows that `owner` has for the halo of `rank`, as local indices on each.
         let shared = |owner: usize, rank: usize| {
             halo_sources(domain, rank, width)
@@ -48,8 +49,10 @@ fn halo_sources(
     rank: usize,
     width: isize,
 ) -> impl Iterator<Item = (usize, isize)> {
-    let (range, nx) = (domain.partition.range(rank), domain.grid.nx as isize);
-    let (start, rows) = (range.start as isize, range.len() as isize);
+    let range = domain.partition.range(rank);
+    let nx = domain.grid.nx as isize;
+    let start = range.start as isize;
+    let rows = range.len() as isize;
     let width = if rows == 0 { 0 } else { width };
     (-width..0).chain(rows..rows + width).map(move |i| ((start + i).rem_euclid(nx) as usize, i))
 }
@@ -67,7 +70,8 @@ impl Domain {
         meanwhile: impl FnOnce() -> R,
     ) -> R {
         let _timer = self.timers.start(Phase::Communication);
-        let (width, ny) = (fields[0].halo(), self.grid.ny);
+        let width = fields[0].halo();
+        let ny = self.grid.ny;
         assert!(fields.iter().all(|field| field.halo() == width));
         let mut routes = self.routes.0.borrow_mut();
         let route = routes.entry(width).or_insert_with(|| Route::new(self, width as isize));

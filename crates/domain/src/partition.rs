@@ -24,7 +24,8 @@ impl Partition {
     }
 
     pub fn owner(&self, row: usize) -> usize {
-        let (share, longer) = (self.rows / self.ranks, self.rows % self.ranks);
+        let share = self.rows / self.ranks;
+        let longer = self.rows % self.ranks;
         if row < longer * (share + 1) { row / (share + 1) } else { (row - longer) / share }
     }
 

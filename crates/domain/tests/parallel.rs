@@ -33,7 +33,8 @@ fn a_transpose_hands_each_rank_its_columns() {
     on_ranks(&[1, 4], |world| {
         let comm = Communicator::new(world.duplicate());
         let share = |lines| Partition::new(lines, comm.size()).range(comm.rank());
-        let (rows, columns) = (7, 3);
+        let rows = 7;
+        let columns = 3;
         let label = |i: usize, j: usize| (10 * i + j) as f64;
         let block: Vec<_> =
             share(rows).flat_map(|i| (0..columns).map(move |j| label(i, j))).collect();

@@ -18,7 +18,9 @@ pub fn bench(arguments: &cli::Bench) -> u8 {
 }
 
 fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit> {
-    let (comm, grid, memory_before) = (&domain.comm, &domain.grid, memory::peak());
+    let comm = &domain.comm;
+    let grid = &domain.grid;
+    let memory_before = memory::peak();
     let (mut integrator, timeline) = initial::begin(case, domain)?;
     let mut position = timeline.beginning();
     let mut growth = Growth::new(case, domain, size_of(integrator.scheme()), position.time)?;
@@ -45,7 +47,8 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
             position = step.position;
         }
     }
-    let (seconds, traffic) = (started.elapsed().as_secs_f64(), comm.take_traffic());
+    let seconds = started.elapsed().as_secs_f64();
+    let traffic = comm.take_traffic();
     if iterations == 0 {
         return Err(Error::input("time.end: the case has no steps to time"));
     } else if position.step < arguments.steps {
@@ -55,8 +58,8 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
     let per_iteration = |count: u64| count as f64 / iterations as f64;
     let [messages, bytes, collectives] =
         [traffic.messages, traffic.bytes, traffic.collectives].map(per_iteration);
-    let (mut most, mut memory) =
-        ([seconds, messages, bytes, collectives], [memory::peak() - memory_before]);
+    let mut most = [seconds, messages, bytes, collectives];
+    let mut memory = [memory::peak() - memory_before];
     comm.max(&mut most);
     comm.sum(&mut memory);
     let [step_seconds, messages_per_iteration, bytes_per_iteration, collectives_per_iteration] =

@@ -26,7 +26,8 @@ pub fn look_for(domain: &Domain, own_bytes: f64) -> std::result::Result<(), Stri
         if needed <= limit {
             return Ok(());
         }
-        let (needed, limit) = (bytes(needed), bytes(limit));
+        let needed = bytes(needed);
+        let limit = bytes(limit);
         Err(format!("this needs about {needed} of memory on one {holder}, which has {limit}"))
     });
     domain.comm.agree(verdict)

@@ -26,7 +26,8 @@ pub(crate) struct Factors {
 
 impl Factors {
     pub fn new(matrices: &Matrices, nx: usize, walls: bool, eigenvalue: f64) -> Self {
-        let (band, period) = (matrices.band, if matrices.vary(eigenvalue) { nx } else { 1 });
+        let band = matrices.band;
+        let period = if matrices.vary(eigenvalue) { nx } else { 1 };
         let pivot = Pivot { weight: 0.0, reciprocal: 0.0, before: vec![0.0; band] };
         let mut factors = Self { pivots: vec![pivot; period], walls };
         let rows = if walls { nx } else { SHORTEST_TURN.next_multiple_of(period) };
@@ -61,11 +62,13 @@ impl Factors {
 
     /// `fill` holds what the rows before have added to the sum and the entries of each next row.
     fn eliminate(&mut self, matrices: &Matrices, eigenvalue: f64, rows: usize, fill: &mut [f64]) {
-        let (band, period) = (matrices.band, self.pivots.len());
+        let band = matrices.band;
+        let period = self.pivots.len();
         let mut row = Row { sum: 0.0, before: vec![0.0; band] };
         for i in (0..period).rev().cycle().take(rows) {
             let Some(weight) = matrices.row(i, eigenvalue, &mut row) else { continue };
-            let (sum, Pivot { before, .. }) = (row.sum + fill[0], &mut self.pivots[i]);
+            let sum = row.sum + fill[0];
+            let Pivot { before, .. } = &mut self.pivots[i];
             (0..band).for_each(|k| before[k] = row.before[k] + fill[1 + k]);
             let reciprocal = 1.0 / (sum - before.iter().sum::<f64>());
             fill.copy_within(band + 1.., 0);

@@ -28,10 +28,14 @@ pub(crate) struct Inverse<T> {
 impl<T: Real> Inverse<T> {
     /// Also multiplies by `scale`. Collective.
     pub fn new(domain: &Domain, order: Order, points: Points, of: Operator, scale: f64) -> Self {
-        let (grid, first, rows) = (&domain.grid, domain.rows().start, domain.rows().len());
-        let (matrices, blocks) = (Matrices::new(grid, order, points, of), block_count(grid.ny));
+        let grid = &domain.grid;
+        let first = domain.rows().start;
+        let rows = domain.rows().len();
+        let matrices = Matrices::new(grid, order, points, of);
+        let blocks = block_count(grid.ny);
         let varies = |&block: &usize| matrices.vary(eigenvalue(grid, order, block * LANES));
-        let (band, varying) = (matrices.band, (0..blocks).take_while(varies).count());
+        let band = matrices.band;
+        let varying = (0..blocks).take_while(varies).count();
         let mut down = Recursion::new(Direction::Down, band, rows, [varying, blocks]);
         // It goes one row beyond the slab, for the slope there.
         let mut up = Recursion::new(Direction::Up, band, rows + 1, [varying, blocks]);

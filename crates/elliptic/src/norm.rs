@@ -38,7 +38,8 @@ struct RowWeights<T> {
 
 impl<T: Real> NormAccumulator<T> {
     pub fn new(domain: &Domain, order: Order, norm: Norm) -> Self {
-        let (grid, unit) = (&domain.grid, domain.grid.finest());
+        let grid = &domain.grid;
+        let unit = domain.grid.finest();
         let lanes = |block: usize| {
             std::array::from_fn(|l| {
                 T::narrow(eigenvalue(grid, order, block * LANES + l) * unit * unit)
@@ -63,7 +64,8 @@ impl<T: Real> NormAccumulator<T> {
 
     /// Adds these rows. `spectrum` holds them, and one more on each side.
     pub fn add(&mut self, spectrum: &[Block<T>], rows: Range<usize>) {
-        let (width, weights) = (self.sums.len(), &self.rows[rows]);
+        let width = self.sums.len();
+        let weights = &self.rows[rows];
         add_rows(&mut self.sums, &self.eigenvalues, weights, spectrum);
         for (row, weights) in spectrum[width..].iter().step_by(width).zip(weights) {
             self.profile += weights.width.widen() * row[0][0].widen().powi(2);
@@ -95,10 +97,12 @@ fn add_rows<T: Real>(
         for (block, (sum, eigenvalues)) in sums.iter_mut().zip(eigenvalues).enumerate() {
             let mut total = *sum;
             for half in 0..2 {
-                let (below, f, above) =
-                    (below[block][half], middle[block][half], above[block][half]);
+                let below = below[block][half];
+                let f = middle[block][half];
+                let above = above[block][half];
                 for l in 0..LANES {
-                    let (rise, along_y) = (above[l] - f[l], eigenvalues[l] * f[l]);
+                    let rise = above[l] - f[l];
+                    let along_y = eigenvalues[l] * f[l];
                     let bend = slopes[1] * rise - slopes[0] * (f[l] - below[l]);
                     let curl = along_y - per_width * bend;
                     let local = FMA.of(inertia * curl, curl, along_y * f[l]);

@@ -73,7 +73,8 @@ impl<T: Real> Recursion<T> {
 
     /// Sets one mode's factors, by row and term.
     pub fn set(&mut self, mode: usize, factor: impl Fn(usize, usize) -> f64) {
-        let (block, terms) = (mode / LANES, self.band + 1);
+        let block = mode / LANES;
+        let terms = self.band + 1;
         let (table, stride) = match block < self.varying_blocks {
             true => (&mut self.varying[..], self.varying_blocks * terms),
             false => (&mut self.constant[..], usize::MAX),

@@ -26,7 +26,8 @@ fn rounds(domain: &Domain, direction: Direction) -> impl Iterator<Item = Round> 
     let ranks = if domain.rows().is_empty() { 1 } else { domain.partition.owners() };
     (0..ranks.next_power_of_two().ilog2()).rev().map(move |round| {
         // The binary digits of P − 1, from the top, say how the ranks heard of grow.
-        let (heard, inclusive) = ((ranks - 1) >> (round + 1), (ranks - 1) >> round & 1 == 1);
+        let heard = (ranks - 1) >> (round + 1);
+        let inclusive = (ranks - 1) >> round & 1 == 1;
         let distance = heard + inclusive as usize;
         let [below, above] = [ranks - distance, distance].map(|by| (me + by) % ranks);
         let (upstream, downstream) =
@@ -56,10 +57,13 @@ impl<T: Real> Scan<T> {
         band: usize,
         blocks: usize,
     ) -> Self {
-        let (mut heard, mut gaps) = (Transfer::identity(band, blocks), Vec::new());
+        let mut heard = Transfer::identity(band, blocks);
+        let mut gaps = Vec::new();
         for Round { upstream, downstream, inclusive } in rounds(domain, direction) {
             let sent = if inclusive { own.after(&heard) } else { heard.clone() };
-            let (gap, mut received, mut needed) = (heard.packed(), heard.clone(), [0]);
+            let gap = heard.packed();
+            let mut received = heard.clone();
+            let mut needed = [0];
             let into = vec![(upstream, &mut received.entries[..])];
             domain.comm.swap(vec![(downstream, &sent.entries[..])], into, || ());
             domain.comm.swap(
@@ -84,11 +88,13 @@ impl<T: Real> Scan<T> {
     pub fn run(domain: &Domain, direction: Direction, scans: &mut [&mut Self]) {
         let _timer = domain.timers.start(Phase::Communication);
         scans.iter_mut().for_each(|scan| scan.inflow.fill(Block::default()));
-        let (mut outgoing, mut incoming) = (Vec::<Block<T>>::new(), Vec::<Block<T>>::new());
+        let mut outgoing = Vec::<Block<T>>::new();
+        let mut incoming = Vec::<Block<T>>::new();
         for (index, round) in rounds(domain, direction).enumerate() {
             outgoing.clear();
             for scan in scans.iter() {
-                let (start, needed) = (outgoing.len(), scan.gaps[index].1);
+                let start = outgoing.len();
+                let needed = scan.gaps[index].1;
                 if round.inclusive {
                     outgoing.extend(&scan.outflow[..needed]);
                     // Before the first round nothing has flowed in.

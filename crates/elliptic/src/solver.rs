@@ -48,7 +48,8 @@ struct Channel<T> {
 impl<T: Real, const N: usize> Solver<T, N> {
     /// Each field needs at least one operator. Collective.
     pub fn new(domain: &Domain, order: Order, points: Points, operators: [&[Operator]; N]) -> Self {
-        let (ny, rows) = (domain.grid.ny, domain.rows().len());
+        let ny = domain.grid.ny;
+        let rows = domain.rows().len();
         let batch = (BATCH_POINTS / ny).clamp(2, rows.max(2)).next_multiple_of(2);
         let channel = |operators: &[Operator]| {
             let inverse = |(index, &operator)| {
@@ -168,7 +169,9 @@ impl<T: Real, const N: usize> Solver<T, N> {
         rows: Range<usize>,
         source: &mut impl FnMut(isize, [&mut [T]; N]),
     ) {
-        let (ny, start, end) = (self.domain.grid.ny, rows.start as isize, rows.end as isize);
+        let ny = self.domain.grid.ny;
+        let start = rows.start as isize;
+        let end = rows.end as isize;
         for at in (0..rows.len()).rev() {
             let values =
                 self.channels.each_mut().map(|channel| &mut channel.values[at * ny..][..ny]);

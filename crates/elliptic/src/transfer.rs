@@ -27,8 +27,10 @@ impl Transfer {
 
     /// Across a slab. Also returns, for each block, the rows after which nothing is left.
     pub fn across<T: Real>(of: &Recursion<T>, rows: usize, blocks: usize) -> (Self, Vec<usize>) {
-        let (band, mut reach) = (of.band, vec![0; blocks]);
-        let (mut transfer, mut newest) = (Self::identity(band, blocks), vec![0.0; band]);
+        let band = of.band;
+        let mut reach = vec![0; blocks];
+        let mut transfer = Self::identity(band, blocks);
+        let mut newest = vec![0.0; band];
         for (mode, matrix) in transfer.entries.chunks_exact_mut(band * band).enumerate() {
             for count in 0..rows {
                 let i = if of.direction == Direction::Up { count } else { rows - 1 - count };
@@ -52,13 +54,15 @@ impl Transfer {
 
     /// Across the `earlier` stretch, and then this one.
     pub fn after(&self, earlier: &Self) -> Self {
-        let (band, size) = (self.band, self.band * self.band);
+        let band = self.band;
+        let size = self.band * self.band;
         let mut entries = vec![0.0; self.entries.len()];
         let factors = self.entries.chunks(size).zip(earlier.entries.chunks(size));
         for (product, (left, right)) in entries.chunks_mut(size).zip(factors) {
             if left.iter().any(|entry| entry.abs() > f64::EPSILON.powi(2)) {
                 for (at, entry) in product.iter_mut().enumerate() {
-                    let (row, column) = (at / band, at % band);
+                    let row = at / band;
+                    let column = at % band;
                     *entry =
                         (0..band).map(|k| left[row * band + k] * right[k * band + column]).sum();
                 }
@@ -69,7 +73,8 @@ impl Transfer {
 
     /// T + T² + T³ + ...: across any number of turns around the ring.
     pub fn repeated(self) -> Self {
-        let (mut sum, mut power) = (self.clone(), self);
+        let mut sum = self.clone();
+        let mut power = self;
         for _ in 0..f64::MANTISSA_DIGITS {
             if is_negligible::<f64>(&power.entries) {
                 break;

@@ -46,7 +46,8 @@ impl<T: Real> Transform<T> {
     /// From the first rows of `values` to all rows of `spectrum`. There and back multiplies by
     /// 2 ny. `values` has room for an even number of rows.
     pub fn forward(&mut self, values: &mut [T], spectrum: &mut [Block<T>]) {
-        let (ny, rows) = (self.ny, spectrum.len() / self.spare.len());
+        let ny = self.ny;
+        let rows = spectrum.len() / self.spare.len();
         let points = &mut self.points[..rows.div_ceil(2) * ny];
         values[rows * ny..2 * points.len()].fill(T::zero());
         interleave(values, points, ny);
@@ -57,7 +58,8 @@ impl<T: Real> Transform<T> {
     }
 
     pub fn backward(&mut self, spectrum: &[Block<T>], values: &mut [T]) {
-        let (ny, rows) = (self.ny, spectrum.len() / self.spare.len());
+        let ny = self.ny;
+        let rows = spectrum.len() / self.spare.len();
         if rows % 2 == 1 {
             self.spare.fill(Block::default());
         }
@@ -115,7 +117,8 @@ fn split<T: Real>(parts: &[T], spectrum: &mut [Block<T>], spare: &mut [Block<T>]
         }
         for k in [0].into_iter().chain(whole.max(1)..mode_count(ny)) {
             let opposite = if k == 0 { 0 } else { ny - k };
-            let [a, b] = [&mut first[k / LANES], &mut second[k / LANES]];
+            let a = &mut first[k / LANES];
+            let b = &mut second[k / LANES];
             a[0][k % LANES] = re[k] + re[opposite];
             a[1][k % LANES] = im[opposite] - im[k];
             b[0][k % LANES] = im[k] + im[opposite];
@@ -133,8 +136,8 @@ fn join<T: Real>(spectrum: &[Block<T>], spare: &[Block<T>], modes: &mut [Complex
     let minus_of =
         |a: &Block<T>, b: &Block<T>, l: usize| Complex::new(a[0][l] - b[1][l], b[0][l] + a[1][l]);
     for (index, pair) in spectrum.chunks(2 * spare.len()).enumerate() {
-        let (modes, (first, second)) =
-            (&mut modes[index * ny..][..=ny], pair.split_at(spare.len()));
+        let modes = &mut modes[index * ny..][..=ny];
+        let (first, second) = pair.split_at(spare.len());
         let second = if second.is_empty() { spare } else { second };
         let (plus, minus) = modes.split_at_mut(whole);
         let minus = minus.as_rchunks_mut::<LANES>().1.iter_mut().rev();
@@ -144,7 +147,8 @@ fn join<T: Real>(spectrum: &[Block<T>], spare: &[Block<T>], modes: &mut [Complex
             (0..LANES).for_each(|l| minus[l] = minus_of(&a, &b, LANES - 1 - l));
         }
         for k in whole..mode_count(ny) {
-            let (a, b) = (&first[k / LANES], &second[k / LANES]);
+            let a = &first[k / LANES];
+            let b = &second[k / LANES];
             modes[ny - k] = minus_of(a, b, k % LANES);
             modes[k] = plus_of(a, b, k % LANES);
         }

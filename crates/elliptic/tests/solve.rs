@@ -23,7 +23,8 @@ fn waves(
         let terms = weights.iter().zip([0.5, 1.5, 2.5]).map(|(w, at)| 2.0 * w * (at * angle).sin());
         (terms.sum::<f64>() / h).powi(2)
     };
-    let (nx, ny) = (grid.nx, grid.ny);
+    let nx = grid.nx;
+    let ny = grid.ny;
     let modes = [(0, 0), (1, 0), (0, 1), (2, 1), (5, 0), (3, 7), (nx / 2, 1), (nx / 2, ny / 2)];
     let wave = |(kx, ky): (usize, usize)| {
         let angle = |k: usize, n: usize| TAU * (k % n) as f64 / n as f64;
@@ -87,14 +88,18 @@ fn plane_waves_are_scaled_by_the_inverse_symbol() {
 /// −L by its definition, δδ, with the images that a halo holds.
 fn minus_laplacian(domain: &Domain, weights: &[f64], f: &mut Field) -> Field {
     domain.exchange(&mut [f]);
-    let (grid, first, half) = (&domain.grid, domain.rows().start as isize, f.mirror.half as isize);
+    let grid = &domain.grid;
+    let first = domain.rows().start as isize;
+    let half = f.mirror.half as isize;
     let width =
         |at: isize| if at % 2 == 0 { grid.weight(at / 2) } else { grid.half_weight(at >> 1) };
     let delta = |of: &dyn Fn(isize) -> f64, at: isize| -> f64 {
         (1..).step_by(2).zip(weights).map(|(by, w)| w * (of(at + by) - of(at - by))).sum()
     };
     let mut result = domain.sample(f.halo(), |i, j| {
-        let (i, j, ny) = (i as isize, j as isize, grid.ny as isize);
+        let i = i as isize;
+        let j = j as isize;
+        let ny = grid.ny as isize;
         let along_x = |at: isize| f.row((at >> 1) - first)[j as usize];
         let along_y = |at: isize| f.row(i - first)[(at / 2).rem_euclid(ny) as usize];
         -delta(&|at| delta(&along_x, at) / width(at), 2 * i + half) / width(2 * i + half)

@@ -63,7 +63,9 @@ fn guard(body: impl FnOnce() -> Result<(), Error>) -> PetscErrorCode {
 }
 
 unsafe fn act(context: *mut c_void, x: sys::Vec, y: sys::Vec) -> Result<(), Error> {
-    let (mut size, mut input, mut output) = (0, null(), null_mut());
+    let mut size = 0;
+    let mut input = null();
+    let mut output = null_mut();
     // SAFETY: x and y are distinct vectors of one size, as the operator is square, and their
     // arrays are ours until they are restored.
     unsafe {

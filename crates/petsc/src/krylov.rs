@@ -40,7 +40,8 @@ impl Krylov {
         prefix: &str,
         defaults: &[(&str, &str)],
     ) -> Result<Self, Error> {
-        let (raw, mut handle) = (join(communicator)?, Handle::null());
+        let raw = join(communicator)?;
+        let mut handle = Handle::null();
         let options = Options::new(prefix, defaults)?;
         // SAFETY: the solver is made before it is used, and PETSc copies the prefix.
         options.during(|| unsafe {
@@ -109,8 +110,10 @@ impl Krylov {
         source: &mut [f64],
         solution: &mut [f64],
     ) -> Result<Solved, Error> {
-        let (raw, size) = (self.communicator, index(source.len())?);
-        let (mut shell, context) = (Handle::null(), (&raw mut product).cast());
+        let raw = self.communicator;
+        let size = index(source.len())?;
+        let mut shell = Handle::null();
+        let context = (&raw mut product).cast();
         // SAFETY: PETSc casts the function back to its type. The solver keeps the shell beyond
         // the life of `product`, but every solve replaces it first.
         unsafe {
@@ -131,9 +134,12 @@ impl Krylov {
         source: &mut [f64],
         solution: &mut [f64],
     ) -> Result<Solved, Error> {
-        let (ksp, raw) = (self.handle.0, self.communicator);
-        let (source, solution) = (Vector::new(raw, source)?, Vector::new(raw, solution)?);
-        let (mut reason, mut iterations) = (0, 0);
+        let ksp = self.handle.0;
+        let raw = self.communicator;
+        let source = Vector::new(raw, source)?;
+        let solution = Vector::new(raw, solution)?;
+        let mut reason = 0;
+        let mut iterations = 0;
         // SAFETY: all objects live, and each shell's context is replaced before it is used. The
         // shell functions leave preconditioners of other types alone.
         let result = self.options.during(|| unsafe {
@@ -156,8 +162,10 @@ impl Krylov {
 
 /// The preconditioner of a live solver that is set up, or those of its fields.
 unsafe fn preconditioners(ksp: KSP) -> Result<Vec<PC>, Error> {
-    let (mut own, mut is_split) = (null_mut(), PetscBool::default());
-    let (mut count, mut fields) = (0, null_mut());
+    let mut own = null_mut();
+    let mut is_split = PetscBool::default();
+    let mut count = 0;
+    let mut fields = null_mut();
     // SAFETY: PETSc hands over an array of `count` solvers, to be freed with its own function.
     unsafe {
         call!(KSPGetPC(ksp, &mut own));

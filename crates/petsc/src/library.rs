@@ -57,7 +57,8 @@ pub(crate) fn check(library: &Library, code: PetscErrorCode) -> Result<(), Error
 
 /// Ranks that did not fail wait inside PETSc for ever, and only a panic can end the job.
 pub(crate) fn on_all_ranks(error: Error) -> Error {
-    let (start, mut barrier) = (Instant::now(), RANKS.get().map(|all| all.immediate_barrier()));
+    let start = Instant::now();
+    let mut barrier = RANKS.get().map(|all| all.immediate_barrier());
     while let Some(Err(waiting)) = barrier.map(|request| request.test()) {
         if start.elapsed() > PATIENCE {
             std::mem::forget(waiting);

@@ -51,12 +51,15 @@ impl Matrix {
         own_rows: usize,
         block: usize,
     ) -> Result<Self, Error> {
-        let (raw, mut handle, mut size) = (join(communicator)?, Handle::null(), 0);
+        let raw = join(communicator)?;
+        let mut handle = Handle::null();
+        let mut size = 0;
         communicator.all_reduce_into(&own_rows, &mut size, SystemOperation::sum());
         // PETSc 3.18 frees SuperLU_DIST's process grid twice if two factored matrices share a
         // communicator. This one is never freed, as a solver may hold on to the matrix.
         let private = ManuallyDrop::new(communicator.duplicate());
-        let (all, own) = (index(size)?, index(own_rows)?);
+        let all = index(size)?;
+        let own = index(own_rows)?;
         // SAFETY: the matrix is made before it is used.
         unsafe {
             call!(MatCreate(private.as_raw(), &mut handle.0));
@@ -76,9 +79,11 @@ impl Matrix {
             size: self.size,
         };
         fill(&mut entries);
-        let (matrix, count) = (self.handle.0, entries.values.len());
+        let matrix = self.handle.0;
+        let count = entries.values.len();
         if let Some([mut rows, mut columns]) = entries.places {
-            let (rows, columns) = (rows.as_mut_ptr(), columns.as_mut_ptr());
+            let rows = rows.as_mut_ptr();
+            let columns = columns.as_mut_ptr();
             // SAFETY: each list has `count` indices within the matrix, and PETSc may overwrite it.
             unsafe { call!(MatSetPreallocationCOO(matrix, count as _, rows, columns)) };
         }
@@ -89,8 +94,10 @@ impl Matrix {
     }
 
     pub fn multiply(&self, mut vector: Vec<f64>) -> Result<Vec<f64>, Error> {
-        let (raw, mut product) = (self.communicator, vec![0.0; self.own_rows]);
-        let (x, y) = (Vector::new(raw, &mut vector)?, Vector::new(raw, &mut product)?);
+        let raw = self.communicator;
+        let mut product = vec![0.0; self.own_rows];
+        let x = Vector::new(raw, &mut vector)?;
+        let y = Vector::new(raw, &mut product)?;
         // SAFETY: all three live, and PETSc checks their sizes.
         unsafe { call!(MatMult(self.handle.0, x.handle.0, y.handle.0)) };
         drop(y);

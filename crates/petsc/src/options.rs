@@ -65,7 +65,8 @@ fn shared(name: &str) -> Result<Option<CString>, Error> {
 /// The value of an option in the database: empty for a flag.
 fn find(prefix: &str, name: &str) -> Result<Option<CString>, Error> {
     let name = c_string(&format!("-{prefix}{name}"))?;
-    let (mut value, mut found) = (null(), PetscBool::default());
+    let mut value = null();
+    let mut found = PetscBool::default();
     // SAFETY: the name is a C string, and so is the value unless it is null.
     let value = unsafe {
         call!(PetscOptionsFindPair(null_mut(), null(), name.as_ptr(), &mut value, &mut found));

@@ -70,7 +70,8 @@ fn start(communicator: &SimpleCommunicator) -> Result<&'static Library, Error> {
     let words = [c"imhd-mpi".into(), c"-no_signal_handler".into()].into_iter();
     let words = words.chain(ARGUMENTS.take()).map(CString::into_raw).chain([null_mut()]);
     let words: &mut [*mut c_char] = words.collect::<Vec<_>>().leak();
-    let (mut count, mut words) = (words.len() as c_int - 1, words.as_mut_ptr());
+    let mut count = words.len() as c_int - 1;
+    let mut words = words.as_mut_ptr();
     // SAFETY: MPI runs, since there is a communicator, and all that PETSc keeps lives for ever.
     unsafe {
         *library.PETSC_COMM_WORLD() = world.as_raw();

@@ -20,7 +20,8 @@ pub(crate) struct Vector<'a> {
 impl<'a> Vector<'a> {
     /// Even a right-hand side is borrowed mutably: some options make PETSc scale it in place.
     pub fn new(communicator: MPI_Comm, values: &'a mut [f64]) -> Result<Self, Error> {
-        let (mut handle, size) = (Handle::null(), index(values.len())?);
+        let mut handle = Handle::null();
+        let size = index(values.len())?;
         let values = values.as_mut_ptr();
         // SAFETY: the values stay borrowed for as long as the vector lives.
         unsafe {

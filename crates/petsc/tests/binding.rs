@@ -8,7 +8,8 @@ const OWN: usize = 4;
 
 /// 3 on the diagonal, in two parts, and −1 in the next column round the ring: rows sum to 2.
 fn ring(world: &SimpleCommunicator) -> Matrix {
-    let (first, size) = (OWN * world.rank() as usize, OWN * world.size() as usize);
+    let first = OWN * world.rank() as usize;
+    let size = OWN * world.size() as usize;
     let mut matrix = Matrix::new(world, OWN, 1).unwrap();
     for diagonal in [7.0, 2.0] {
         let assembled = matrix.assemble(|entries| {
@@ -31,7 +32,8 @@ fn scale(factor: f64) -> impl FnMut(&[f64], &mut [f64]) {
 fn solves_with_matrices_and_closures() {
     on_ranks(&[1, 3], |world| {
         let _session = Session::new(&[]).unwrap();
-        let (matrix, mut x) = (ring(world), [0.0; OWN]);
+        let matrix = ring(world);
+        let mut x = [0.0; OWN];
         assert_eq!(matrix.multiply(vec![1.0; OWN]).unwrap(), [2.0; OWN]);
 
         let shell = [("ksp_type", "preonly"), ("pc_type", "shell")];

@@ -118,7 +118,8 @@ impl Chart<'_> {
     }
 
     fn coordinates(&self) -> impl Iterator<Item = (f64, f64)> {
-        let [(_, x_scale), (_, y_scale)] = [self.x, self.y];
+        let (_, x_scale) = self.x;
+        let (_, y_scale) = self.y;
         (self.series.iter().flat_map(|series| &series.points))
             .chain(self.marks.iter().flat_map(|marks| &marks.points))
             .map(move |&(x, y)| (x_scale.coordinate(x), y_scale.coordinate(y)))

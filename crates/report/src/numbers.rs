@@ -127,7 +127,8 @@ impl Line {
         let spacing = |k: usize| {
             let before = k.saturating_sub(1);
             let after = (k + 1).min(curve.len() - 1);
-            let [(start, _), (end, _)] = [curve[before], curve[after]];
+            let (start, _) = curve[before];
+            let (end, _) = curve[after];
             (end - start) / (after - before) as f64
         };
         Self::weighted(curve, spacing)

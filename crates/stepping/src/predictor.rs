@@ -104,7 +104,8 @@ impl Predictor {
 
     /// The weights of `order` increments that would have given the one after them.
     fn fit(&self, scheme: &Scheme, order: usize) -> Fit {
-        let (domain, size) = (&scheme.domain, order + 1);
+        let domain = &scheme.domain;
+        let size = order + 1;
         let mut gram = vec![0.0; size * size];
         let mut totals = vec![0.0; order];
         let mut columns = vec![Vec::new(); size];

@@ -85,7 +85,8 @@ impl Problem<'_> {
 
     /// How much more the energy norm weighs the roughest potential than the smoothest.
     pub fn noise_gain(&self) -> f64 {
-        let (grid, model) = (&self.scheme.domain.grid, self.scheme.model);
+        let grid = &self.scheme.domain.grid;
+        let model = self.scheme.model;
         let weight = |k: f64| k * (model.de.max(model.rho_s) * k).hypot(1.0);
         weight(grid.highest_wavenumber()) / weight(grid.lowest_wavenumber())
     }

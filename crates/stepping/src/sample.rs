@@ -27,7 +27,8 @@ impl Segment {
 /// This rank's share of segments that are spread evenly over the rows, so that no rank waits for
 /// another, and fall in with no symmetry. They are the same on any number of ranks.
 pub(crate) fn segments(domain: &Domain) -> impl Iterator<Item = Segment> {
-    let (grid, rows) = (&domain.grid, domain.rows());
+    let grid = &domain.grid;
+    let rows = domain.rows();
     let (count, points) = shape(grid);
     (0..count).filter_map(move |k| {
         let [x, y] = STEPS.map(|step| (0.5 + k as f64 * step).fract());
@@ -71,8 +72,10 @@ pub(crate) struct Change(pub [f64; 3]);
 impl Change {
     /// This rank's share, for φ and A, relative to `unit`.
     pub fn of(scheme: &Scheme, increment: &Increment, unit: f64) -> [Self; 2] {
-        let (grid, mut squares) = (&scheme.domain.grid, [0.0; FEATURES]);
-        let (points, count) = (shape(grid).1, sampled_points(grid) as f64);
+        let grid = &scheme.domain.grid;
+        let mut squares = [0.0; FEATURES];
+        let points = shape(grid).1;
+        let count = sampled_points(grid) as f64;
         let terms = &mut [0.0; FEATURES * SEGMENT_POINTS][..FEATURES * points];
         let per_unit = unit.recip();
         for segment in segments(&scheme.domain) {
@@ -108,21 +111,27 @@ pub(crate) fn features(
     at: Segment,
     terms: &mut [f64],
 ) {
-    let (n, grid, i) =
-        (at.points, &scheme.domain.grid, scheme.domain.rows().start as isize + at.row);
+    let n = at.points;
+    let grid = &scheme.domain.grid;
+    let i = scheme.domain.rows().start as isize + at.row;
     let widths = [grid.half_weight(i), grid.half_weight(i - 1), grid.weight(i), grid.hy];
-    let ([per_east, per_west, per_hx, per_hy], de) = (widths.map(f64::recip), scheme.model.de);
+    let [per_east, per_west, per_hx, per_hy] = widths.map(f64::recip);
+    let de = scheme.model.de;
     let share = (widths[2] / grid.hx).sqrt();
     let (gradients, curl) = terms.split_at_mut(4 * n);
     let neighbours =
         [(phi, 1, 0, per_east), (phi, 0, 1, per_hy), (a, 1, 0, per_east), (a, 0, 1, per_hy)];
     for (slopes, (field, di, dj, per_h)) in gradients.chunks_exact_mut(n).zip(neighbours) {
-        let (here, ahead) = (at.of(field, 0, 0), at.of(field, di, dj));
+        let here = at.of(field, 0, 0);
+        let ahead = at.of(field, di, dj);
         (0..n).for_each(|j| slopes[j] = (ahead[j] - here[j]) * (share * per_h));
     }
-    let (here, west, south, curl) =
-        (at.of(a, 0, 0), at.of(a, -1, 0), at.of(a, 0, -1), &mut curl[..n]);
-    let (east_slope, north_slope) = (&gradients[2 * n..][..n], &gradients[3 * n..][..n]);
+    let here = at.of(a, 0, 0);
+    let west = at.of(a, -1, 0);
+    let south = at.of(a, 0, -1);
+    let curl = &mut curl[..n];
+    let east_slope = &gradients[2 * n..][..n];
+    let north_slope = &gradients[3 * n..][..n];
     for j in 0..n {
         let along_x = (east_slope[j] - (here[j] - west[j]) * (share * per_west)) * per_hx;
         curl[j] =

@@ -52,8 +52,8 @@ impl Solution {
     pub fn sizes(&self, dt: f64) -> Sizes {
         let Self { scheme, state, measurements, forcing } = self;
         let grid = &scheme.domain.grid;
-        let (lowest, norm) =
-            (grid.lowest_wavenumber(), |energy: f64| (2.0 * energy.abs() / grid.area()).sqrt());
+        let lowest = grid.lowest_wavenumber();
+        let norm = |energy: f64| (2.0 * energy.abs() / grid.area()).sqrt();
         let forced = forcing.largest.map(|force| dt.abs() * force * lowest);
         let own = [
             norm(measurements.energies[0]) + forced[0],

@@ -66,7 +66,8 @@ fn a_step_followed_by_its_reverse_returns_the_start() {
                         scheme.domain.largest(&change)
                     })
                 };
-                let (away, back) = (distance_after(0.1), distance_after(-0.1));
+                let away = distance_after(0.1);
+                let back = distance_after(-0.1);
                 assert!(away.iter().all(|&distance| distance > 1e-2), "{away:?}");
                 assert!(
                     back.iter().all(|&distance| distance < 1e-12),
@@ -147,7 +148,8 @@ fn a_failed_step_leaves_the_state_as_it_was() {
 fn traffic_grows_with_the_logarithm_of_the_ranks() {
     on_ranks(&[2, 4, 8, 16, 32, 64], |world| {
         let scheme = scheme(world, [256, 128], Form::Staggered, Order::Second, 0.2);
-        let (comm, rounds) = (scheme.domain.comm.clone(), world.size().ilog2() as u64);
+        let comm = scheme.domain.comm.clone();
+        let rounds = world.size().ilog2() as u64;
         let mut integrator = unforced(&scheme, sheet(&scheme), CHEBYSHEV);
         iterations(&mut integrator, 2, 0.1);
         comm.take_traffic();
@@ -158,7 +160,8 @@ fn traffic_grows_with_the_logarithm_of_the_ranks() {
         assert_eq!(traffic.messages, taken * (neighbours + 2 * rounds));
         // The predictor's fit, and the sums and maxima of the new state.
         assert_eq!(traffic.collectives, taken + 3);
-        let (halos, carry) = (2 * 2 * 2 * 128 * 8, (2 * 144 + 6) * 4);
+        let halos = 2 * 2 * 2 * 128 * 8;
+        let carry = (2 * 144 + 6) * 4;
         assert!(
             (halos..=halos + 2 * rounds * carry).contains(&(traffic.bytes / taken)),
             "{traffic:?}"

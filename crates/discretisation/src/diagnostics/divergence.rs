@@ -37,7 +37,8 @@ impl Divergence {
 
     /// The largest δx Fx + δy Fy in row i. Call it for each own row in turn, from the first up.
     fn largest(&mut self, scheme: &Scheme, potential: &Field, mean: [f64; 2], i: isize) -> f64 {
-        let (reach, n) = (scheme.difference_reach() as isize, scheme.domain.grid.ny);
+        let reach = scheme.difference_reach() as isize;
+        let n = scheme.domain.grid.ny;
         with_stencil!(scheme, |s| {
             for new in if i == 0 { 1 - reach } else { i + reach }..=i + reach {
                 self.x.write_row(new, |row| component(s, potential, mean, Axis::X, new, row));

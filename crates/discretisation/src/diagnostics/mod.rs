@@ -102,7 +102,9 @@ impl Tally {
 
     pub fn finish(self, scheme: &Scheme, state: &State) -> Measurements {
         use Moment::*;
-        let (domain, mut sums, de2) = (&scheme.domain, self.moments.rounded(), scheme.de2());
+        let domain = &scheme.domain;
+        let mut sums = self.moments.rounded();
+        let de2 = scheme.de2();
         let _timer = domain.timers.start(Phase::Communication);
         let mut largest =
             [self.waves.largest, [self.largest[0], self.largest[1], self.waves.along, 0.0]];
@@ -112,8 +114,8 @@ impl Tally {
         let level = sums.level(scheme);
         // The constants in φ and Ā would meet the round-off in the means of their curls.
         let gauge = if domain.grid.walls { 0.0 } else { sums[Phi] / domain.grid.area() };
-        let (flow, field) =
-            (sums[PhiOmega] - gauge * sums[Omega], sums[AbarCurrent] - level * sums[Current]);
+        let flow = sums[PhiOmega] - gauge * sums[Omega];
+        let field = sums[AbarCurrent] - level * sums[Current];
         let cross_helicity = sums[AbarOmega] - level * sums[Omega];
         let thermal_energy = scheme.model.rho_s.powi(2) * sums[OmegaOmega] / 2.0;
         let uniform = |a: [f64; 2], b: [f64; 2]| (a[0] * b[0] + a[1] * b[1]) * domain.grid.area();
@@ -133,8 +135,8 @@ impl Tally {
             thermal_energy,
             a_squared: abar_squared - de2 * (2.0 * abar_current - de2 * sums[CurrentCurrent]),
         };
-        let (waves, energies) =
-            (self.waves.finish(frequencies, along), [flow / 2.0 + thermal_energy, field / 2.0]);
+        let waves = self.waves.finish(frequencies, along);
+        let energies = [flow / 2.0 + thermal_energy, field / 2.0];
         Measurements { diagnostics, waves, energies, cross_helicity, level, gauge }
     }
 }

@@ -45,7 +45,8 @@ impl Index<Moment> for Moments {
 impl Moments {
     pub fn of_row(scheme: &Scheme, state: &State, i: isize) -> Self {
         let rows = [&state.phi, &state.omega, &state.abar, &state.current].map(|it| it.row(i));
-        let (sums, area) = (sum_row(rows), scheme.vertex_area(i));
+        let sums = sum_row(rows);
+        let area = scheme.vertex_area(i);
         let wall = if i == 0 && scheme.has_wall_row() { rows[2][0] } else { 0.0 };
         let mut moments = from_fn(|k| sums.get(k).map_or(wall, |sum| area * sum));
         moments[Moment::Area as usize] = area * rows[0].len() as f64;

@@ -79,7 +79,8 @@ impl WaveTally {
     }
 
     fn next_profile(&mut self, scheme: &Scheme, state: &State, i: isize) -> [f64; 2] {
-        let (ny, reach) = (scheme.domain.grid.ny, scheme.difference_reach() as isize);
+        let ny = scheme.domain.grid.ny;
+        let reach = scheme.difference_reach() as isize;
         let mean = |field: &Field, i: isize| total(field.row(i)) / ny as f64;
         let top = state.phi.own_rows().end - 1 + reach;
         let new_rows = (i - reach..=top - self.means.len() as isize).rev();
@@ -102,7 +103,8 @@ impl WaveTally {
 }
 
 fn wavenumbers(scheme: &Scheme, weight: f64) -> [[f64; 2]; 2] {
-    let (model, widths) = (scheme.model, [weight, scheme.domain.grid.hy]);
+    let model = scheme.model;
+    let widths = [weight, scheme.domain.grid.hy];
     let advective = widths.map(|width| model.order.central_peak() / width);
     if model.rho_s == model.de {
         return [advective; 2];
@@ -131,10 +133,13 @@ fn fastest_in_row<const R: usize, const Q: usize, const HAS_PROFILE: bool>(
     for j in 0..n {
         let v = v.at(j) + state.mean_v.into();
         let b = b.at(j) + state.mean_b.into();
-        let [vx, vy] = [v.x * advective[0], v.y * advective[1]];
-        let [bx, by] = [b.x * alfven[0], b.y * alfven[1]];
+        let vx = v.x * advective[0];
+        let vy = v.y * advective[1];
+        let bx = b.x * alfven[0];
+        let by = b.y * alfven[1];
         // The waves of v + b and of v − b.
-        let [plus, minus] = [(vx + bx).abs() + (vy + by).abs(), (vx - bx).abs() + (vy - by).abs()];
+        let plus = (vx + bx).abs() + (vy + by).abs();
+        let minus = (vx - bx).abs() + (vy - by).abs();
         whole = larger(whole, if plus > minus { plus } else { minus });
         magnetic = larger(magnetic, bx.abs() + by.abs());
         if HAS_PROFILE {

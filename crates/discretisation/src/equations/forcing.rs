@@ -94,7 +94,8 @@ impl Force {
         if curl.is_some() {
             scheme.domain.exchange(&mut [potential]);
         }
-        let (mut largest, potential) = ([0.0_f64], &*potential);
+        let mut largest = [0.0_f64];
+        let potential = &*potential;
         for i in potential.own_rows().rev() {
             let most = largest_magnitude(potential.row(i));
             largest[0] = largest[0].max(if most.is_nan() { f64::INFINITY } else { most });

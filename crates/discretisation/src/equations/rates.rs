@@ -54,7 +54,10 @@ fn subtract_change<T: Real>(
     row: &mut [T],
 ) {
     let n = row.len();
-    let (rate, potential, start, end) = (&rate[..n], &potential[..n], &start[..n], &end[..n]);
+    let rate = &rate[..n];
+    let potential = &potential[..n];
+    let start = &start[..n];
+    let end = &end[..n];
     for j in 0..n {
         let change = FMA.of(curl_share, end[j] - start[j], own_share * potential[j]);
         row[j] = T::narrow(scale * FMA.of(duration, rate[j], -change));

@@ -112,7 +112,8 @@ fn write_fluxes(
     assert!(flux_x.len() == n && flux_y.len() == n);
     let omega = fields.omega.line(i, 0, n);
     let current = fields.current.line(i, 0, n);
-    let [mean_v, mean_b] = [fields.mean_v.into(), fields.mean_b.into()];
+    let mean_v = fields.mean_v.into();
+    let mean_b = fields.mean_b.into();
     for j in 0..n {
         let [v, b] = v_and_b(j);
         let vertex = Vertex { v, b, mean_v, mean_b, omega: omega[j], current: current[j] };
@@ -153,7 +154,10 @@ fn fluxes_of(
     emf: &mut [f64],
 ) {
     let n = emf.len();
-    let [vx, vy, bx, by] = [&vx[..n], &vy[..n], &bx[..n], &by[..n]];
+    let vx = &vx[..n];
+    let vy = &vy[..n];
+    let bx = &bx[..n];
+    let by = &by[..n];
     let v_and_b = |j: usize| [Vector { x: vx[j], y: vy[j] }, Vector { x: bx[j], y: by[j] }];
     write_fluxes(FMA, v_and_b, fields, i, [flux_x, flux_y, emf]);
 }

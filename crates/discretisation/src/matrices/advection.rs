@@ -15,7 +15,8 @@ impl Scheme {
         flows: &[[Field; 2]; 2],
         dt: f64,
     ) -> Result<(), Error> {
-        let (derivatives, grid) = (self.derivatives(), &self.domain.grid);
+        let derivatives = self.derivatives();
+        let grid = &self.domain.grid;
         self.assemble(matrix, 2, |rows| {
             let i = rows.row();
             for (field, flow) in flows.iter().enumerate() {

@@ -39,7 +39,8 @@ impl Scheme {
 
     /// The reverse of `pack`, with current halos.
     pub fn unpack<const N: usize>(&self, values: &[f64]) -> [Field; N] {
-        let (first, ny) = (self.domain.rows().start, self.domain.grid.ny);
+        let first = self.domain.rows().start;
+        let ny = self.domain.grid.ny;
         let mut fields = from_fn(|unknown| {
             self.domain.sample(self.reach(), |i, j| values[N * ((i - first) * ny + j) + unknown])
         });

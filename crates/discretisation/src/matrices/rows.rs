@@ -25,7 +25,8 @@ pub(super) struct Rows<'a> {
 impl Rows<'_> {
     #[inline]
     pub fn add(&mut self, equation: usize, (unknown, offset, weight): Term) {
-        let (row, column) = (self.first(HERE) + equation, self.first(offset) + unknown);
+        let row = self.first(HERE) + equation;
+        let column = self.first(offset) + unknown;
         self.entries.add(row, column, weight);
     }
 
@@ -57,7 +58,8 @@ impl Rows<'_> {
         let wrap = |index: isize, n: usize| {
             if (0..n as isize).contains(&index) { index } else { index.rem_euclid(n as isize) }
         };
-        let ([i, j], &Grid { nx, ny, .. }) = (self.point, self.grid);
+        let [i, j] = self.point;
+        let &Grid { nx, ny, .. } = self.grid;
         self.unknowns
             * (wrap(i as isize + di, nx) as usize * ny + wrap(j as isize + dj, ny) as usize)
     }

@@ -40,8 +40,10 @@ impl Scheme {
         v: &[Field; 2],
         dt: f64,
     ) -> Result<(), Error> {
-        let (grid, length) = (&self.domain.grid, self.pressure_length());
-        let (ends, curl) = (self.ends(), self.curl_terms());
+        let grid = &self.domain.grid;
+        let length = self.pressure_length();
+        let ends = self.ends();
+        let curl = self.curl_terms();
         self.assemble(matrix, 3, |rows| {
             self.add_diffusion(rows, self.model.viscosity * dt / 2.0);
             for &End { component, vertex, .. } in &ends {
@@ -80,7 +82,8 @@ impl Scheme {
     ///
     /// Resistivity belongs to induction, but acts on B. Here it is implicit, whatever de is.
     pub fn assemble_constraint(&self, matrix: &mut Matrix, dt: f64) -> Result<(), Error> {
-        let (ends, curl) = (self.ends(), self.curl_terms());
+        let ends = self.ends();
+        let curl = self.curl_terms();
         self.assemble(matrix, 2, |rows| {
             self.add_diffusion(rows, self.model.resistivity * dt / 2.0);
             for end in ends.iter().filter(|_| self.model.de != 0.0) {
@@ -103,14 +106,16 @@ impl Scheme {
     }
 
     fn ends(&self) -> [End; 4] {
-        let (x, y) = (1.0 / self.domain.grid.hx, 1.0 / self.domain.grid.hy);
+        let x = 1.0 / self.domain.grid.hx;
+        let y = 1.0 / self.domain.grid.hy;
         [(X, [0, 1], y), (X, HERE, -y), (Y, [1, 0], -x), (Y, HERE, x)]
             .map(|(component, vertex, rot)| End { component, vertex, rot })
     }
 
     /// δx Fy − δy Fx at a vertex.
     fn curl_terms(&self) -> [Term; 4] {
-        let (x, y) = (1.0 / self.domain.grid.hx, 1.0 / self.domain.grid.hy);
+        let x = 1.0 / self.domain.grid.hx;
+        let y = 1.0 / self.domain.grid.hy;
         [(Y, HERE, x), (Y, [-1, 0], -x), (X, HERE, -y), (X, [0, -1], y)]
     }
 }

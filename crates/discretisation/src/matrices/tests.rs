@@ -16,7 +16,9 @@ fn on_grids(check: impl Fn(&Scheme)) {
         let _session = Session::new(&[]).unwrap();
         for ((nx, ny), on) in [((7, 5), 1.0), ((8, 6), 0.0), ((3, 2), 1.0), ((4, 1), 1.0)] {
             let domain = Domain::new(world, Grid::new(nx, ny, [0.0, 2.0], [0.0, 3.0])).unwrap();
-            let (de, viscosity, resistivity) = (0.4 * on, 0.2 * on, 0.7 * on);
+            let de = 0.4 * on;
+            let viscosity = 0.2 * on;
+            let resistivity = 0.7 * on;
             let ideal = Model::ideal(Form::Staggered, Order::Second);
             check(&Scheme::new(domain, Model { de, viscosity, resistivity, ..ideal }));
         }
@@ -49,8 +51,11 @@ fn assert_close(actual: Vec<f64>, expected: Vec<f64>) {
 #[test]
 fn momentum_matrix_is_the_operator() {
     on_grids(|scheme| {
-        let (v, flow, q) = (random_pair(scheme, 0), random_pair(scheme, 2), random(scheme, 4));
-        let (omega, length) = (scheme.curl(flow.each_ref()), scheme.pressure_length());
+        let v = random_pair(scheme, 0);
+        let flow = random_pair(scheme, 2);
+        let q = random(scheme, 4);
+        let omega = scheme.curl(flow.each_ref());
+        let length = scheme.pressure_length();
         let [x, y] = [(0, 1, 1.0), (1, 0, -1.0)].map(|(k, across, sign)| {
             let force = scheme.interpolate(&times(&v[across], &omega), AXES[across], Half::Ahead);
             sum(&[
@@ -75,7 +80,8 @@ fn momentum_matrix_is_the_operator() {
 #[test]
 fn induction_matrix_is_the_operator() {
     on_grids(|scheme| {
-        let (v, field) = (random_pair(scheme, 0), random_pair(scheme, 2));
+        let v = random_pair(scheme, 0);
+        let field = random_pair(scheme, 2);
         let b = scheme.at_vertices(&field);
         let emf = sum(&[(1.0, &times(&v[0], &b[1])), (-1.0, &times(&v[1], &b[0]))]);
         let rate = scheme.on_edges(&emf, [0.0; 2]);

@@ -29,7 +29,8 @@ impl Products {
     /// What to add to the state.
     pub fn least_change(&self, [energy, cross_helicity]: [f64; 2]) -> Mix {
         let [phi, a] = [0, 1].map(|k| -self.helicities[k] / self.helicities[2]);
-        let (zero, own) = ([0.0; 3], UNMIXED);
+        let zero = [0.0; 3];
+        let own = UNMIXED;
         let directions =
             [[own[0], zero], [zero, [0.0, 1.0, a]], [own[1], zero], [zero, [1.0, 0.0, phi]]];
         let basis = self.orthonormal(&directions);

@@ -58,7 +58,8 @@ impl Projection {
         let curl = line.minus_laplacian(&shape);
         let mut shape_sums = from_fn(|k| {
             let term = |i: isize| {
-                let (g, curl) = (shape.row(i)[0], curl.row(i)[0]);
+                let g = shape.row(i)[0];
+                let curl = curl.row(i)[0];
                 scheme.vertex_area(i) * grid.ny as f64 * [g, curl, g * curl, curl * curl][k]
             };
             shape.own_rows().map(term).sum::<Sum>().value()
@@ -116,9 +117,11 @@ impl Projection {
         change: impl Fn(&mut State, isize),
     ) -> Unprojected {
         use Moment::*;
-        let (scheme, de2) = (&self.scheme, self.scheme.de2());
+        let scheme = &self.scheme;
+        let de2 = self.scheme.de2();
         let _timer = scheme.domain.timers.start(Phase::Advance);
-        let (mut sums, mut with_shape) = (Moments::zero(), [0.0; 4]);
+        let mut sums = Moments::zero();
+        let mut with_shape = [0.0; 4];
         for (i, &[g, curl]) in state.phi.all_rows().rev().zip(self.shape.iter().rev()) {
             change(state, i);
             if state.phi.own_rows().contains(&i) {
@@ -131,9 +134,11 @@ impl Projection {
         }
         let mut all = [&sums.rounded().0[..], &with_shape].concat();
         scheme.domain.comm.sum(&mut all);
-        let (sums, with_shape) = (Moments(from_fn(|k| all[k])), &all[all.len() - 4..]);
+        let sums = Moments(from_fn(|k| all[k]));
+        let with_shape = &all[all.len() - 4..];
 
-        let (level, [g, g_curl, gg, gg_curls]) = (sums.level(scheme), self.shape_sums);
+        let level = sums.level(scheme);
+        let [g, g_curl, gg, gg_curls] = self.shape_sums;
         let phi_a = sums[AbarOmega] - level * sums[Omega] - de2 * sums[OmegaCurrent];
         let a_a = sums[AbarCurrent] - level * sums[Current] - de2 * sums[CurrentCurrent];
         let symmetric =
@@ -166,7 +171,9 @@ fn mix_row(
     current: &mut [f64],
 ) {
     let n = phi.len();
-    let (omega, abar, current) = (&mut omega[..n], &mut abar[..n], &mut current[..n]);
+    let omega = &mut omega[..n];
+    let abar = &mut abar[..n];
+    let current = &mut current[..n];
     let blend =
         |mix: [f64; 3], [p, a, g]: [f64; 3]| FMA.of(mix[0], p, FMA.of(mix[1], a, mix[2] * g));
     for j in 0..n {

@@ -32,7 +32,8 @@ impl Line {
     }
 
     pub fn of(grid: &Grid, axis: Axis, is_staggered: bool) -> Self {
-        let (ahead, [width, length]) = (0.5 * f64::from(is_staggered), grid.lengths());
+        let ahead = 0.5 * f64::from(is_staggered);
+        let [width, length] = grid.lengths();
         let indices = |cells| (0..cells).map(|i| i as f64 + ahead);
         if axis == Axis::Y {
             return Self::new(
@@ -107,7 +108,8 @@ impl Line {
     /// The i-th point of the line as it goes on.
     pub(super) fn node(&self, i: isize) -> Node {
         let (nodes, length) = self.repeat().unwrap_or((isize::MAX, 0.0));
-        let (start, i) = (i.div_euclid(nodes) as f64 * length, i.rem_euclid(nodes) as usize);
+        let start = i.div_euclid(nodes) as f64 * length;
+        let i = i.rem_euclid(nodes) as usize;
         let n = self.points.len();
         match self.ends {
             Ends::Walls(upper) if i == n => Node { x: start + upper, index: 0, is_mirrored: false },

@@ -134,8 +134,11 @@ impl Scheme {
         has_walls: bool,
         rows: Vec<f64>,
     ) -> Samples {
-        let (comm, nx, ny) = (&self.domain.comm, self.domain.grid.nx, self.domain.grid.ny);
-        let (mut rows, mut walls) = (y.apply(rows, old_ny), None);
+        let comm = &self.domain.comm;
+        let nx = self.domain.grid.nx;
+        let ny = self.domain.grid.ny;
+        let mut rows = y.apply(rows, old_ny);
+        let mut walls = None;
         if has_walls || x.changes(old_nx) {
             let mut columns = x.apply(comm.transpose(&rows, old_nx, ny), old_nx);
             if has_walls {

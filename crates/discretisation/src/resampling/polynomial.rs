@@ -48,7 +48,8 @@ fn terms(line: &Line, x: f64) -> Vec<(usize, f64)> {
 
 /// Near an open end they lie to one side.
 fn nodes_around(line: &Line, centre: isize) -> Vec<Node> {
-    let (mut first, mut count) = (centre - REACH, 2 * REACH + 1);
+    let mut first = centre - REACH;
+    let mut count = 2 * REACH + 1;
     if line.ends() == Ends::Open {
         let n = line.points().len() as isize;
         count = count.min(n);

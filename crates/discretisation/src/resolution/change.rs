@@ -43,7 +43,8 @@ impl Scheme {
         let [mut potential, mut curl, mut along_x, mut along_y] =
             [(); 4].map(|()| Ranges::new(domain));
         let mut ring = Ring::new(self.difference_reach(), ny);
-        let [mut row, mut other_row] = [buffer(ny), buffer(ny)];
+        let mut row = buffer(ny);
+        let mut other_row = buffer(ny);
         let rows = potentials[0].own_rows();
         for i in rows.clone().rev() {
             subtract(potentials.map(|it| it.row(i)), &mut row);

@@ -10,7 +10,9 @@ use libc::{SIG_BLOCK, SIG_SETMASK, SIGUSR1, pthread_sigmask, sigaction, sigaddse
 pub fn keep_handler<T>(start: impl FnOnce() -> T) -> T {
     // SAFETY: these are plain C structures, and each is filled before it is read.
     unsafe {
-        let (mut usr1, mut mask, mut handler) = (zeroed(), zeroed(), zeroed());
+        let mut usr1 = zeroed();
+        let mut mask = zeroed();
+        let mut handler = zeroed();
         sigemptyset(&mut usr1);
         sigaddset(&mut usr1, SIGUSR1);
         pthread_sigmask(SIG_BLOCK, &usr1, &mut mask);

@@ -28,7 +28,8 @@ pub struct Journal {
 impl Journal {
     /// Collective.
     pub fn open(run: &mut Run, job_started: Instant) -> Result<Self> {
-        let (comm, columns) = (&run.domain.comm, output::columns(run.case));
+        let comm = &run.domain.comm;
+        let columns = output::columns(run.case);
         let open = || -> Result<_> {
             let (history, kept) =
                 History::open(run.folder, columns.clone(), run.ledger.position.step)?;
@@ -126,7 +127,8 @@ impl Journal {
 }
 
 fn summary(run: &Run, status: Status, reason: Option<String>, peak_memory: f64) -> Summary {
-    let (ledger, mpi) = (&run.ledger, mpi::environment::library_version().unwrap_or_default());
+    let ledger = &run.ledger;
+    let mpi = mpi::environment::library_version().unwrap_or_default();
     let versions = [
         ("imhd-mpi", env!("CARGO_PKG_VERSION")),
         ("mpi", mpi.split([',', '\n', '\0']).next().unwrap_or_default()),

@@ -32,7 +32,8 @@ impl<'a> LongStep<'a> {
         watch: &'a mut Watch,
         progress: &'a mut Progress,
     ) -> Self {
-        let (watch, progress) = (RefCell::new(watch), RefCell::new(progress));
+        let watch = RefCell::new(watch);
+        let progress = RefCell::new(progress);
         Self { domain, folder, timeline, ledger, watch, progress, verdict: RefCell::default() }
     }
 

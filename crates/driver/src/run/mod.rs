@@ -78,7 +78,8 @@ struct Job<'a> {
 
 pub fn run(arguments: &cli::Run) -> u8 {
     // Before MPI, which can take minutes to start.
-    let (started, signals) = (Instant::now(), Signals::catch());
+    let started = Instant::now();
+    let signals = Signals::catch();
     let source = arguments.case.as_deref().unwrap_or(DEFAULT_CASE);
     let default_folder = || Path::new("runs").join(imhd_case::case_name(source));
     let folder = Folder::new(arguments.out.clone().unwrap_or_else(default_folder));
@@ -169,7 +170,8 @@ impl Job<'_> {
     fn try_step(&mut self, step: &Step) -> Result<Tried> {
         self.ringing.before_step(&self.run, step.dt);
         let Run { case, domain, folder, timeline, integrator, growth, ledger } = &mut self.run;
-        let (time, started) = (ledger.position.time, Instant::now());
+        let time = ledger.position.time;
+        let started = Instant::now();
         let host =
             LongStep::new(domain, folder, timeline, ledger, &mut self.watch, &mut self.progress);
         let mut outcome = match integrator.step(time, step.dt, &host) {
@@ -253,7 +255,8 @@ impl Job<'_> {
     fn snapshot(&mut self) -> Result<()> {
         // Not for the history, which is the same wherever a run is broken.
         warnings::measure_resolution(&mut self.run);
-        let (_timer, started) = (self.run.domain.timers.start(Phase::Output), Instant::now());
+        let _timer = self.run.domain.timers.start(Phase::Output);
+        let started = Instant::now();
         let fields = output::write_snapshot(&self.run)?;
         self.watch.wrote(fields.len(), started);
         self.journal.add_snapshot(&self.run.ledger.position, fields);
@@ -266,7 +269,8 @@ impl Job<'_> {
         if self.run.ledger.checkpoint_step == step {
             return Ok(());
         }
-        let (_timer, started) = (self.run.domain.timers.start(Phase::Output), Instant::now());
+        let _timer = self.run.domain.timers.start(Phase::Output);
+        let started = Instant::now();
         // A checkpoint vouches for the results before it.
         self.journal.sync(&mut self.run)?;
         record::save(&self.run)?;

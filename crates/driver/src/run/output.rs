@@ -23,7 +23,8 @@ pub fn row(
     Checks { divergences, grid_scale }: Checks,
     columns: &[(String, Column)],
 ) -> Vec<f64> {
-    let (scheme, state) = (integrator.scheme(), integrator.state());
+    let scheme = integrator.scheme();
+    let state = integrator.state();
     let diagnostics = integrator.diagnostics();
     let points: Vec<_> = case.output.probes.iter().map(|probe| [probe.x, probe.y]).collect();
     let probed = scheme.probe(state, &domain.grid, &points);

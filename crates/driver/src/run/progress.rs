@@ -65,11 +65,12 @@ impl Progress {
         if !self.is_due() {
             return;
         }
-        let (now, position) = (Instant::now(), &run.ledger.position);
+        let now = Instant::now();
+        let position = &run.ledger.position;
         let waited = now - self.last.0;
         let done = run.timeline.share_done(position.time);
-        let (latest, weight) =
-            ((done - self.last.1) / waited.as_secs_f64(), waited.as_secs_f64() / 3.0);
+        let latest = (done - self.last.1) / waited.as_secs_f64();
+        let weight = waited.as_secs_f64() / 3.0;
         let pace = self.pace.map_or(latest, |pace| (pace + weight * latest) / (1.0 + weight));
         (self.last, self.pace) = ((now, done), Some(pace));
 
@@ -137,8 +138,8 @@ impl Progress {
                 1 => "Newton's method".to_owned(),
                 substeps => count(substeps, "substep"),
             };
-            let (time, so_far) =
-                (Readable(run.ledger.position.time), count(self.setbacks, "such step"));
+            let time = Readable(run.ledger.position.time);
+            let so_far = count(self.setbacks, "such step");
             console::note(format!(
                 "the step to t = {time} took {remedy}: {failure} ({so_far} so far)"
             ));
@@ -146,7 +147,8 @@ impl Progress {
     }
 
     pub fn finish(&self, Run { ledger, folder, .. }: &Run, status: Status, reason: Option<String>) {
-        let (time, steps) = (Readable(ledger.position.time), count(ledger.position.step, "step"));
+        let time = Readable(ledger.position.time);
+        let steps = count(ledger.position.step, "step");
         if self.setbacks > 2 {
             console::note(format!("{} steps took Newton's method or substeps", self.setbacks));
         }

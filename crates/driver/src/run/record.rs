@@ -120,7 +120,8 @@ impl Ledger {
 
     pub fn count_step(&mut self, step: &Step, after: &Integrator) {
         (self.position, self.dt) = (step.position, step.dt);
-        let (state, earlier_scale) = (after.state(), self.energy_scale());
+        let state = after.state();
+        let earlier_scale = self.energy_scale();
         let given = self.initial_energy + state.injected_energy;
         // A held equilibrium gives energy too, as a negative dissipation.
         self.most_energy = self.most_energy.max(given).max(given - state.dissipated_energy);

@@ -86,7 +86,8 @@ impl<'a> Place<'a> {
         let record: Record = checkpoint.record(domain)?;
         self.require_same_run(&Case::from_json(&record.case.to_string())?)?;
         let position = record.ledger.position;
-        let (end, time) = (Readable(case.time.end), Readable(position.time));
+        let end = Readable(case.time.end);
+        let time = Readable(position.time);
         if case.time.end < position.time {
             return Err(Error::input(format!(
                 "time.end: {end} is before the checkpoint, at {time}"

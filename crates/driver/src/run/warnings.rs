@@ -80,7 +80,8 @@ pub fn check_form(Run { case, ledger, integrator, .. }: &mut Run) {
     if !has_unstable_form(case) || ledger.has_warned_of_form {
         return;
     }
-    let (diagnostics, grid) = (integrator.diagnostics(), &integrator.scheme().domain.grid);
+    let diagnostics = integrator.diagnostics();
+    let grid = &integrator.scheme().domain.grid;
     let crossing = grid.lowest_wavenumber() * (2.0 * diagnostics.energy()).sqrt();
     if diagnostics.omega_squared.sqrt() > NONLINEAR * crossing {
         ledger.has_warned_of_form = true;

@@ -59,7 +59,8 @@ pub struct Signals(Arc<AtomicUsize>);
 
 impl Signals {
     pub fn catch() -> Self {
-        let (last, interrupted) = (Arc::default(), Arc::<AtomicBool>::default());
+        let last = Arc::default();
+        let interrupted = Arc::<AtomicBool>::default();
         let stops = [
             (SIGUSR1, Stop::Usr1),
             (SIGUSR2, Stop::Usr2),
@@ -190,7 +191,8 @@ impl Watch {
         let mut shared = [&own, &*others].concat();
         domain.comm.max(&mut shared);
         others.copy_from_slice(&shared[own.len()..]);
-        let (stop, has_stop_file) = (shared[0] as usize, shared[1] > 0.0);
+        let stop = shared[0] as usize;
+        let has_stop_file = shared[1] > 0.0;
         if has_stop_file {
             // It has done its work, and must not stop the next job too.
             domain.comm.on_root(|| folder.remove_stop_file())?;

@@ -133,7 +133,8 @@ fn logarithms(series: &[Series]) -> impl Iterator<Item = f64> {
 /// run from the last spectrum's peak on, just above all spectra.
 fn reference_slopes(spectra: &[Series], is_magnetised: bool) -> Vec<Series> {
     let Some(Series { points, .. }) = spectra.last() else { return Vec::new() };
-    let [(first_k, _), (last_k, _)] = [points[0], points[points.len() - 1]];
+    let (first_k, _) = points[0];
+    let (last_k, _) = points[points.len() - 1];
     let peak_k = points.iter().max_by(|(_, a), (_, b)| a.total_cmp(b)).map_or(first_k, |&(k, _)| k);
     let ends @ [start, end] = [peak_k.max(2.0 * first_k), last_k / 10f64.powf(CLEARANCE)];
     let slope = |(label, power, pen): (&str, f64, Pen)| {

@@ -5,7 +5,8 @@ use crate::solution::Solution;
 /// The longest step that amplifies neither the fastest wave, nor the fastest decay, nor a mode
 /// that has both.
 pub(crate) fn stable_dt(solution: &Solution) -> f64 {
-    let (decay, frequency) = (solution.scheme.fastest_decay(), solution.measurements.waves.fastest);
+    let decay = solution.scheme.fastest_decay();
+    let frequency = solution.measurements.waves.fastest;
     let corners = [[decay, frequency], [decay, 0.0], [0.0, frequency]];
     corners.map(limit).into_iter().fold(f64::MAX, f64::min)
 }
@@ -13,10 +14,12 @@ pub(crate) fn stable_dt(solution: &Solution) -> f64 {
 /// In each direction of the left half plane, the region of stability ends between 2.5 and 3.
 fn limit([decay, frequency]: [f64; 2]) -> f64 {
     let size = decay.hypot(frequency);
-    let (mut stable, mut unstable) = (2.5, 3.0);
+    let mut stable = 2.5;
+    let mut unstable = 3.0;
     while size > 0.0 && unstable - stable > 1e-4 {
         let radius = (stable + unstable) / 2.0;
-        let (x, y) = (-decay / size * radius, frequency / size * radius);
+        let x = -decay / size * radius;
+        let y = frequency / size * radius;
         // 1 + z + z²/2 + z³/6 + z⁴/24, by Horner's rule.
         let step =
             |(re, im): (f64, f64), k: f64| (1.0 + (x * re - y * im) / k, (x * im + y * re) / k);

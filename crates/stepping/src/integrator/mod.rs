@@ -87,7 +87,8 @@ impl Integrator {
         scheme.keep_digits(state, measurements);
         let split = self.split.filter(|split| split.dt == dt && self.may_split());
         let substeps = split.map_or(1, |split| split.substeps);
-        let (settings, before) = (self.settings, self.solver_memory());
+        let settings = self.settings;
+        let before = self.solver_memory();
         // The clock lengthens a step that it cannot measure.
         let may_repeat = self.proposed_dt.is_some_and(|proposed| SAFETY * dt < proposed);
         let control = self.control.filter(|_| substeps == 1);
@@ -163,7 +164,8 @@ impl Integrator {
     /// The stages of all substeps. Only a step that has several copies the state.
     fn take_parts(&mut self, mut time: f64, dt: f64, attempt: &mut Attempt) -> Result<(), Failure> {
         let Self { settings, solution, rule, .. } = self;
-        let (stages, substeps) = (settings.stages(), attempt.outcome.substeps);
+        let stages = settings.stages();
+        let substeps = attempt.outcome.substeps;
         let in_parts = stages.len() * substeps > 1;
         let mut whole = in_parts.then(|| solution.scheme.zero_increment());
         let start = in_parts.then(|| (solution.state.clone(), solution.measurements.clone()));

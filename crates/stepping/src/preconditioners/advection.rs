@@ -55,8 +55,9 @@ impl<T: Real> Preconditioner<T> for AdvectionPolynomial<'_, T> {
 }
 
 fn is_mostly_advection(problem: &Problem) -> bool {
-    let (model, grid, sigma) =
-        (problem.scheme.model, &problem.scheme.domain.grid, problem.stiffness());
+    let model = problem.scheme.model;
+    let grid = &problem.scheme.domain.grid;
+    let sigma = problem.stiffness();
     let alfven = problem.dt.abs() / 2.0 * problem.waves.fastest_alfven;
     let has_slow_waves = model.de * grid.highest_wavenumber() > STRONG_INERTIA
         || alfven < chebyshev_rate(sigma) / 2.0;
@@ -72,7 +73,8 @@ fn is_mostly_advection(problem: &Problem) -> bool {
 /// highest degree at least halves it.
 fn inverse(sigma: f64) -> Option<Vec<f64>> {
     // Chebyshev's polynomials of x / iσ, up to a power of i. They stay within ±1 on the interval.
-    let (mut lower, mut upper) = (vec![1.0], vec![0.0, 1.0 / sigma]);
+    let mut lower = vec![1.0];
+    let mut upper = vec![0.0, 1.0 / sigma];
     let at_one = loop {
         let mut next = [&[0.0], &upper[..]].concat();
         next.iter_mut().for_each(|term| *term *= 2.0 / sigma);

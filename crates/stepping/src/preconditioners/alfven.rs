@@ -27,9 +27,12 @@ pub(crate) struct AlfvenFilter<T> {
 impl<T: Real> AlfvenFilter<T> {
     /// None unless it leaves a contraction, and much less than it found.
     pub fn if_helpful(problem: &Problem) -> Option<Self> {
-        let (scheme, waves, half_dt) = (problem.scheme, problem.waves, problem.dt / 2.0);
-        let (grid, model, [phi, a]) =
-            (&scheme.domain.grid, scheme.model, problem.correction_units());
+        let scheme = problem.scheme;
+        let waves = problem.waves;
+        let half_dt = problem.dt / 2.0;
+        let grid = &scheme.domain.grid;
+        let model = scheme.model;
+        let [phi, a] = problem.correction_units();
         let dispersion = (model.de.hypot(model.rho_s) * grid.highest_wavenumber()).powi(2);
         let remainder = half_dt.abs() * waves.fastest_beside_profile;
         let lowest_mode = TAU / grid.ny as f64;
@@ -79,7 +82,8 @@ fn invert_row<T: Real>(
     let per_unit = unit.recip();
     for ((phi, a), symbols) in phi.iter_mut().zip(a).zip(symbols) {
         for l in 0..LANES {
-            let (c, s) = (unit * a[0][l], unit * a[1][l]);
+            let c = unit * a[0][l];
+            let s = unit * a[1][l];
             let plus = undo(phi[0][l] + c, phi[1][l] + s, speeds[0] * symbols[l]);
             let minus = undo(phi[0][l] - c, phi[1][l] - s, speeds[1] * symbols[l]);
             (phi[0][l], a[0][l]) = (plus.0 + minus.0, per_unit * (plus.0 - minus.0));

@@ -60,7 +60,8 @@ pub(crate) fn chebyshev_rate(sigma: f64) -> f64 {
 
 /// For φ and A. It measures them in the energy norm. Collective.
 pub(crate) fn energy_solver<T: Real>(scheme: &Scheme, operators: [&[Operator]; 2]) -> Solver<T, 2> {
-    let (domain, model) = (&scheme.domain, scheme.model);
+    let domain = &scheme.domain;
+    let model = scheme.model;
     // A constant in A has no energy, but it is the magnetic helicity.
     let constant = domain.grid.lowest_wavenumber().powi(2);
     let flow = Norm { inertia: model.rho_s.powi(2), constant: 0.0 };

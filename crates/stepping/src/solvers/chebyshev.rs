@@ -110,7 +110,8 @@ impl<T: Real> Iteration<'_, T> {
     ) -> Result<bool, Failure> {
         let mut monitor =
             ConvergenceMonitor::new("Chebyshev", PRECONDITIONED_PATIENCE, self.problem.allowance);
-        let (mut to_beat, price) = (f64::INFINITY, preconditioner.price());
+        let mut to_beat = f64::INFINITY;
+        let price = preconditioner.price();
         let rate = chebyshev_rate(self.problem.stiffness()).powf(price.iterations);
         loop {
             let residual = self.iterate(preconditioner, None);
@@ -171,7 +172,8 @@ impl<T: Real> Iteration<'_, T> {
         mix: Option<[f64; 2]>,
     ) -> Residual {
         let Self { problem, corrector, increment, direction, work } = self;
-        let (domain, units) = (&problem.scheme.domain, problem.correction_units());
+        let domain = &problem.scheme.domain;
+        let units = problem.correction_units();
         let ny = domain.grid.ny;
         direction.iter_mut().for_each(|it| it.resize(domain.rows().len() * ny, T::zero()));
         // What is not kept passes through one row, which stays in cache.
@@ -204,7 +206,8 @@ impl Weights {
     }
 
     fn advance(&mut self, residual: f64) {
-        let (sigma, previous) = (self.sigma, std::mem::replace(&mut self.residual, residual));
+        let sigma = self.sigma;
+        let previous = std::mem::replace(&mut self.residual, residual);
         self.plain &= residual / previous < PLAIN_IS_BETTER * chebyshev_rate(sigma);
         if !self.plain {
             let damping = if self.weight == 1.0 { 0.5 } else { self.weight / 4.0 };
@@ -223,8 +226,10 @@ fn update<T: Real>(
     increment: &mut [f64],
 ) {
     let n = correction.len();
-    let (direction, increment) = (&mut direction[..n], &mut increment[..n]);
-    let (new, old) = (T::narrow(new), T::narrow(old));
+    let direction = &mut direction[..n];
+    let increment = &mut increment[..n];
+    let new = T::narrow(new);
+    let old = T::narrow(old);
     for j in 0..n {
         // A plain iteration must not see what a failed step left behind.
         direction[j] =

@@ -31,7 +31,8 @@ pub(super) struct ConvergenceTest {
 
 impl ConvergenceTest {
     pub fn new(problem: &Problem) -> Self {
-        let (grid, sizes) = (&problem.scheme.domain.grid, problem.sizes);
+        let grid = &problem.scheme.domain.grid;
+        let sizes = problem.sizes;
         let digit = f64::EPSILON * (1.0 + problem.stiffness());
         let of_waves = digit * (ROUNDINGS + ROUGH_SHARE * problem.noise_gain());
         // Damping removes all the round-off in its own rate but the smoothest.
@@ -94,7 +95,8 @@ impl ConvergenceMonitor {
     }
 
     pub fn has_converged(&mut self, now: Residual, work: &Work) -> Result<bool, Failure> {
-        let (solver, residual) = (self.solver, now.relative);
+        let solver = self.solver;
+        let residual = now.relative;
         if work.is_interrupted {
             return Err(Failure::Interrupted);
         } else if now.excess <= 1.0 {

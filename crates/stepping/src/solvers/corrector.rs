@@ -15,8 +15,10 @@ use crate::sample::Change;
 use crate::tuning::single_precision::*;
 
 pub(super) fn suits_single_precision(problem: &Problem) -> bool {
-    let (grid, de) = (&problem.scheme.domain.grid, problem.scheme.model.de);
-    let (lowest, highest) = (grid.lowest_wavenumber(), grid.highest_wavenumber());
+    let grid = &problem.scheme.domain.grid;
+    let de = problem.scheme.model.de;
+    let lowest = grid.lowest_wavenumber();
+    let highest = grid.highest_wavenumber();
     let range = highest / lowest * (1.0 + problem.damping_number()).sqrt();
     range < WIDEST_RANGE && problem.noise_gain() < HIGHEST_GAIN && de * lowest < MOST_INERTIA
 }

@@ -261,7 +261,8 @@ mod tests {
         first_able: Kind,
         failure: Failure,
     ) -> (Vec<Kind>, Work) {
-        let (mut tried, mut work) = (Vec::new(), Work::default());
+        let mut tried = Vec::new();
+        let mut work = Work::default();
         solver_history.backoff.begin_solve();
         let ladder = LADDER.map(|kind| Rung { kind, allowance: f64::INFINITY });
         let result = climb(&ladder, solver_history, &mut work, |Rung { kind, .. }, _, _| {

@@ -41,7 +41,8 @@ impl Sampled {
     }
 
     pub fn of_fields(scheme: &Scheme, fields: [&Field; 2]) -> Self {
-        let (grid, own) = (&scheme.domain.grid, scheme.domain.rows());
+        let grid = &scheme.domain.grid;
+        let own = scheme.domain.rows();
         let columns: Vec<_> = lattice(grid.ny).collect();
         let sample = |field: &Field| {
             let mut points = Vec::new();
@@ -73,10 +74,12 @@ fn squares<const N: usize>(
     units: [f64; 2],
     combinations: [[f64; N]; 3],
 ) -> [[Squares; 2]; 3] {
-    let (grid, comm) = (&scheme.domain.grid, &scheme.domain.comm);
+    let grid = &scheme.domain.grid;
+    let comm = &scheme.domain.comm;
     let [rows, columns] = [grid.nx, grid.ny].map(|points| lattice(points).len());
     let mixes: [Vec<Point>; 6] = from_fn(|k| {
-        let (weights, field) = (combinations[k / 2], k % 2);
+        let weights = combinations[k / 2];
+        let field = k % 2;
         let mut mix = vec![Point::default(); samples[0].0[field].len()];
         for (sample, weight) in samples.iter().zip(weights.map(|weight| weight / units[field])) {
             let terms = mix.as_flattened_mut().iter_mut().zip(sample.0[field].as_flattened());
@@ -166,7 +169,8 @@ impl ErrorEstimator {
 impl Frequency {
     /// From the increment just solved for and the two before it, if there are any. Collective.
     pub fn of_steps(solution: &Solution, predictor: &Predictor) -> Option<Self> {
-        let (sizes, scheme) = (predictor.last_sizes()?, &solution.scheme);
+        let sizes = predictor.last_sizes()?;
+        let scheme = &solution.scheme;
         let samples = from_fn(|age| Sampled::of(scheme, &predictor.increments[age]));
         let magnification = sizes.into_iter().map(|size| sizes[0] / size).fold(1.0, f64::max);
         let estimator = ErrorEstimator::new(solution, sizes[0], magnification);
@@ -211,7 +215,8 @@ mod tests {
 
     #[test]
     fn steps_of_unequal_size_give_the_derivatives_of_a_rate() {
-        let (sizes, middles) = ([0.5, 2.0, 1.0], [3.25, 2.0, 0.5]);
+        let sizes = [0.5, 2.0, 1.0];
+        let middles = [3.25, 2.0, 0.5];
         let increments = |rate: fn(f64) -> f64| [0, 1, 2].map(|k| sizes[k] * rate(middles[k]));
         let [first, second, change] = super::differences(sizes);
         assert!((dot(&first, &increments(|t| 1.0 + 3.0 * t)) - 3.0 * 0.25).abs() < 1e-14);

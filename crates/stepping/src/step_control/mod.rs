@@ -78,7 +78,8 @@ impl ErrorTest<'_> {
     }
 
     fn verdict(&self, frequency: Frequency, stiffness: f64, safe_dt: f64) -> Result<f64, Failure> {
-        let (law, accuracy) = (ErrorLaw::of(self.settings), self.control.accuracy);
+        let law = ErrorLaw::of(self.settings);
+        let accuracy = self.control.accuracy;
         let is_noise = frequency.roughness > UNRESOLVED && frequency.is_of_waves;
         let for_noise = STIFFNESS_PER_ANGLE * law.angle(accuracy) / stiffness;
         let for_error = law.angle(law.aim * accuracy) / frequency.angle;
@@ -145,8 +146,8 @@ mod tests {
         assert!((error / (VARIATIONAL_AIM * 1e-3) - 1.0).abs() < 0.01, "{error}");
 
         let angle = aimed(&EXPLICIT);
-        let [re, im] =
-            [1.0 - angle.powi(2) / 2.0 + angle.powi(4) / 24.0, angle - angle.powi(3) / 6.0];
+        let re = 1.0 - angle.powi(2) / 2.0 + angle.powi(4) / 24.0;
+        let im = angle - angle.powi(3) / 6.0;
         let error = (re - angle.cos()).hypot(im - angle.sin()) / angle;
         assert!((error / 1e-3 - 1.0).abs() < 0.01, "{error}");
     }

@@ -64,7 +64,8 @@ fn require_plausible_shapes(variables: &[Variable], grid: &Grid) -> Verdict<()> 
         variables.iter().filter(|it| it.coordinates().iter().any(|it| it.points.is_none()));
     let Some(first) = bare.next() else { return Ok(()) };
     let [columns, rows] = lengths(first);
-    let [nx, ny] = [grid.nx, grid.ny];
+    let nx = grid.nx;
+    let ny = grid.ny;
     let shape = first.shape();
     if let Some(other) = bare.find(|it| lengths(it) != [columns, rows]) {
         let name = &other.name;

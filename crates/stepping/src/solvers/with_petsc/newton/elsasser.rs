@@ -21,7 +21,8 @@ pub(super) struct Elsasser {
 
 impl Elsasser {
     pub fn new(problem: &Problem) -> Self {
-        let (model, grid) = (problem.scheme.model, &problem.scheme.domain.grid);
+        let model = problem.scheme.model;
+        let grid = &problem.scheme.domain.grid;
         let square = grid.finest().powi(-2);
         let [inertial, thermal] =
             [model.de, model.rho_s].map(|length| 1.0 + length * length * square);

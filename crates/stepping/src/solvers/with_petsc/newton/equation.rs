@@ -78,7 +78,8 @@ impl<'a> Equation<'a> {
     }
 
     pub fn moved(&self, from: &Increment, direction: &[f64], length: f64) -> Increment {
-        let (mut moved, length) = (from.clone(), length * self.unit);
+        let mut moved = from.clone();
+        let length = length * self.unit;
         let change = |z: [f64; 2]| self.elsasser.potentials(z.map(|z| length * z));
         add_packed(self.problem.scheme, &mut moved, direction, change);
         moved

@@ -20,7 +20,8 @@ pub(super) struct Inverses {
 
 impl Inverses {
     pub fn new(problem: &Problem) -> Self {
-        let (scheme, diffusion) = (problem.scheme, Self::diffusion(problem));
+        let scheme = problem.scheme;
+        let diffusion = Self::diffusion(problem);
         Self {
             diffusion,
             viscosity: helmholtz(scheme, diffusion[0]),
@@ -49,7 +50,8 @@ fn helmholtz(scheme: &Scheme, strength: f64) -> Inverse {
     if strength == 0.0 {
         return Box::new(|source, solution| solution.copy_from_slice(source));
     }
-    let (scheme, mut solver) = (scheme.clone(), solver(scheme, Operator::helmholtz(strength)));
+    let mut solver = solver(scheme, Operator::helmholtz(strength));
+    let scheme = scheme.clone();
     Box::new(move |source, solution| {
         let mut components: [_; 2] = scheme.unpack(source);
         solver.solve(components.each_mut());
@@ -60,11 +62,13 @@ fn helmholtz(scheme: &Scheme, strength: f64) -> Inverse {
 /// A gradient has no vorticity to advect, so the Schur complement is −ℓ² L / (1 − `viscous` L)
 /// for any flow, but for the term that sets the first cell's pressure to the sum of the source.
 fn schur_complement(scheme: &Scheme, viscous: f64) -> Inverse {
-    let (domain, square) = (scheme.domain.clone(), scheme.pressure_length().powi(2));
+    let domain = scheme.domain.clone();
+    let square = scheme.pressure_length().powi(2);
     let mut poisson = solver(scheme, Operator::POISSON);
     let mut smooth = domain.zeros(0);
     Box::new(move |source, solution| {
-        let (comm, mut total) = (&domain.comm, [source.iter().sum()]);
+        let comm = &domain.comm;
+        let mut total = [source.iter().sum()];
         comm.sum(&mut total);
         solution.copy_from_slice(source);
         if comm.is_root() {

@@ -50,7 +50,8 @@ impl Picard {
         increment: &Increment,
         linearise: bool,
     ) -> Result<[Field; 2], Failure> {
-        let (scheme, dt) = (problem.scheme, problem.dt);
+        let scheme = problem.scheme;
+        let dt = problem.dt;
         // Without diffusion, neither these nor the constraint ever change.
         let inverses = match &mut self.inverses {
             Some(inverses) if inverses.suit(problem) => inverses,
