@@ -1,5 +1,7 @@
 //! Keeps a weak field's digits from being taken by a constant, or by what the field once was.
 
+use imhd_domain::{FIELD, FLOW};
+
 use crate::{Measurements, Scheme, Solenoidal, State};
 
 /// A constant is taken out of a potential once it has cost the rest a digit.
@@ -18,8 +20,8 @@ impl Scheme {
             let largest_rest = (2.0 * energy.abs() / grid.area()).sqrt() / grid.lowest_wavenumber();
             constant.abs() > LARGEST_CONSTANT * largest_rest
         };
-        let shifts_phi = is_too_large(measurements.gauge, measurements.energies[0]);
-        let shifts_abar = is_too_large(measurements.level, measurements.energies[1]);
+        let shifts_phi = is_too_large(measurements.gauge, measurements.energies[FLOW]);
+        let shifts_abar = is_too_large(measurements.level, measurements.energies[FIELD]);
         let has_decayed = measurements.energy().abs() < DEEPEST_DECAY * state.peak_energy;
 
         if shifts_phi {

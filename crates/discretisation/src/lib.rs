@@ -38,8 +38,8 @@ mod transport;
 
 use std::rc::Rc;
 
-use imhd_domain::Domain;
-pub use imhd_domain::Order;
+pub use imhd_domain::{Axis, Order};
+use imhd_domain::{Domain, FIELD};
 
 pub use diagnostics::{Diagnostics, Measurements, Waves};
 pub use equations::{Budget, Damping, Departure, Equations, Forcing, Rates, Source, Trial};
@@ -49,7 +49,7 @@ pub use jacobian::Jacobian;
 pub use linearised::{Background, BandFactors, BandMatrix, Linearised, Profile, Shear, Wave};
 #[cfg(feature = "petsc")]
 pub use matrices::Midpoint;
-pub use operators::{Axis, Half};
+pub use operators::Half;
 pub use probes::Probed;
 pub use projection::Projection;
 pub use reduce::{dot, total};
@@ -147,7 +147,7 @@ impl Scheme {
     fn keeps_magnetic_helicity(&self) -> bool {
         let Model { form, order, rho_s, de, .. } = self.model;
         let has_no_error = (form, order) == (Form::Staggered, Order::Second) && rho_s * de == 0.0;
-        !self.domain.grid.walls || (has_no_error && self.model.damping()[1].is_none())
+        !self.domain.grid.walls || (has_no_error && self.model.damping()[FIELD].is_none())
     }
 
     fn de2(&self) -> f64 {

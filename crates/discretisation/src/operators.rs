@@ -1,16 +1,10 @@
 //! Operators on whole fields, for set-up and output. Arguments and results have current halos.
 
-use imhd_domain::{Field, Mirror, Order};
+use imhd_domain::{Axis, Field, Mirror, Order};
 use imhd_elliptic::{Operator, Points, Solver};
 
 use crate::Scheme;
 use crate::stencil::{add_curl, with_stencil};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Axis {
-    X,
-    Y,
-}
 
 /// Where a result lives: half a cell ahead of the argument with its index, or behind it.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +38,7 @@ impl Scheme {
     pub fn component(&self, potential: &Field, mean: [f64; 2], axis: Axis) -> Field {
         let (across, sign) = if axis == Axis::X { (Axis::Y, 1.0) } else { (Axis::X, -1.0) };
         let mut component = self.difference(potential, across, Half::Ahead);
-        component.apply(|difference| mean[axis as usize] + sign * difference);
+        component.apply(|difference| mean[axis] + sign * difference);
         component
     }
 

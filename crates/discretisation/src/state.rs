@@ -1,6 +1,6 @@
 //! What a step starts from, and what it solves for.
 
-use imhd_domain::Field;
+use imhd_domain::{Field, X, Y};
 
 use crate::Scheme;
 
@@ -37,7 +37,7 @@ impl State {
     /// What the uniform fields alone do to Ā in a step.
     pub(crate) fn add_uniform_emf(&mut self, dt: f64) {
         let Self { mean_v: v, mean_b: b, .. } = self;
-        self.abar_constant += dt * (v[0] * b[1] - v[1] * b[0]);
+        self.abar_constant += dt * (v[X] * b[Y] - v[Y] * b[X]);
     }
 
     pub(crate) fn fields(&mut self) -> [&mut Field; 4] {

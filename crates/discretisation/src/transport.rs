@@ -7,7 +7,7 @@
 //!
 //! All powers of K are applied in one pass, each a row behind the one before, so they stay in cache.
 
-use imhd_domain::kernel;
+use imhd_domain::{FIELD, FLOW, X, Y, kernel};
 use imhd_domain::{Field, Phase};
 use imhd_elliptic::Real;
 
@@ -68,7 +68,7 @@ impl<T: Real> Transport<T> {
     /// own row in turn, from the last down.
     pub fn row(&mut self, coefficients: &[f64], i: isize, rows: [&mut [T]; 2]) {
         let degree = self.degree() as isize;
-        let last = self.source[0].own_rows().end - 1;
+        let last = self.source[FLOW].own_rows().end - 1;
         let highest_front = if i == last { i + 2 * degree } else { i };
         for front in (i..=highest_front).rev() {
             for (stage, lead) in (0..degree).rev().enumerate() {
@@ -114,8 +114,8 @@ fn flow<T: Real, const R: usize, const Q: usize>(
     for j in 0..n {
         let start = start.at(j) + state.mean_v.into();
         let change = change.at(j);
-        x[j] = T::narrow(factors[0] * (start.x + change.x));
-        y[j] = T::narrow(factors[1] * (start.y + change.y));
+        x[j] = T::narrow(factors[X] * (start.x + change.x));
+        y[j] = T::narrow(factors[Y] * (start.y + change.y));
     }
 }
 
@@ -138,8 +138,8 @@ fn advect<T: Real, S: Rows<T>>(
     let n = omega.len();
     let [east, west, ..] = around(vx, i, n);
     let [.., north, south] = around(vy, i, n);
-    let w = around(&inner[0], i, n);
-    let start = source[0].line(i, 0, n);
+    let w = around(&inner[FLOW], i, n);
+    let start = source[FLOW].line(i, 0, n);
     for j in 0..n {
         let along_x = east[j] * w[0][j] - west[j] * w[1][j];
         omega[j] = start[j] + ratio * (along_x + (north[j] * w[2][j] - south[j] * w[3][j]));
@@ -147,8 +147,8 @@ fn advect<T: Real, S: Rows<T>>(
     let vx = vx.line(i, 0, n);
     let vy = vy.line(i, 0, n);
     let abar = &mut abar[..n];
-    let a = around(&inner[1], i, n);
-    let start = source[1].line(i, 0, n);
+    let a = around(&inner[FIELD], i, n);
+    let start = source[FIELD].line(i, 0, n);
     for j in 0..n {
         abar[j] = start[j] + ratio * (vx[j] * (a[0][j] - a[1][j]) + vy[j] * (a[2][j] - a[3][j]));
     }

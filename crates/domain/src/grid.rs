@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::Order;
+use crate::{Order, X};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
@@ -152,7 +152,7 @@ impl Grid {
 
     fn continued(&self, points: &[f64], half_steps: isize) -> f64 {
         let last = 2 * self.nx as isize;
-        let length = self.lengths()[0];
+        let length = self.lengths()[X];
         match half_steps {
             at if (0..=last).contains(&at) => points[at as usize],
             at if self.walls => {

@@ -2,7 +2,7 @@
 
 use imhd_case::{Case, Formula, Sampler};
 use imhd_discretisation::{Forcing, Scheme, Source};
-use imhd_domain::{Field, Grid};
+use imhd_domain::{Field, Grid, X};
 
 use crate::error::Result;
 use crate::random::{self, Random};
@@ -86,7 +86,7 @@ impl FormulaForce {
         start: f64,
     ) -> Result<Self> {
         let walls = if case.grid.has_walls() { &case.grid.x[..] } else { &[] };
-        let across = x.iter().map(|x| (x - grid.x0) / grid.lengths()[0]).collect();
+        let across = x.iter().map(|x| (x - grid.x0) / grid.lengths()[X]).collect();
         let x = [x, walls].concat();
         let y = Vec::from_iter((0..grid.ny).map(|j| grid.y(j as f64)));
         let mut sampler = Sampler::new(formula, x.clone(), y.clone());

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use imhd_domain::{Buffer, Domain, Order, buffer, buffer_of, kernel};
+use imhd_domain::{Buffer, Domain, Order, X, buffer, buffer_of, kernel};
 
 use crate::Real;
 use crate::modes::{Block, LANES, Lanes, block_count, eigenvalue, mode_count};
@@ -32,7 +32,8 @@ struct RowWeights<T> {
     width: T,
     per_width: T,
     /// One over the distance to the row below, and to that above.
-    slopes: [T; 2],
+    per_below: T,
+    per_above: T,
     inertia: T,
 }
 
@@ -48,12 +49,13 @@ impl<T: Real> NormAccumulator<T> {
         let row = |i: isize| RowWeights {
             width: T::narrow(grid.weight(i) / unit),
             per_width: T::narrow(unit / grid.weight(i)),
-            slopes: [i - 1, i].map(|i| T::narrow(unit / grid.half_weight(i))),
+            per_below: T::narrow(unit / grid.half_weight(i - 1)),
+            per_above: T::narrow(unit / grid.half_weight(i)),
             inertia: T::narrow(if grid.is_wall(i) { 0.0 } else { norm.inertia / (unit * unit) }),
         };
         Self {
             ny: grid.ny,
-            scale: 1.0 / (unit * grid.lengths()[0]),
+            scale: 1.0 / (unit * grid.lengths()[X]),
             constant: norm.constant * unit * unit,
             eigenvalues: buffer_of((0..block_count(grid.ny)).map(lanes)),
             rows: domain.rows().map(|i| row(i as isize)).collect(),
@@ -72,15 +74,15 @@ impl<T: Real> NormAccumulator<T> {
         }
     }
 
-    /// This rank's share of the mean square since the last call, by Parseval's identity: that of
-    /// the mean along y, and that of the rest.
-    pub fn take(&mut self) -> [f64; 2] {
+    /// This rank's share of the mean square since the last call, by Parseval's identity.
+    pub fn take(&mut self) -> f64 {
         let sums = self.sums.as_flattened();
         let copies = |mode: usize| if 2 * mode == self.ny { 1.0 } else { 2.0 };
-        let rest = (1..mode_count(self.ny)).map(|mode| copies(mode) * sums[mode].widen()).sum();
+        let rest: f64 =
+            (1..mode_count(self.ny)).map(|mode| copies(mode) * sums[mode].widen()).sum();
         let mean = sums[0].widen() + self.constant * std::mem::take(&mut self.profile);
         self.sums.fill(Lanes::default());
-        [mean, rest].map(|sum| self.scale * sum)
+        self.scale * mean + self.scale * rest
     }
 }
 
@@ -92,7 +94,9 @@ fn add_rows<T: Real>(
     spectrum: &[Block<T>],
 ) {
     let n = sums.len();
-    for (i, &RowWeights { width, per_width, slopes, inertia }) in rows.iter().enumerate() {
+    for (i, &RowWeights { width, per_width, per_below, per_above, inertia }) in
+        rows.iter().enumerate()
+    {
         let [below, middle, above] = [i, i + 1, i + 2].map(|i| &spectrum[i * n..][..n]);
         for (block, (sum, eigenvalues)) in sums.iter_mut().zip(eigenvalues).enumerate() {
             let mut total = *sum;
@@ -103,10 +107,10 @@ fn add_rows<T: Real>(
                 for l in 0..LANES {
                     let rise = above[l] - f[l];
                     let along_y = eigenvalues[l] * f[l];
-                    let bend = slopes[1] * rise - slopes[0] * (f[l] - below[l]);
+                    let bend = per_above * rise - per_below * (f[l] - below[l]);
                     let curl = along_y - per_width * bend;
                     let local = FMA.of(inertia * curl, curl, along_y * f[l]);
-                    total[l] += FMA.of(width, local, slopes[1] * rise * rise);
+                    total[l] += FMA.of(width, local, per_above * rise * rise);
                 }
             }
             *sum = total;

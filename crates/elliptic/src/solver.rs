@@ -108,13 +108,12 @@ impl<T: Real, const N: usize> Solver<T, N> {
     }
 
     /// The second pass. `sink` gets each row of the solution, in an order of the solver's choice.
-    /// Returns this rank's share of each unfiltered solution's squared norm: its mean along y, and
-    /// the rest.
+    /// Returns this rank's share of each unfiltered solution's squared norm.
     pub fn unload(
         &mut self,
         filter: Option<Filter<T, N>>,
         mut sink: impl FnMut(isize, [&[T]; N]),
-    ) -> [[f64; 2]; N] {
+    ) -> [f64; N] {
         for run in batches(0..self.domain.rows().len(), BATCHES_IN_A_RUN * self.batch) {
             // One row ahead, for the norm.
             if self.ascended <= run.end {
@@ -132,7 +131,7 @@ impl<T: Real, const N: usize> Solver<T, N> {
         }
         self.channels
             .each_mut()
-            .map(|channel| channel.norm.as_mut().map_or([0.0; 2], NormAccumulator::take))
+            .map(|channel| channel.norm.as_mut().map_or(0.0, NormAccumulator::take))
     }
 
     fn unload_batch(
@@ -226,7 +225,7 @@ fn batches(rows: Range<usize>, size: usize) -> impl DoubleEndedIterator<Item = R
 
 impl<const N: usize> Solver<f64, N> {
     /// Replaces sources by their solutions, without filling the halos. Collective.
-    pub fn solve(&mut self, mut fields: [&mut Field; N]) -> [[f64; 2]; N] {
+    pub fn solve(&mut self, mut fields: [&mut Field; N]) -> [f64; N] {
         self.load(|i, rows| {
             rows.into_iter()
                 .zip(&fields)

@@ -179,12 +179,11 @@ fn the_norm_is_that_of_the_solution() {
         let mean = domain.mean(&source);
         source.apply(|f| f - mean);
         let mut solution = source.clone();
-        let [[along_y, rest]] =
+        let mut square =
             Solver::new(&domain, Order::Second, Points::Vertices, [&[Operator::POISSON]])
                 .measuring([Norm { inertia: 0.3, constant: 0.0 }])
                 .solve([&mut solution]);
         solution.combine(&source, |x, f| x * f + 0.3 * f * f);
-        let mut square = [along_y + rest];
         domain.comm.sum(&mut square);
         assert!((square[0] - domain.mean(&solution)).abs() < 1e-13, "{square:?}");
     });

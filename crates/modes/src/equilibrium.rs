@@ -1,7 +1,7 @@
 //! The mean along y of a state, and the ways in which it may be no steady background.
 
 use imhd_discretisation::{Axis, Background, Damping, Scheme, Shear, Solenoidal};
-use imhd_domain::Field;
+use imhd_domain::{Field, Y};
 use imhd_plot::range;
 
 pub struct Equilibrium {
@@ -25,7 +25,7 @@ impl Equilibrium {
         held_current: Option<&Field>,
     ) -> Self {
         let [flow, field] = [v, b]
-            .map(|it| Shear { potential: scheme.mean_along_y(&it.potential), mean: it.mean[1] });
+            .map(|it| Shear { potential: scheme.mean_along_y(&it.potential), mean: it.mean[Y] });
         let [flow_swing, field_swing] = [&flow, &field].map(|shear| {
             let (least, most) = range(shear.values(&scheme.domain.grid));
             (most - least) / 2.0
@@ -58,7 +58,7 @@ impl Equilibrium {
 fn varying_part(scheme: &Scheme, whole: &Solenoidal, mean: &Shear) -> f64 {
     let mut rest = mean.spread(scheme).potential;
     rest.combine(&whole.potential, |mean, whole| whole - mean);
-    let [x, y] = [Axis::X, Axis::Y].map(|axis| scheme.component(&rest, [0.0; 2], axis));
+    let [x, y] = Axis::BOTH.map(|axis| scheme.component(&rest, [0.0; 2], axis));
     scheme.domain.largest(&x).max(scheme.domain.largest(&y))
 }
 

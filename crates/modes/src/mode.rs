@@ -1,5 +1,7 @@
 //! One linear mode, and how far to trust it.
 
+use imhd_domain::Unknown;
+
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
 
@@ -42,10 +44,10 @@ pub enum Verdict {
 impl Mode {
     pub(crate) fn new(k: f64, pencil: &Pencil, pair: &Eigenpair, error: f64) -> Self {
         let peak = peak(&pair.vector);
-        let [phi, a] = [0, 1].map(|unknown| {
+        let [phi, a] = Unknown::BOTH.map(|unknown| {
             pair.vector
                 .iter()
-                .skip(unknown)
+                .skip(unknown as usize)
                 .step_by(2)
                 .map(|value| value.fdiv(peak))
                 .collect::<Vec<_>>()

@@ -131,7 +131,7 @@ impl Level {
     }
 
     fn resampled(&self, scheme: Scheme) -> Self {
-        let lines = [Axis::X, Axis::Y].map(|axis| Line::of(&self.scheme.domain.grid, axis, false));
+        let lines = Axis::BOTH.map(|axis| Line::of(&self.scheme.domain.grid, axis, false));
         let resampled = |shear: &Shear| {
             let samples = scheme.resample(&lines, [false; 2], shear.potential.clone());
             Shear { potential: samples.field.values().collect(), mean: shear.mean }

@@ -1,6 +1,7 @@
 //! What every solver of the midpoint equation is given, and what it leaves.
 
 use imhd_discretisation::{Budget, Forcing, Scheme, State, Waves};
+use imhd_domain::{FIELD, FLOW};
 use imhd_elliptic::Operator;
 
 use crate::solution::Sizes;
@@ -80,7 +81,7 @@ impl Problem<'_> {
     pub fn damping_number(&self) -> f64 {
         let square = self.scheme.domain.grid.highest_wavenumber().powi(2);
         let rates = self.scheme.model.damping().map(|damping| damping.decay_rate(square));
-        self.dt.abs() / 2.0 * rates[0].max(rates[1])
+        self.dt.abs() / 2.0 * rates[FLOW].max(rates[FIELD])
     }
 
     /// How much more the energy norm weighs the roughest potential than the smoothest.

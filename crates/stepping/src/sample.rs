@@ -61,8 +61,8 @@ pub(crate) fn lattice(points: usize) -> impl ExactSizeIterator<Item = usize> {
     })
 }
 
-/// For the flow and the field: the mean square of the mean along y, and that of the rest.
-pub(crate) type Squares = [[f64; 2]; 2];
+/// The mean squares of a correction of the flow, and of one of the field.
+pub(crate) type Squares = [f64; 2];
 
 /// The energy of an increment of one potential: the mean squares of its slopes along x and along y,
 /// and of de times its curl.

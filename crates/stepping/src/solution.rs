@@ -1,6 +1,7 @@
 //! What a step of any kind changes.
 
 use imhd_discretisation::{Forcing, Measurements, Scheme, State};
+use imhd_domain::{FIELD, FLOW, Unknown};
 
 use crate::Failure;
 use crate::tuning::convergence::DECAYED;
@@ -55,18 +56,19 @@ impl Solution {
         let lowest = grid.lowest_wavenumber();
         let norm = |energy: f64| (2.0 * energy.abs() / grid.area()).sqrt();
         let forced = forcing.largest.map(|force| dt.abs() * force * lowest);
-        let own = [
-            norm(measurements.energies[0]) + forced[0],
-            norm(measurements.energies[1]) + forced[1],
-        ];
-        let fields = [0, 1].map(|k| own[k] + self.coupling() * own[1 - k]);
+        let own = Unknown::BOTH.map(|it| norm(measurements.energies[it]) + forced[it]);
+        let fields = Unknown::BOTH.map(|it| own[it] + self.coupling() * own[it.other()]);
 
         // A state that has all but decayed still carries the round-off of what it was.
         let decayed = DECAYED * norm(state.dissipated_energy);
-        let whole = (norm(measurements.diagnostics.energy()) + forced[0] + forced[1]).max(decayed);
+        let whole =
+            (norm(measurements.diagnostics.energy()) + forced[FLOW] + forced[FIELD]).max(decayed);
         let whole = if whole > 0.0 { whole } else { 1.0 };
         let constants = measurements.level.abs() * lowest;
-        let rounded = [0, 1].map(|k| fields[k] + decayed + [self.coupling(), 1.0][k] * constants);
+        let rounded = [
+            fields[FLOW] + decayed + self.coupling() * constants,
+            fields[FIELD] + decayed + constants,
+        ];
         Sizes { state: whole, fields, rounded: rounded.map(|it| if it > 0.0 { it } else { whole }) }
     }
 }

@@ -64,7 +64,7 @@ fn component<const R: usize, const Q: usize>(
         Axis::Y => (stencil.delta_x(potential), -1.0),
     };
     for j in 0..row.len() {
-        row[j] = mean[axis as usize] + sign * delta.at(j);
+        row[j] = mean[axis] + sign * delta.at(j);
     }
 }
 

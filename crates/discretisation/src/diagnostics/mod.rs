@@ -9,7 +9,7 @@ mod waves;
 
 use std::ops::Range;
 
-use imhd_domain::{Phase, Sum};
+use imhd_domain::{FIELD, FLOW, Phase, Sum, X, Y};
 
 pub(crate) use self::moments::{Moment, Moments};
 use self::waves::WaveTally;
@@ -60,7 +60,7 @@ pub struct Measurements {
 impl Measurements {
     /// Without that of the uniform fields.
     pub fn energy(&self) -> f64 {
-        self.energies[0] + self.energies[1]
+        self.energies[FLOW] + self.energies[FIELD]
     }
 }
 
@@ -95,7 +95,7 @@ impl Tally {
         let _timer = scheme.domain.timers.start(Phase::Diagnostics);
         for i in rows {
             self.moments.add(Moments::of_row(scheme, state, i));
-            let largest = [&state.current, &state.omega].map(|curl| largest_magnitude(curl.row(i)));
+            let largest = [&state.omega, &state.current].map(|curl| largest_magnitude(curl.row(i)));
             self.largest.iter_mut().zip(largest).for_each(|(most, value)| *most = most.max(value));
         }
     }
@@ -107,9 +107,9 @@ impl Tally {
         let de2 = scheme.de2();
         let _timer = domain.timers.start(Phase::Communication);
         let mut largest =
-            [self.waves.largest, [self.largest[0], self.largest[1], self.waves.along, 0.0]];
+            [self.waves.largest, [self.largest[FLOW], self.largest[FIELD], self.waves.along, 0.0]];
         domain.comm.sum_and_max(&mut sums.0, largest.as_flattened_mut());
-        let [frequencies, [max_current, max_omega, along, _]] = largest;
+        let [frequencies, [max_omega, max_current, along, _]] = largest;
 
         let level = sums.level(scheme);
         // The constants in φ and Ā would meet the round-off in the means of their curls.
@@ -118,7 +118,7 @@ impl Tally {
         let field = sums[AbarCurrent] - level * sums[Current];
         let cross_helicity = sums[AbarOmega] - level * sums[Omega];
         let thermal_energy = scheme.model.rho_s.powi(2) * sums[OmegaOmega] / 2.0;
-        let uniform = |a: [f64; 2], b: [f64; 2]| (a[0] * b[0] + a[1] * b[1]) * domain.grid.area();
+        let uniform = |a: [f64; 2], b: [f64; 2]| (a[X] * b[X] + a[Y] * b[Y]) * domain.grid.area();
         let constant = state.abar_constant;
         let abar_squared = sums[AbarAbar] + constant * (2.0 * sums[Abar] + constant * sums[Area]);
         let abar_current = sums[AbarCurrent] + constant * sums[Current];

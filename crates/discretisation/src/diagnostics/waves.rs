@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use imhd_domain::{Field, kernel};
+use imhd_domain::{FIELD, FLOW, Field, Unknown, X, Y, kernel};
 
 use crate::reduce::{larger, total};
 use crate::stencil::{Stencil, with_stencil};
@@ -30,8 +30,10 @@ pub(super) struct WaveTally {
     /// φ and Ā averaged along y, from the last row that a difference reaches on.
     means: Vec<[f64; 2]>,
     profile: Vec<[f64; 2]>,
-    /// The row's weight, and the highest frequency per unit of v and of b, along x and y.
-    wavenumbers: (f64, [[f64; 2]; 2]),
+    /// That of the last row.
+    weight: f64,
+    /// The highest frequency there per unit of v and of b, along x and y.
+    wavenumbers: [[f64; 2]; 2],
     /// The three frequencies of `Waves`, and the speed across the profile.
     pub largest: [f64; 4],
     /// The speed along it.
@@ -45,19 +47,20 @@ impl WaveTally {
 
     pub fn add(&mut self, scheme: &Scheme, state: &State, i: isize) {
         let weight = scheme.domain.grid.weight(scheme.domain.rows().start as isize + i);
-        if self.wavenumbers.0 != weight {
-            self.wavenumbers = (weight, wavenumbers(scheme, weight));
+        if self.weight != weight {
+            self.weight = weight;
+            self.wavenumbers = wavenumbers(scheme, weight);
         }
         let profile =
             if self.finds_profile { self.next_profile(scheme, state, i) } else { [0.0; 2] };
-        let wavenumbers = self.wavenumbers.1;
+        let wavenumbers = self.wavenumbers;
         let mut found = with_stencil!(scheme, |s| match self.finds_profile {
             true => fastest_in_row::<_, _, true>(s, state, wavenumbers, profile, i),
             false => fastest_in_row::<_, _, false>(s, state, wavenumbers, profile, i),
         });
         if scheme.model.rho_s > 0.0 {
             let drift = |curl, k| with_stencil!(scheme, |s| fastest_drift(s, curl, k, i));
-            let mut rate = scheme.model.rho_s.powi(2) * drift(&state.omega, wavenumbers[0]);
+            let mut rate = scheme.model.rho_s.powi(2) * drift(&state.omega, wavenumbers[FLOW]);
             if scheme.model.form == Form::Staggered && scheme.model.de > 0.0 {
                 // On a zigzag its fluxes miss Leibniz's rule by this factor: 1, 5/3 or 11/5. The
                 // waves then feel the field √(b (b + miss de² ∇J)).
@@ -68,13 +71,14 @@ impl WaveTally {
                     .iter()
                     .zip(1..)
                     .map(|(w, k)| 2.0 * f64::from(k) * w.abs());
-                rate +=
-                    miss.sum::<f64>() / 2.0 * scheme.de2() * drift(&state.current, wavenumbers[1]);
+                rate += miss.sum::<f64>() / 2.0
+                    * scheme.de2()
+                    * drift(&state.current, wavenumbers[FIELD]);
             }
             found[..2].iter_mut().for_each(|sum| *sum += rate);
         }
         self.largest.iter_mut().zip(found).for_each(|(most, value)| *most = most.max(value));
-        self.along = self.along.max(profile[0].abs() + profile[1].abs());
+        self.along = self.along.max(profile[FLOW].abs() + profile[FIELD].abs());
         self.profile.push(profile);
     }
 
@@ -85,12 +89,12 @@ impl WaveTally {
         let top = state.phi.own_rows().end - 1 + reach;
         let new_rows = (i - reach..=top - self.means.len() as isize).rev();
         self.means.extend(new_rows.map(|i| [mean(&state.phi, i), mean(&state.abar, i)]));
-        let slope = |field: usize| {
+        let slope = |field: Unknown| {
             let at = |k: isize| self.means[(top - i - k) as usize][field];
             let weights = (1..).zip(scheme.model.order.central());
-            weights.map(|(k, weight)| weight * (at(k) - at(-k))).sum::<f64>() / self.wavenumbers.0
+            weights.map(|(k, weight)| weight * (at(k) - at(-k))).sum::<f64>() / self.weight
         };
-        [state.mean_v[1] - slope(0), state.mean_b[1] - slope(1)]
+        [state.mean_v[Y] - slope(FLOW), state.mean_b[Y] - slope(FIELD)]
     }
 
     /// From `largest` and `along` over all ranks.
@@ -112,7 +116,7 @@ fn wavenumbers(scheme: &Scheme, weight: f64) -> [[f64; 2]; 2] {
     // Inertia slows the short Alfvén waves, and ρs speeds them up, however they are directed.
     let speed =
         |k: f64| ((1.0 + (model.rho_s * k).powi(2)) / (1.0 + (model.de * k).powi(2))).sqrt();
-    let shortest = || model.order.staggered_symbol(PI) * (1.0 / widths[0]).hypot(1.0 / widths[1]);
+    let shortest = || model.order.staggered_symbol(PI) * (1.0 / widths[X]).hypot(1.0 / widths[Y]);
     [advective, advective.map(|k| k * speed(if model.rho_s > model.de { shortest() } else { k }))]
 }
 
@@ -128,15 +132,15 @@ fn fastest_in_row<const R: usize, const Q: usize, const HAS_PROFILE: bool>(
     let stencil = stencil.on_row(FMA, i, n);
     let v = stencil.field(&state.phi);
     let b = stencil.field(&state.abar);
-    let profile = [profile[0] * advective[1], profile[1] * alfven[1]];
+    let profile = [profile[FLOW] * advective[Y], profile[FIELD] * alfven[Y]];
     let [mut whole, mut rest, mut magnetic, mut across] = [0; 4];
     for j in 0..n {
         let v = v.at(j) + state.mean_v.into();
         let b = b.at(j) + state.mean_b.into();
-        let vx = v.x * advective[0];
-        let vy = v.y * advective[1];
-        let bx = b.x * alfven[0];
-        let by = b.y * alfven[1];
+        let vx = v.x * advective[X];
+        let vy = v.y * advective[Y];
+        let bx = b.x * alfven[X];
+        let by = b.y * alfven[Y];
         // The waves of v + b and of v − b.
         let plus = (vx + bx).abs() + (vy + by).abs();
         let minus = (vx - bx).abs() + (vy - by).abs();
@@ -144,7 +148,7 @@ fn fastest_in_row<const R: usize, const Q: usize, const HAS_PROFILE: bool>(
         magnetic = larger(magnetic, bx.abs() + by.abs());
         if HAS_PROFILE {
             across = larger(across, v.x.abs() + b.x.abs());
-            let along = (vy - profile[0]).abs() + (by - profile[1]).abs();
+            let along = (vy - profile[FLOW]).abs() + (by - profile[FIELD]).abs();
             rest = larger(rest, vx.abs() + bx.abs() + along);
         }
     }

@@ -1,6 +1,6 @@
 //! External forces: −L fφ in the rate of ω, and fA in that of Ā.
 
-use imhd_domain::{Field, Phase};
+use imhd_domain::{FIELD, FLOW, Field, Phase};
 
 use crate::Scheme;
 use crate::reduce::largest_magnitude;
@@ -73,12 +73,12 @@ impl Forcing {
 
     /// Row i of what they add to the flow's rate.
     pub(super) fn on_flow(&self, i: isize) -> Option<&[f64]> {
-        self.forces[0].as_ref().map(|force| force.row(i))
+        self.forces[FLOW].as_ref().map(|force| force.row(i))
     }
 
     /// Row i of what they add to the rate of Ā.
     pub(super) fn on_field(&self, i: isize) -> Option<&[f64]> {
-        self.forces[1].as_ref().map(|force| force.row(i))
+        self.forces[FIELD].as_ref().map(|force| force.row(i))
     }
 }
 

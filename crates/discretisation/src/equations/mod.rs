@@ -21,7 +21,7 @@ mod rates;
 mod staggered;
 mod window;
 
-use imhd_domain::{Buffer, Field, buffer};
+use imhd_domain::{Buffer, FIELD, FLOW, Field, buffer};
 use imhd_elliptic::Operator;
 
 use self::arakawa::Brackets;
@@ -76,7 +76,7 @@ pub struct Equations {
 impl Equations {
     /// With all of the flow's terms in the rate of ω.
     pub fn new(scheme: &Scheme) -> Self {
-        Self::with_flow_damping(scheme, scheme.model.damping()[0].coefficients, false)
+        Self::with_flow_damping(scheme, scheme.model.damping()[FLOW].coefficients, false)
     }
 
     /// With the flow's damping and force in the rate of φ. That gains nothing with de or ρs, where
@@ -86,7 +86,7 @@ impl Equations {
             return Self::new(scheme);
         }
         forcing.drive_stream_function();
-        let [_drag, viscosity, hyperviscosity] = scheme.model.damping()[0].coefficients.0;
+        let [_drag, viscosity, hyperviscosity] = scheme.model.damping()[FLOW].coefficients.0;
         Self::with_flow_damping(scheme, Operator([viscosity, hyperviscosity, 0.0]), true)
     }
 
@@ -104,7 +104,7 @@ impl Equations {
         };
         abar_brackets.push((-(model.rho_s * model.de).powi(2), Omega, Current));
         let flow_damper = Damper::new(scheme, of_omega);
-        let field_damper = Damper::new(scheme, model.damping()[1].coefficients);
+        let field_damper = Damper::new(scheme, model.damping()[FIELD].coefficients);
         let dampers = flow_damper.iter().chain(&field_damper);
         let reach = dampers.map(|it| it.reach(scheme)).fold(scheme.difference_reach(), usize::max);
 

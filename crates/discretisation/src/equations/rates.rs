@@ -1,6 +1,6 @@
 //! The rates in one row, and what the integrators make of them.
 
-use imhd_domain::kernel;
+use imhd_domain::{FIELD, FLOW, kernel};
 use imhd_elliptic::Real;
 
 use super::window::Window;
@@ -26,7 +26,7 @@ impl Rates<'_, '_> {
         let n = omega.len();
         let curls = [state.omega.row(i), self.fields.omega.line(i, 0, n)];
         let change = Difference { potential: (0.0, curls[0]), curl: (1.0, curls) };
-        subtract_change(self.omega, dt / 2.0, change, scales[0], omega);
+        subtract_change(self.omega, dt / 2.0, change, scales[FLOW], omega);
 
         // The rounded Ā is left out: without inertia, the energy norm magnifies its error by 1/h.
         let curls = [state.current.row(i), self.fields.current.line(i, 0, n)];
@@ -35,7 +35,7 @@ impl Rates<'_, '_> {
             _ => (0.0, curls[0]),
         };
         let change = Difference { potential, curl: (self.de2, curls) };
-        subtract_change(self.abar, dt / 2.0, change, scales[1], abar);
+        subtract_change(self.abar, dt / 2.0, change, scales[FIELD], abar);
     }
 }
 

@@ -46,8 +46,14 @@ impl Window {
     /// Makes the rows that the rates at the cursor need.
     pub fn load(&mut self, scheme: &Scheme, state: &State, change: Option<&Increment>, at: Cursor) {
         let rho2 = scheme.model.rho_s.powi(2);
-        let flow = Pair { start: [&state.phi, &state.omega], curl_shares: [rho2, rho2] };
-        let field = Pair { start: [&state.abar, &state.current], curl_shares: [0.0, scheme.de2()] };
+        let flow =
+            Pair { potential: &state.phi, curl: &state.omega, of_curl: rho2, of_change: rho2 };
+        let field = Pair {
+            potential: &state.abar,
+            curl: &state.current,
+            of_curl: 0.0,
+            of_change: scheme.de2(),
+        };
         for i in at.entering_slab(self.lead, self.reach) {
             flow.load(scheme, change.map(|it| &it.phi), i, &mut self.phi, &mut self.omega);
             field.load(scheme, change.map(|it| &it.a), i, &mut self.abar, &mut self.current);
@@ -67,9 +73,11 @@ impl Window {
 
 /// A potential and its curl: (Φ, ω) or (Ā, J).
 struct Pair<'a> {
-    start: [&'a Field; 2],
+    potential: &'a Field,
+    curl: &'a Field,
     /// How much of the curl at the start, and of its change, is to be added to the potential.
-    curl_shares: [f64; 2],
+    of_curl: f64,
+    of_change: f64,
 }
 
 impl Pair<'_> {
@@ -88,8 +96,8 @@ impl Pair<'_> {
                     with_stencil!(scheme, |s| add_change(s, self, change, i, sum, curl))
                 }
                 None => {
-                    curl.copy_from_slice(self.start[1].row(i));
-                    add_multiple(self.start[0].row(i), self.curl_shares[0], curl, sum);
+                    curl.copy_from_slice(self.curl.row(i));
+                    add_multiple(self.potential.row(i), self.of_curl, curl, sum);
                 }
             });
         });
@@ -99,7 +107,7 @@ impl Pair<'_> {
 #[kernel]
 fn add_change<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
-    &Pair { start, curl_shares }: &Pair,
+    &Pair { potential: start_potential, curl: start_curl, of_curl, of_change }: &Pair,
     change: &Field,
     i: isize,
     potential: &mut [f64],
@@ -107,15 +115,15 @@ fn add_change<const R: usize, const Q: usize>(
 ) {
     let n = potential.len();
     let stencil = stencil.on_row(FMA, i, n);
-    let start_potential = stencil.values(start[0]);
-    let start_curl = stencil.values(start[1]);
+    let start_potential = stencil.values(start_potential);
+    let start_curl = stencil.values(start_curl);
     let change = stencil.curl(change);
     let curl = &mut curl[..n];
     change.for_each(
         #[inline(always)]
         |j, curl_change| {
-            let start = FMA.of(curl_shares[0], start_curl[j], start_potential[j]);
-            potential[j] = start + FMA.of(curl_shares[1], curl_change, change.centre[j]);
+            let start = FMA.of(of_curl, start_curl[j], start_potential[j]);
+            potential[j] = start + FMA.of(of_change, curl_change, change.centre[j]);
             curl[j] = start_curl[j] + curl_change;
         },
     );

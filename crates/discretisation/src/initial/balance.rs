@@ -1,6 +1,6 @@
 //! How far a magnetic field is from an equilibrium, in which J is constant along the field lines.
 
-use imhd_domain::Field;
+use imhd_domain::{Field, X, Y};
 
 use super::Solenoidal;
 use crate::{Model, Order, Scheme};
@@ -25,24 +25,26 @@ impl Solenoidal {
 
         // The differences are undivided: the cell's area is a factor of both terms.
         let mut sums = [0.0; 2];
+        let [of_sum, of_terms] = &mut sums;
         let mut largest = [0.0_f64; 2];
         for (local, i) in (0..).zip(domain.rows()) {
             let width = grid.weight(i as isize);
             for j in 0..grid.ny {
                 let [ax, ay] = slopes(&potential, local, j);
                 let [jx, jy] = slopes(&curl, local, j);
-                let bx = self.mean[0] * grid.hy + ay;
-                let by = self.mean[1] * width - ax;
-                sums[0] += (bx * jx + by * jy).powi(2) / width;
-                sums[1] += ((bx * jx).abs() + (by * jy).abs()).powi(2) / width;
-                largest = [largest[0].max(bx.abs()), largest[1].max(by.abs())];
+                let bx = self.mean[X] * grid.hy + ay;
+                let by = self.mean[Y] * width - ax;
+                *of_sum += (bx * jx + by * jy).powi(2) / width;
+                *of_terms += ((bx * jx).abs() + (by * jy).abs()).powi(2) / width;
+                largest = [largest[X].max(bx.abs()), largest[Y].max(by.abs())];
             }
         }
         domain.comm.sum_and_max(&mut sums, &mut largest);
         let noise = ROUND_OFF * domain.largest(&potential);
         let is_straight = largest.iter().any(|&component| component <= noise);
         let is_uniform = domain.largest(&curl) * grid.hx.min(grid.hy).powi(2) <= noise;
-        if is_straight || is_uniform || sums[1] == 0.0 { 0.0 } else { (sums[0] / sums[1]).sqrt() }
+        let [of_sum, of_terms] = sums;
+        if is_straight || is_uniform || of_terms == 0.0 { 0.0 } else { (of_sum / of_terms).sqrt() }
     }
 }
 
@@ -50,8 +52,8 @@ impl Solenoidal {
 fn slopes(field: &Field, i: isize, j: usize) -> [f64; 2] {
     let mut slopes = [0.0; 2];
     for (k, weight) in (1..).zip(Order::Sixth.central()) {
-        slopes[0] += weight * (field.row(i + k)[j] - field.row(i - k)[j]);
-        slopes[1] += weight * (field.shifted_row(i, k)[j] - field.shifted_row(i, -k)[j]);
+        slopes[X] += weight * (field.row(i + k)[j] - field.row(i - k)[j]);
+        slopes[Y] += weight * (field.shifted_row(i, k)[j] - field.shifted_row(i, -k)[j]);
     }
     slopes
 }

@@ -3,7 +3,7 @@
 mod balance;
 mod walls;
 
-use imhd_domain::{Field, Mirror, Sum};
+use imhd_domain::{Field, Mirror, Sum, Y};
 
 use crate::{Axis, Samples, Scheme, State};
 
@@ -30,7 +30,7 @@ impl Solenoidal {
     pub fn from_samples(scheme: &Scheme, samples: Samples, mut mean: [f64; 2]) -> Self {
         let Samples { field: mut potential, walls } = samples;
         if let Some(walls) = &walls {
-            mean[1] += walls::fit(&scheme.domain, &mut potential, walls);
+            mean[Y] += walls::fit(&scheme.domain, &mut potential, walls);
         }
         Self::from_potential(scheme, potential, mean)
     }
@@ -57,7 +57,7 @@ impl Solenoidal {
             let may_have_mean = axis == Axis::Y || (grid.is_uniform() && !grid.walls);
             let mean = if may_have_mean { domain.mean(&rest) } else { 0.0 };
             squares[0] += rest.values().map(|value| (value - mean).powi(2)).sum::<Sum>().value();
-            field.mean[axis as usize] = mean;
+            field.mean[axis] = mean;
         }
         domain.comm.sum(&mut squares);
         (field, (squares[0] / grid.cells() as f64).sqrt())
@@ -66,7 +66,7 @@ impl Solenoidal {
     pub fn add(&mut self, other: &Self) {
         self.potential.combine(&other.potential, |a, b| a + b);
         self.curl.combine(&other.curl, |a, b| a + b);
-        self.mean = [0, 1].map(|axis| self.mean[axis] + other.mean[axis]);
+        self.mean = Axis::BOTH.map(|axis| self.mean[axis] + other.mean[axis]);
     }
 
     /// Drops the Fourier modes above those given for x and y.

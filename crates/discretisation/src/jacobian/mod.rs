@@ -8,7 +8,7 @@ mod pattern;
 #[cfg(test)]
 mod tests;
 
-use imhd_domain::{Field, Partition};
+use imhd_domain::{FIELD, FLOW, Field, Partition};
 use imhd_petsc::{Error, Matrix};
 
 use self::pattern::Coupling;
@@ -143,7 +143,8 @@ fn response(equations: &mut Equations, state: &State, mut change: Increment, dt:
         for i in state.phi.own_rows().rev() {
             equations.rates(trial, i).write_residual(dt, [weight; 2], [&mut omega, &mut abar]);
             for (j, sum) in packed[i as usize * ny..][..ny].iter_mut().enumerate() {
-                *sum = [sum[0] + omega[j], sum[1] + abar[j]];
+                sum[FLOW] += omega[j];
+                sum[FIELD] += abar[j];
             }
         }
         change.fields().into_iter().for_each(|field| field.apply(|value| -value));

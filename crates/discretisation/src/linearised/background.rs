@@ -1,6 +1,6 @@
 //! The state about which the equations are linearised.
 
-use imhd_domain::{Field, Grid};
+use imhd_domain::{Field, Grid, Y};
 
 use crate::reduce::total;
 use crate::{Scheme, Solenoidal, State};
@@ -49,8 +49,8 @@ impl Background {
         let phi = profile.iter().map(|&[phi, ..]| phi);
         let a = profile.iter().map(|&[.., abar, current]| abar - scheme.de2() * current);
         Self {
-            flow: Shear { potential: phi.collect(), mean: state.mean_v[1] },
-            field: Shear { potential: a.collect(), mean: state.mean_b[1] },
+            flow: Shear { potential: phi.collect(), mean: state.mean_v[Y] },
+            field: Shear { potential: a.collect(), mean: state.mean_b[Y] },
         }
     }
 

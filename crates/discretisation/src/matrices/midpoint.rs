@@ -1,6 +1,6 @@
 //! The paper's equations in their seven unknowns: the sources of its linear systems.
 
-use imhd_domain::Field;
+use imhd_domain::{Field, X, Y};
 
 use crate::{Axis, Half, Increment, Scheme, State};
 
@@ -83,8 +83,8 @@ impl<'a> Midpoint<'a> {
     pub fn induction_residual(&self) -> (Vec<f64>, f64) {
         let Self { scheme, v: [vx, vy], varying_v, varying_b: [bx, by], .. } = self;
         let [mean_bx, mean_by] = self.state.mean_b;
-        let emf = plus(cross([vx, by], [vy, bx]), mean_by, &varying_v[0]);
-        let emf = plus(emf, -mean_bx, &varying_v[1]);
+        let emf = plus(cross([vx, by], [vy, bx]), mean_by, &varying_v[X]);
+        let emf = plus(emf, -mean_bx, &varying_v[Y]);
         let resistivity = scheme.model.resistivity;
         let mut residual = plus(emf, -resistivity, &self.current);
         if let Some(held) = &self.state.held_current {

@@ -50,7 +50,7 @@ impl Scheme {
 
     /// mean + (δy, −δx) of a potential, on the edges.
     pub fn on_edges(&self, potential: &Field, mean: [f64; 2]) -> [Field; 2] {
-        [Axis::X, Axis::Y].map(|axis| self.component(potential, mean, axis))
+        Axis::BOTH.map(|axis| self.component(potential, mean, axis))
     }
 
     /// (⟨Fx⟩y, ⟨Fy⟩x) of a field on the edges.

@@ -1,6 +1,6 @@
 //! From stencils to the entries of a matrix.
 
-use imhd_domain::{Field, Grid};
+use imhd_domain::{Field, Grid, X, Y};
 use imhd_petsc::{Entries, Error, Matrix};
 
 use crate::Scheme;
@@ -34,18 +34,18 @@ impl Rows<'_> {
     #[inline]
     pub fn add_stencil(&mut self, equation: usize, factor: f64, centre: Offset, terms: &[Term]) {
         for &(unknown, [di, dj], weight) in terms {
-            self.add(equation, (unknown, [centre[0] + di, centre[1] + dj], factor * weight));
+            self.add(equation, (unknown, [centre[X] + di, centre[Y] + dj], factor * weight));
         }
     }
 
     #[inline]
     pub fn value(&self, field: &Field, [di, dj]: Offset) -> f64 {
-        field.shifted_row(self.local_row + di, dj)[self.point[1]]
+        field.shifted_row(self.local_row + di, dj)[self.point[Y]]
     }
 
     /// The global index along x.
     pub fn row(&self) -> isize {
-        self.point[0] as isize
+        self.point[X] as isize
     }
 
     pub fn is_origin(&self) -> bool {

@@ -2,6 +2,8 @@
 
 use std::array::from_fn;
 
+use imhd_domain::{FIELD, FLOW, Unknown};
+
 /// φ and A, each as a sum of three shapes: φ, A, and the one that keeps the magnetic helicity.
 pub(super) type Mix = [[f64; 3]; 2];
 
@@ -28,17 +30,21 @@ impl Products {
 
     /// What to add to the state.
     pub fn least_change(&self, [energy, cross_helicity]: [f64; 2]) -> Mix {
-        let [phi, a] = [0, 1].map(|k| -self.helicities[k] / self.helicities[2]);
+        let [of_phi, of_a, of_shape] = self.helicities;
+        let phi = -of_phi / of_shape;
+        let a = -of_a / of_shape;
         let zero = [0.0; 3];
         let own = UNMIXED;
         let directions =
-            [[own[0], zero], [zero, [0.0, 1.0, a]], [own[1], zero], [zero, [1.0, 0.0, phi]]];
+            [[own[FLOW], zero], [zero, [0.0, 1.0, a]], [own[FIELD], zero], [zero, [1.0, 0.0, phi]]];
         let basis = self.orthonormal(&directions);
         let mut change = [zero; 2];
         for _ in 0..NEWTON_STEPS {
             let now = add(UNMIXED, 1.0, change);
             let energy_slope = |towards: Mix| self.dot(now, towards);
-            let cross_slope = |to: Mix| self.form(1, now[0], to[1]) + self.form(1, to[0], now[1]);
+            let cross_slope = |to: Mix| {
+                self.form(FIELD, now[FLOW], to[FIELD]) + self.form(FIELD, to[FLOW], now[FIELD])
+            };
             let slopes: [&dyn Fn(Mix) -> f64; 2] = [&energy_slope, &cross_slope];
             let missing =
                 [energy - energy_slope(now) / 2.0, cross_helicity - cross_slope(now) / 2.0];
@@ -68,10 +74,10 @@ impl Products {
     }
 
     fn dot(&self, first: Mix, second: Mix) -> f64 {
-        self.form(0, first[0], second[0]) + self.form(1, first[1], second[1])
+        self.form(FLOW, first[FLOW], second[FLOW]) + self.form(FIELD, first[FIELD], second[FIELD])
     }
 
-    fn form(&self, metric: usize, first: [f64; 3], second: [f64; 3]) -> f64 {
+    fn form(&self, metric: Unknown, first: [f64; 3], second: [f64; 3]) -> f64 {
         let term = |k: usize| first[k / 3] * self.metrics[metric][k / 3][k % 3] * second[k % 3];
         (0..9).map(term).sum()
     }

@@ -9,7 +9,7 @@ mod least_change;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-use imhd_domain::{Field, Phase, Sum, kernel};
+use imhd_domain::{Field, Phase, Sum, X, kernel};
 
 use self::least_change::{Mix, Products};
 use crate::diagnostics::{Moment, Moments, Tally};
@@ -51,7 +51,7 @@ impl Projection {
         let mut line = scheme.clone();
         line.domain.grid.ny = 1;
         let domain = &line.domain;
-        let sine = |i: usize| (PI * (grid.x(i as f64) - grid.x0) / grid.lengths()[0]).sin();
+        let sine = |i: usize| (PI * (grid.x(i as f64) - grid.x0) / grid.lengths()[X]).sin();
         let mut shape =
             domain.sample(scheme.reach(), |i, _| if grid.walls { sine(i) } else { 1.0 });
         domain.exchange(&mut [&mut shape]);
@@ -163,7 +163,7 @@ impl Projection {
 #[kernel]
 fn mix_row(
     &[of_flow, of_field]: &Mix,
-    shape: [f64; 2],
+    [shape, shape_curl]: [f64; 2],
     [level, de2]: [f64; 2],
     phi: &mut [f64],
     omega: &mut [f64],
@@ -177,8 +177,8 @@ fn mix_row(
     let blend =
         |mix: [f64; 3], [p, a, g]: [f64; 3]| FMA.of(mix[0], p, FMA.of(mix[1], a, mix[2] * g));
     for j in 0..n {
-        let potentials = [phi[j], (abar[j] - level) - de2 * current[j], shape[0]];
-        let curls = [omega[j], current[j], shape[1]];
+        let potentials = [phi[j], (abar[j] - level) - de2 * current[j], shape];
+        let curls = [omega[j], current[j], shape_curl];
         phi[j] += blend(of_flow, potentials);
         omega[j] += blend(of_flow, curls);
         abar[j] += FMA.of(de2, blend(of_field, curls), blend(of_field, potentials));

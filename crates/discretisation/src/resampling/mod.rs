@@ -5,7 +5,7 @@ mod fourier;
 mod line;
 mod polynomial;
 
-use imhd_domain::{Field, Grid, Partition};
+use imhd_domain::{Field, Grid, Partition, X};
 
 use crate::{Axis, Scheme};
 use fourier::Fourier;
@@ -106,18 +106,17 @@ impl Scheme {
     /// Takes this rank's share of the rows on the lines `from`, as `Partition` deals them, to the
     /// vertices, or to the points half a cell ahead along the axes that are `staggered`.
     pub fn resample(&self, from: &[Line; 2], staggered: [bool; 2], rows: Vec<f64>) -> Samples {
-        let to =
-            [Axis::X, Axis::Y].map(|it| Line::of(&self.domain.grid, it, staggered[it as usize]));
-        let along = [0, 1].map(|axis| Resampling::new(&from[axis], &to[axis]));
+        let to = Axis::BOTH.map(|it| Line::of(&self.domain.grid, it, staggered[it as usize]));
+        let along = Axis::BOTH.map(|axis| Resampling::new(&from[axis], &to[axis]));
         let lengths = from.each_ref().map(|line| line.points().len());
-        self.resample_with(&along, lengths, matches!(to[0].ends(), Ends::Walls(_)), rows)
+        self.resample_with(&along, lengths, matches!(to[X].ends(), Ends::Walls(_)), rows)
     }
 
     /// Drops the Fourier modes above those given for x and y. Only y may be given between walls or
     /// on a stretched grid.
     pub(crate) fn truncate(&self, field: &Field, max_modes: [Option<usize>; 2]) -> Field {
         let lengths = [self.domain.grid.nx, self.domain.grid.ny];
-        let along = [0, 1].map(|axis| match (lengths[axis], max_modes[axis]) {
+        let along = Axis::BOTH.map(|axis| match (lengths[axis], max_modes[axis]) {
             (n, Some(mode)) if mode < n / 2 => Resampling::Fourier(Fourier::new(n, n, 0.0, mode)),
             (n, _) => Resampling::Pick((0..n).collect()),
         });

@@ -3,7 +3,7 @@
 //! A thin layer can grow from a seed that is far too weak to show in the state. It shows in the
 //! change, or, if the background changes too, in the part of that which varies along one axis.
 
-use imhd_domain::{Field, Phase, buffer, kernel};
+use imhd_domain::{Axis, Field, Phase, X, Y, buffer, kernel};
 
 use super::measure_weights;
 use super::variation::{Ranges, Variation};
@@ -34,7 +34,7 @@ impl Scheme {
         // As in `curl_scales`, a weak field counts by itself and a weak flow does not.
         let of_flow = flow.grid_scale(ROUND_OFF * (phi + abar), field.curl);
         let of_field = field.grid_scale(ROUND_OFF * abar, field.curl);
-        [0, 1].map(|axis| of_flow[axis].max(of_field[axis]))
+        Axis::BOTH.map(|axis| of_flow[axis].max(of_field[axis]))
     }
 
     fn changed(&self, potentials: [&Field; 2], curls: [&Field; 2]) -> Changed {
@@ -70,9 +70,9 @@ impl Changed {
     /// as far as they stand above the `noise` in the potential. A part of the curl is weighed against
     /// itself, or against that of `at_least`.
     fn grid_scale(&self, noise: f64, at_least: Variation) -> [f64; 2] {
-        let parts = |it: Variation| [it.whole, it.along[0], it.along[1]];
+        let parts = |it: Variation| [it.whole, it.along[X], it.along[Y]];
         let is_real = self.potential.along.map(|size| size > noise);
-        let is_real = [is_real[0] || is_real[1], is_real[0], is_real[1]];
+        let is_real = [is_real[X] || is_real[Y], is_real[X], is_real[Y]];
         self.differences.map(|difference| {
             let measure =
                 |k: usize| parts(difference)[k] / parts(self.curl)[k].max(parts(at_least)[k]);

@@ -7,7 +7,7 @@
 mod change;
 mod variation;
 
-use imhd_domain::{Field, Phase, kernel};
+use imhd_domain::{Axis, Field, Phase, X, Y, kernel};
 
 pub use self::variation::Variation;
 use crate::reduce::larger;
@@ -26,7 +26,7 @@ impl Scheme {
         let scales = self.curl_scales(state, diagnostics);
         for (curl, scale) in [&state.omega, &state.current].into_iter().zip(scales) {
             let differences = with_stencil!(self, |s| largest_differences(s, curl));
-            largest = [0, 1].map(|axis| largest[axis].max(differences[axis] / scale));
+            largest = Axis::BOTH.map(|axis| largest[axis].max(differences[axis] / scale));
         }
         let _timer = self.domain.timers.start(Phase::Communication);
         self.domain.comm.max(&mut largest);
@@ -83,8 +83,8 @@ fn largest_differences<const R: usize, const Q: usize>(
         let along_x = stencil.dx(field);
         let along_y = stencil.dy(field);
         for j in 0..centre.len() {
-            largest[0] = larger(largest[0], FMA.of(own, centre[j], along_x.sum_at(pairs, j)));
-            largest[1] = larger(largest[1], FMA.of(own, centre[j], along_y.sum_at(pairs, j)));
+            largest[X] = larger(largest[X], FMA.of(own, centre[j], along_x.sum_at(pairs, j)));
+            largest[Y] = larger(largest[Y], FMA.of(own, centre[j], along_y.sum_at(pairs, j)));
         }
     }
     largest.map(|bits| f64::from_bits(bits as u64))

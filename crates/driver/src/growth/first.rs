@@ -2,7 +2,7 @@
 
 use imhd_case::Case;
 use imhd_discretisation::{Axis, Regridded, Scheme, State};
-use imhd_domain::Field;
+use imhd_domain::{Field, X, Y};
 
 use super::{Size, ladders, size_of};
 use crate::error::Result;
@@ -28,26 +28,26 @@ pub fn first_grid(case: &Case, finest: Scheme, state: State, time: f64) -> Resul
     let mut size = size_for_waves(case, &finest, potentials, [0; 2]);
 
     let [phi, a] = [&state.phi, &a].map(|potential| finest.variation(potential));
-    let along = [0, 1].map(|axis| phi.along[axis].max(a.along[axis]));
-    let background = usize::from(along[1] > along[0]);
-    let perturbation = along[1 - background] / along[background];
+    let along = Axis::BOTH.map(|axis| phi.along[axis].max(a.along[axis]));
+    let background = if along[Y] > along[X] { Y } else { X };
+    let perturbation = along[background.other()] / along[background];
 
     let ladders = ladders(case);
     while size != size_of(&finest) {
         let scheme = setup::scheme_of_size(case, &finest.domain, size);
         // So few cells may not follow the spacing formula at all.
         if scheme.domain.grid.finest() <= 0.0 {
-            size[0] = ladders[0].at_least(size[0] as f64 + 1.0);
+            size[X] = ladders[X].at_least(size[X] as f64 + 1.0);
             continue;
         }
         let Regridded { state, disturbance } = scheme.regrid(&finest, &state);
         let roughness = scheme.grid_scale(&state, &scheme.measure(&state).diagnostics);
-        let mut excess = [0, 1].map(|axis| ladders[axis].excess(size[axis], roughness[axis]));
+        let mut excess = Axis::BOTH.map(|axis| ladders[axis].excess(size[axis], roughness[axis]));
         if perturbation > ROUND_OFF {
             let too_large = disturbance / (LARGEST_DISTURBANCE * perturbation);
             excess[background] = excess[background].max(too_large);
         }
-        let grown = [0, 1].map(|axis| ladders[axis].grown(size[axis], excess[axis]));
+        let grown = Axis::BOTH.map(|axis| ladders[axis].grown(size[axis], excess[axis]));
         if std::mem::replace(&mut size, grown) == grown {
             return Ok((scheme, state));
         }
@@ -63,9 +63,7 @@ pub(super) fn size_for_waves<'a>(
     mut size: Size,
 ) -> Size {
     for potential in potentials {
-        for ((axis, ladder), cells) in
-            [Axis::X, Axis::Y].into_iter().zip(ladders(case)).zip(&mut size)
-        {
+        for ((axis, ladder), cells) in Axis::BOTH.into_iter().zip(ladders(case)).zip(&mut size) {
             if *cells < ladder.finest {
                 let needed = CELLS_PER_WAVE * finest.most_waves(potential, axis);
                 *cells = ladder.at_least(needed).max(*cells);

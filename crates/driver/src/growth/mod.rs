@@ -8,7 +8,7 @@ mod ladder;
 
 use imhd_case::{Case, Position};
 use imhd_discretisation::{Forcing, Scheme, State};
-use imhd_domain::{Domain, Phase};
+use imhd_domain::{Axis, Domain, Phase, X, Y};
 use imhd_stepping::{Integrator, Outcome};
 
 pub use self::first::first_grid;
@@ -129,12 +129,12 @@ impl<'a> Growth<'a> {
         let of_state = scheme.grid_scale(integrator.state(), integrator.diagnostics());
         let of_change = scheme.grid_scale_of_change(&start, integrator.state());
         let ladders = ladders(self.case);
-        let excess = [0, 1]
+        let excess = Axis::BOTH
             .map(|axis| ladders[axis].excess(size[axis], of_state[axis].max(of_change[axis])));
-        let most = excess[0].max(excess[1]);
+        let most = excess[X].max(excess[Y]);
         if most > 1.0 {
             self.wanted =
-                [0, 1].map(|axis| ladders[axis].grown(size[axis], excess[axis] / NEARLY_DUE));
+                Axis::BOTH.map(|axis| ladders[axis].grown(size[axis], excess[axis] / NEARLY_DUE));
         }
         outcome.must_be_repeated = most > OVERSHOOT;
         if outcome.must_be_repeated {

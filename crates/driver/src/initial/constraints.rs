@@ -2,7 +2,7 @@
 
 use imhd_case::Readable;
 use imhd_discretisation::{Samples, Scheme, Solenoidal};
-use imhd_domain::{Domain, Field, Grid};
+use imhd_domain::{Domain, Field, Grid, X};
 
 use super::Names;
 use crate::console;
@@ -51,7 +51,7 @@ pub fn from_components(
     let mut components = [x.field, y.field];
     let [largest_x, largest_y] = components.each_ref().map(|it| domain.largest(it).max(on_walls));
     let size = largest_x.max(largest_y);
-    require_no_mean_x(&domain.grid, key, x_name, mean_flux(domain, &components[0]), size)?;
+    require_no_mean_x(&domain.grid, key, x_name, mean_flux(domain, &components[X]), size)?;
     if on_walls > (LITTLE * largest_x).max(NEGLIGIBLE * size) {
         console::warn(format!(
             "{key}: {x_name} reaches {:.3} on a wall; no field may cross a wall, so that part is \

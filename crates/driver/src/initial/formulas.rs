@@ -2,7 +2,7 @@
 
 use imhd_case::{Case, Formula, Readable};
 use imhd_discretisation::{Axis, Ends, Line, Samples, Scheme, Solenoidal};
-use imhd_domain::Grid;
+use imhd_domain::{Grid, X, Y};
 use imhd_format::staggering;
 
 use super::{constraints, names};
@@ -34,7 +34,7 @@ pub fn sample(case: &Case, vector: Vector, scheme: &Scheme) -> Result<Option<Sol
     }
     let [x, y] = names.components.map(|name| samples(scheme, &key(name), formula(case, name)));
     let mut field = constraints::from_components(scheme, "initial", &names, [x?, y?], 1.0)?;
-    field.mean = [0, 1].map(|axis| field.mean[axis] + mean[axis]);
+    field.mean = Axis::BOTH.map(|axis| field.mean[axis] + mean[axis]);
     Ok(Some(field))
 }
 
@@ -61,7 +61,7 @@ pub fn check(case: &Case) -> Result<()> {
         constraints::require_no_mean_x(
             &grid,
             "initial",
-            names.components[0],
+            names.components[X],
             x.common_mean(),
             size,
         )?;
@@ -121,7 +121,7 @@ fn staggered(key: &str) -> [bool; 2] {
 }
 
 fn lines(grid: &Grid, key: &str) -> [Line; 2] {
-    [Axis::X, Axis::Y].map(|axis| Line::of(grid, axis, staggered(key)[axis as usize]))
+    Axis::BOTH.map(|axis| Line::of(grid, axis, staggered(key)[axis]))
 }
 
 fn walls(line: &Line) -> Option<[f64; 2]> {
@@ -157,7 +157,7 @@ fn row(key: &str, formula: &Formula, x: f64, along_y: &Line) -> Result<Vec<f64>>
 fn require_no_flux_through_walls(grid: &Grid, key: &str, formula: &Formula) -> Result<()> {
     let [x, y] = lines(grid, key);
     let Some(walls) = walls(&x).filter(|_| grid.ny > 1) else { return Ok(()) };
-    let length = grid.lengths()[1];
+    let length = grid.lengths()[Y];
     let rise = |x| formula.eval(x, y.first() + length) - formula.eval(x, y.first());
     let size = x.points().iter().flat_map(|&x| [0, grid.ny / 3].map(|j| (x, y.points()[j])));
     let size = size.map(|(x, y)| formula.eval(x, y).abs()).fold(0.0, f64::max);

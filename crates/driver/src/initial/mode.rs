@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 
 use imhd_case::{Case, Readable, SeedMode};
 use imhd_discretisation::{Scheme, Solenoidal, Wave};
+use imhd_domain::Y;
 use imhd_modes::Verdict;
 use realfft::num_complex::Complex64;
 
@@ -15,7 +16,7 @@ use crate::{console, modes};
 pub fn add(case: &Case, seed: &SeedMode, scheme: &Scheme, fields: &mut Fields) -> Result<()> {
     let domain = &scheme.domain;
     let equilibrium = modes::equilibrium(scheme, fields)?;
-    let k = TAU * seed.number as f64 / domain.grid.lengths()[1];
+    let k = TAU * seed.number as f64 / domain.grid.lengths()[Y];
     let wave = Wave::on_grid(scheme, seed.number);
     let find = || modes::fastest(&modes::search(case, &equilibrium), k, wave, 1);
     let mode = &domain.comm.on_root(find)?[0];

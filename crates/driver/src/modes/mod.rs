@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use imhd_case::{Case, Readable};
 use imhd_discretisation::{Scheme, Wave};
-use imhd_domain::{Communicator, Domain};
+use imhd_domain::{Communicator, Domain, X, Y};
 use imhd_modes::{Dispersion, Equilibrium, Mode, Search, Study, Verdict};
 use mpi::topology::SimpleCommunicator;
 
@@ -73,7 +73,7 @@ fn dispersion(
     let search = search(case, &equilibrium);
 
     let Domain { grid, comm, .. } = &scheme.domain;
-    let own_wavenumbers = (1..=(grid.ny / 2).max(1)).map(|n| TAU * n as f64 / grid.lengths()[1]);
+    let own_wavenumbers = (1..=(grid.ny / 2).max(1)).map(|n| TAU * n as f64 / grid.lengths()[Y]);
     let wavenumbers =
         arguments.k.as_ref().map_or_else(|| own_wavenumbers.collect(), |k| k.0.clone());
     let mut modes = Vec::new();
@@ -130,7 +130,7 @@ fn show(arguments: &cli::Modes, study: &Study) -> Result<Exit> {
 pub fn equilibrium(scheme: &Scheme, Fields { v, b, held_current }: &Fields) -> Result<Equilibrium> {
     let equilibrium = Equilibrium::of(scheme, v, b, held_current.as_ref());
     let size = equilibrium.background.speed(&scheme.domain.grid).max(equilibrium.varying_field);
-    for (name, mean) in [("V", v.mean[0]), ("B", b.mean[0])] {
+    for (name, mean) in [("V", v.mean[X]), ("B", b.mean[X])] {
         if mean.abs() > NO_MEAN * size {
             return Err(Error::input(format!(
                 "initial.mean_{name}: {name}x has the mean {:.3}, but modes are found only for a \

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::f64::consts::{PI, TAU};
 
 use imhd_case::{RandomField, Readable};
-use imhd_domain::Grid;
+use imhd_domain::{Grid, X, Y};
 
 use crate::error::{Error, Result};
 
@@ -79,7 +79,7 @@ impl Band {
         for (mode, energy) in modes.iter_mut().zip(energies) {
             mode.amplitude = field.rms * (2.0 * energy / total).sqrt() / lattice.wavenumber(mode);
         }
-        Ok(Self { kx: lattice.lowest[0], modes, first_left_out: lattice.first_left_out(field.k) })
+        Ok(Self { kx: lattice.lowest[X], modes, first_left_out: lattice.first_left_out(field.k) })
     }
 
     pub fn highest_m(&self) -> usize {
@@ -105,13 +105,13 @@ impl Lattice {
     }
 
     fn wavenumber(&self, mode: &Mode) -> f64 {
-        (mode.m as f64 * self.lowest[0]).hypot(mode.n as f64 * self.lowest[1])
+        (mode.m as f64 * self.lowest[X]).hypot(mode.n as f64 * self.lowest[Y])
     }
 
     /// The least and the greatest m ≥ 0 that put the mode (m, n) in the band, on any grid.
     fn reach(&self, [from, to]: [f64; 2], n: usize) -> Option<[usize; 2]> {
-        let ky = n as f64 * self.lowest[1];
-        let m = |k: f64| (k * k - ky * ky).max(0.0).sqrt() / self.lowest[0];
+        let ky = n as f64 * self.lowest[Y];
+        let m = |k: f64| (k * k - ky * ky).max(0.0).sqrt() / self.lowest[X];
         let from = from * (1.0 - EDGE);
         let to = to * (1.0 + EDGE);
         let least = (m(from).ceil() as usize).max(usize::from(n == 0 || self.walls));
@@ -120,9 +120,9 @@ impl Lattice {
 
     /// One of each pair of opposite wave vectors.
     fn modes(&self, band: [f64; 2]) -> impl Iterator<Item = Mode> {
-        let lines = (0..=self.highest[1]).filter_map(move |n| Some((n, self.reach(band, n)?)));
+        let lines = (0..=self.highest[Y]).filter_map(move |n| Some((n, self.reach(band, n)?)));
         lines.flat_map(move |(n, [least, greatest])| {
-            (least..=greatest.min(self.highest[0])).flat_map(move |m| {
+            (least..=greatest.min(self.highest[X])).flat_map(move |m| {
                 let signs: &[isize] = if m == 0 || n == 0 || self.walls { &[1] } else { &[1, -1] };
                 signs.iter().map(move |sign| Mode { m: sign * m as isize, n, amplitude: 0.0 })
             })

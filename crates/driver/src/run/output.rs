@@ -2,7 +2,7 @@
 
 use imhd_case::{Case, Form};
 use imhd_discretisation::{Axis, Increment, Scheme, State};
-use imhd_domain::Field;
+use imhd_domain::{FIELD, FLOW, Field, X, Y};
 use imhd_format::{Column, FIELDS, HELD_CURRENT, Quantity, Vector};
 use imhd_stepping::Integrator;
 use imhd_storage::Snapshot;
@@ -39,13 +39,13 @@ pub fn row(
         Column::CrossHelicity => diagnostics.cross_helicity,
         Column::MagneticHelicity => diagnostics.magnetic_helicity,
         Column::DissipatedEnergy => state.dissipated_energy,
-        Column::MaxDivV => divergences[0],
-        Column::MaxDivB => divergences[1],
+        Column::MaxDivV => divergences[FLOW],
+        Column::MaxDivB => divergences[FIELD],
         Column::MaxCurrent => diagnostics.max_current,
         Column::AbarSquared => diagnostics.abar_squared,
         Column::ProbeFlux(probe) => probed[probe].a,
-        Column::GridScaleX => grid_scale[0],
-        Column::GridScaleY => grid_scale[1],
+        Column::GridScaleX => grid_scale[X],
+        Column::GridScaleY => grid_scale[Y],
         Column::ThermalEnergy => diagnostics.thermal_energy,
         Column::InjectedEnergy => state.injected_energy,
         Column::ProjectedEnergy => state.projected_energy,

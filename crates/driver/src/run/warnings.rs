@@ -1,6 +1,7 @@
 //! Exact conservation can hide a wrong answer, so a run says when it has cause for doubt.
 
 use imhd_case::{Case, Form, Method, Readable};
+use imhd_domain::{Axis, X, Y};
 use imhd_format::UNRESOLVED;
 
 use super::Run;
@@ -22,11 +23,11 @@ pub fn measure_resolution(Run { case, ledger, integrator, .. }: &mut Run) -> [f6
     if ledger.unresolved_from.is_none() {
         // An axis that is not yet at its finest will grow instead.
         let size = size_of(integrator.scheme());
-        let is_finest = [size[0] == case.grid.nx, size[1] == case.grid.ny];
+        let is_finest = [size[X] == case.grid.nx, size[Y] == case.grid.ny];
         check_resolution(
             case,
             ledger,
-            [0, 1].map(|axis| f64::from(is_finest[axis]) * grid_scale[axis]),
+            Axis::BOTH.map(|axis| f64::from(is_finest[axis]) * grid_scale[axis]),
         );
     }
     grid_scale

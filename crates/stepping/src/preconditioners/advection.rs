@@ -50,7 +50,7 @@ impl<T: Real> Preconditioner<T> for AdvectionPolynomial<'_, T> {
     fn unload(&mut self, elliptic: &mut Solver<T, 2>, sink: Sink<T>) -> Squares {
         // The polynomial has shrunk the residual of the fastest waves by this much.
         let shrinkage = 1.0 + self.sigma * self.sigma;
-        elliptic.unload(None, sink).map(|field| field.map(|square| shrinkage * square))
+        elliptic.unload(None, sink).map(|square| shrinkage * square)
     }
 }
 

@@ -69,7 +69,7 @@ impl<T: Real> Preconditioner<T> for AlfvenFilter<T> {
 #[kernel]
 fn invert_row<T: Real>(
     symbols: &[[T; LANES]],
-    speeds: [T; 2],
+    [plus_speed, minus_speed]: [T; 2],
     unit: T,
     phi: &mut [Block<T>],
     a: &mut [Block<T>],
@@ -84,8 +84,8 @@ fn invert_row<T: Real>(
         for l in 0..LANES {
             let c = unit * a[0][l];
             let s = unit * a[1][l];
-            let plus = undo(phi[0][l] + c, phi[1][l] + s, speeds[0] * symbols[l]);
-            let minus = undo(phi[0][l] - c, phi[1][l] - s, speeds[1] * symbols[l]);
+            let plus = undo(phi[0][l] + c, phi[1][l] + s, plus_speed * symbols[l]);
+            let minus = undo(phi[0][l] - c, phi[1][l] - s, minus_speed * symbols[l]);
             (phi[0][l], a[0][l]) = (plus.0 + minus.0, per_unit * (plus.0 - minus.0));
             (phi[1][l], a[1][l]) = (plus.1 + minus.1, per_unit * (plus.1 - minus.1));
         }

@@ -4,6 +4,8 @@
 //! beside what the step changes in each component of the flow and of the field. That follows a
 //! perturbation however small it is beside a background that depends on x alone, or on y alone.
 
+use imhd_domain::{FIELD, FLOW, Unknown};
+
 use crate::Failure;
 use crate::problem::{Problem, Work};
 use crate::sample::Change;
@@ -48,16 +50,16 @@ impl ConvergenceTest {
     /// From the mean squares of a correction, and from the increment.
     pub fn judge(&self, correction: [f64; 2], change: [Change; 2]) -> Residual {
         let Self { tolerance, last_digits, round_off, rounded } = *self;
-        let relative = (correction[0] + correction[1]).sqrt();
+        let relative = (correction[FLOW] + correction[FIELD]).sqrt();
         let left = correction.map(f64::sqrt);
-        let beside_change = [0, 1].map(|field| {
+        let beside_change = Unknown::BOTH.map(|field| {
             // A component that has not changed counts too: single precision may have lost its
             // change.
             let smallest = change[field].components().into_iter().fold(f64::INFINITY, f64::min);
             let allowed = last_digits[field].max(tolerance.powf(POWER_BESIDE_CHANGE) * smallest);
             if left[field] > 0.0 { (left[field] / allowed).min(1.0 / tolerance) } else { 0.0 }
         });
-        let is_round_off = |field: usize| {
+        let is_round_off = |field: Unknown| {
             let rounded = change[field].size().min(1.0).max(rounded[field]);
             left[field] <= (round_off * rounded).min(HIGHEST_FLOOR)
         };
@@ -65,7 +67,7 @@ impl ConvergenceTest {
         Residual {
             relative,
             excess: if relative.is_nan() { relative } else { excess },
-            may_be_round_off: is_round_off(0) && is_round_off(1),
+            may_be_round_off: is_round_off(FLOW) && is_round_off(FIELD),
         }
     }
 }

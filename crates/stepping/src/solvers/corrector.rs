@@ -5,7 +5,7 @@
 //! in the same solve, and never iterated on.
 
 use imhd_discretisation::{Budget, Departure, Equations, Increment, Trial};
-use imhd_domain::Phase;
+use imhd_domain::{FIELD, FLOW, Phase, Unknown};
 use imhd_elliptic::{Operator, Real, Solver};
 
 use super::convergence::{ConvergenceTest, Residual};
@@ -82,7 +82,7 @@ impl<T: Real> Corrector<T> {
         let _timer = problem.scheme.domain.timers.start(Phase::Correction);
         let squares = preconditioner.unload(&mut self.elliptic, sink);
         let units = problem.correction_units().map(|unit| unit / problem.sizes.state);
-        self.correction = [0, 1].map(|k| squares[k].iter().sum::<f64>() * units[k] * units[k]);
+        self.correction = Unknown::BOTH.map(|it| squares[it] * units[it] * units[it]);
     }
 
     /// After both passes. Collective.
@@ -90,7 +90,7 @@ impl<T: Real> Corrector<T> {
         let Budget { dissipation, injection, .. } = self.equations.budget();
         let [flow, field] = self.correction;
         let others = [dissipation, injection, f64::from(problem.host.is_due())];
-        let mut sums = [[flow, field, 0.0], self.change[0].0, self.change[1].0, others];
+        let mut sums = [[flow, field, 0.0], self.change[FLOW].0, self.change[FIELD].0, others];
         problem.scheme.domain.comm.sum(sums.as_flattened_mut());
         let [[flow, field, _], changes @ .., [dissipation, injection, due]] = sums;
         work.budget = Budget { dissipation, injection, ..Budget::default() };

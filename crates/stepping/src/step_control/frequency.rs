@@ -7,7 +7,7 @@
 use std::array::from_fn;
 
 use imhd_discretisation::{Increment, Scheme};
-use imhd_domain::Field;
+use imhd_domain::{FIELD, FLOW, Field, Unknown};
 
 use crate::predictor::Predictor;
 use crate::sample::lattice;
@@ -79,7 +79,7 @@ fn squares<const N: usize>(
     let [rows, columns] = [grid.nx, grid.ny].map(|points| lattice(points).len());
     let mixes: [Vec<Point>; 6] = from_fn(|k| {
         let weights = combinations[k / 2];
-        let field = k % 2;
+        let field = Unknown::BOTH[k % 2];
         let mut mix = vec![Point::default(); samples[0].0[field].len()];
         for (sample, weight) in samples.iter().zip(weights.map(|weight| weight / units[field])) {
             let terms = mix.as_flattened_mut().iter_mut().zip(sample.0[field].as_flattened());
@@ -149,10 +149,10 @@ impl ErrorEstimator {
         estimate: fn(f64, f64, f64) -> f64,
     ) -> Frequency {
         let mut highest = Frequency { angle: 0.0, roughness: 0.0, is_of_waves: false };
-        for (field, part) in (0..3).flat_map(|part| [(0, part), (1, part)]) {
+        for (field, part) in (0..3).flat_map(|part| [(FLOW, part), (FIELD, part)]) {
             // In a standing wave, each field rests while the other changes most.
-            let exchange = (self.coupling * self.units[1 - field] / self.units[field]).powi(2);
-            let [own, other] = [field, 1 - field].map(|field| change[field].parts[part]);
+            let exchange = (self.coupling * self.units[field.other()] / self.units[field]).powi(2);
+            let [own, other] = [field, field.other()].map(|field| change[field].parts[part]);
             let scale = (1.0 + own + exchange * other).sqrt();
             let size = |squares: [Squares; 2]| squares[field].parts[part].sqrt() / scale;
             let angle = estimate(size(first), size(second), 1.0 / scale).sqrt();

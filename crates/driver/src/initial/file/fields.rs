@@ -184,7 +184,7 @@ impl Source<'_> {
 
 /// Whether the components are those of the field, as in a snapshot that nobody has edited.
 fn gives(scheme: &Scheme, field: &Solenoidal, components: &[Samples; 2]) -> bool {
-    [Axis::X, Axis::Y].into_iter().zip(components).all(|(axis, given)| {
+    Axis::BOTH.into_iter().zip(components).all(|(axis, given)| {
         let mut difference = scheme.component(&field.potential, field.mean, axis);
         difference.combine(&given.field, |own, given| own - given);
         scheme.domain.largest(&difference) <= SAME_BITS * scheme.domain.largest(&given.field)
@@ -217,11 +217,11 @@ fn from_potential(
     let mut field = constraints::from_potential(scheme, &what, samples, mean);
     if grid.walls || !grid.is_uniform() {
         let component = |axis| scheme.component(&field.potential, field.mean, axis);
-        let [x, y] = [Axis::X, Axis::Y].map(|axis| scheme.domain.largest(&component(axis)));
+        let [x, y] = Axis::BOTH.map(|axis| scheme.domain.largest(&component(axis)));
         let [x_name, _] = names.components;
         let [mean_x, _] = mean;
         constraints::require_no_mean_x(grid, KEY, x_name, mean_x, x.max(y))?;
-        field.mean[Axis::X as usize] = 0.0;
+        field.mean[Axis::X] = 0.0;
     }
     Ok(field)
 }

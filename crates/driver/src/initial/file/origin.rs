@@ -33,7 +33,7 @@ impl Origin {
     }
 
     pub fn lines(&self, field: &str) -> [Line; 2] {
-        [Axis::X, Axis::Y].map(|axis| Line::of(&self.grid, axis, staggering(field)[axis as usize]))
+        Axis::BOTH.map(|axis| Line::of(&self.grid, axis, staggering(field)[axis]))
     }
 
     /// Whether the fields need no check at the ends of the target's x.

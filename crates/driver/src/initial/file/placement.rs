@@ -27,7 +27,7 @@ pub fn letter(axis: Axis) -> &'static str {
 }
 
 fn coordinate(variable: &Variable, axis: Axis) -> &Coordinate {
-    &variable.coordinates()[axis as usize]
+    &variable.coordinates()[axis]
 }
 
 pub fn is_same_length(a: f64, b: f64) -> bool {
@@ -113,7 +113,7 @@ fn note_assumptions(variables: &[Variable], grid: &Grid) {
 }
 
 pub fn note_wrapping(lines: &[Line; 2], grid: &Grid) {
-    for (axis, line) in [Axis::X, Axis::Y].into_iter().zip(lines) {
+    for (axis, line) in Axis::BOTH.into_iter().zip(lines) {
         let [from, to] = span(grid, axis);
         let points = line.points();
         let slack = (to - from) / points.len() as f64;
@@ -146,8 +146,7 @@ impl Side<'_> {
             let coordinate = coordinate(variable, self.axis);
             match coordinate.points.as_deref() {
                 _ if coordinate.length == 1 => Ok(Line::new(vec![from], Ends::Periodic(to - from))),
-                None => self
-                    .unlabelled(coordinate.length, staggering(&variable.name)[self.axis as usize]),
+                None => self.unlabelled(coordinate.length, staggering(&variable.name)[self.axis]),
                 Some(points) if self.has_walls() => self.between_walls(points),
                 Some(points) => {
                     let (points, length) = self.one_period(points)?;

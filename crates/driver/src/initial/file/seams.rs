@@ -94,8 +94,8 @@ impl Lines {
 
 /// Warns once for each axis that is not known to be smooth. The fields are the parts of V or B.
 pub fn warn(fields: &[&Profiles], is_smooth: [bool; 2]) {
-    for axis in [Axis::X, Axis::Y].into_iter().filter(|&axis| !is_smooth[axis as usize]) {
-        let bends: Vec<_> = fields.iter().map(|field| field.along[axis as usize].bends()).collect();
+    for axis in Axis::BOTH.into_iter().filter(|&axis| !is_smooth[axis]) {
+        let bends: Vec<_> = fields.iter().map(|field| field.along[axis].bends()).collect();
         let size = bends.iter().map(|bends| bends.size).fold(0.0, f64::max);
         let is_broken = |it: &Bends| it.at_seam > (STANDS_OUT * it.inside).max(NEGLIGIBLE * size);
         if let Some(broken) = bends.iter().position(is_broken) {

@@ -5,7 +5,7 @@ mod banded;
 mod factors;
 
 use imhd_discretisation::{Profile, State, Waves};
-use imhd_domain::Phase;
+use imhd_domain::{Phase, X};
 use imhd_elliptic::{Operator, Real, Solver};
 use serde::{Deserialize, Serialize};
 
@@ -50,7 +50,7 @@ impl Linearisation {
 
     /// Whether it would be used on a step that is long enough.
     pub fn suits(&self, state: &State, waves: &Waves) -> bool {
-        [state.mean_v[0], state.mean_b[0]] == [0.0; 2] && waves.tilt < STEEPEST_TILT
+        [state.mean_v[X], state.mean_b[X]] == [0.0; 2] && waves.tilt < STEEPEST_TILT
     }
 
     pub fn is_helpful(&self, problem: &Problem) -> bool {

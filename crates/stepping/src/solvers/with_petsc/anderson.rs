@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use imhd_discretisation::{Scheme, dot};
-use imhd_domain::Field;
+use imhd_domain::{Field, X, Y};
 
 use crate::least_squares::fit;
 
@@ -73,5 +73,5 @@ fn energy_fields(scheme: &Scheme, potentials: &[Field; 2], sizes: [f64; 2]) -> V
     }
     let mut current = scheme.curl(b.each_ref());
     current.apply(|value| scheme.model.de * value);
-    scheme.pack([&v[0], &v[1], &b[0], &b[1], &current])
+    scheme.pack([&v[X], &v[Y], &b[X], &b[Y], &current])
 }

@@ -5,6 +5,7 @@
 //! of the grid's scale, which leaves GMRES the longer waves, whose stiffness is bounded too.
 
 use imhd_discretisation::{Damping, Increment, Potentials};
+use imhd_domain::Axis;
 use imhd_petsc::{Error, Matrix};
 
 use crate::problem::Problem;
@@ -66,7 +67,7 @@ impl Elsasser {
             let mix = |v: f64, b: f64| self.flow * v + field * b;
             let mut potential = phi.clone();
             potential.combine(&a, mix);
-            let mean = [0, 1].map(|axis| mix(state.mean_v[axis], state.mean_b[axis]));
+            let mean = Axis::BOTH.map(|axis| mix(state.mean_v[axis], state.mean_b[axis]));
             scheme.at_vertices(&scheme.on_edges(&potential, mean))
         });
         scheme.assemble_advection(matrix, &flows, problem.dt)

@@ -2,6 +2,7 @@
 //! in Elsässer's variables, and relative to the state, so that the units do not matter.
 
 use imhd_discretisation::{Budget, Increment};
+use imhd_domain::{FIELD, FLOW};
 
 use super::elsasser::Elsasser;
 use crate::preconditioners::{AlfvenFilter, Preconditioner, Unpreconditioned};
@@ -94,7 +95,7 @@ impl<'a> Equation<'a> {
             let changes = phi.iter().zip(a);
             for ([plus, minus], (phi, a)) in pairs[i as usize * phi.len()..].iter_mut().zip(changes)
             {
-                let z = elsasser.variables([weights[0] * phi, weights[1] * a]);
+                let z = elsasser.variables([weights[FLOW] * phi, weights[FIELD] * a]);
                 (*plus, *minus) = (*plus + z[0], *minus + z[1]);
             }
         })

@@ -1,6 +1,7 @@
 //! Picard's preconditioners. They leave out advection and are otherwise exact, on any grid.
 
 use imhd_discretisation::Scheme;
+use imhd_domain::{FIELD, FLOW};
 use imhd_elliptic::{Operator, Points, Solver};
 
 use crate::problem::Problem;
@@ -24,9 +25,9 @@ impl Inverses {
         let diffusion = Self::diffusion(problem);
         Self {
             diffusion,
-            viscosity: helmholtz(scheme, diffusion[0]),
-            pressure: schur_complement(scheme, diffusion[0]),
-            constraint: helmholtz(scheme, scheme.model.de.powi(2) + diffusion[1]),
+            viscosity: helmholtz(scheme, diffusion[FLOW]),
+            pressure: schur_complement(scheme, diffusion[FLOW]),
+            constraint: helmholtz(scheme, scheme.model.de.powi(2) + diffusion[FIELD]),
             potentials: solver(scheme, Operator::POISSON),
         }
     }
