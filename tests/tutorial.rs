@@ -1,4 +1,4 @@
-//! The tutorial's commands, run as they stand but for smaller grids, give the tutorial's answers.
+//! The tutorial's commands give the tutorial's answers. Only its turbulence runs on a smaller grid.
 
 use std::f64::consts::TAU;
 
@@ -67,11 +67,7 @@ fn the_growth_rate_goes_as_the_cube_of_de() {
 
 #[test]
 fn a_sheet_breaks_into_a_chain_of_plasmoids() {
-    let shrunk = [
-        ("plasmoids --out", "plasmoids --set grid.nx=48 --set grid.ny=192 --out"),
-        ("grid.nx=72 --set grid.ny=384", "grid.nx=40 --set grid.ny=128"),
-    ];
-    let sandbox = study("A chain of plasmoids", &shrunk);
+    let sandbox = study("A chain of plasmoids", &[]);
     let report = sandbox.folder("chain/report");
     let measured = diagnostics(&report);
     let eigenvalue = column(&sandbox.folder("fastest").text("modes.csv"), "", "growth_rate")[0];
@@ -81,15 +77,9 @@ fn a_sheet_breaks_into_a_chain_of_plasmoids() {
     assert!(report.0.join("sheet.png").exists() && report.0.join("growth_by_mode.png").exists());
 
     let table = sandbox.folder("both").text("runs.csv");
-    // The tolerances are for the smaller grids.
-    for (name, tolerance) in [
-        ("growth_rate", 0.01),
-        ("island_count", 1e-9),
-        ("island_width", 0.02),
-        ("peak_reconnection_rate", 0.05),
-    ] {
+    for name in ["growth_rate", "island_count", "island_width", "peak_reconnection_rate"] {
         for (value, quoted) in column(&table, "", name).into_iter().zip(row(&format!("`{name}`"))) {
-            assert_near(value, quoted.parse().unwrap(), tolerance);
+            assert_quoted(value, quoted);
         }
     }
     let widths = column(&table, "", "island_width");
