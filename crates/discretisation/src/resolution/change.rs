@@ -9,7 +9,7 @@ use super::measure_weights;
 use super::variation::{Ranges, Variation};
 use crate::ring::{Cursor, Ring};
 use crate::stencil::{Rows, Stencil, with_stencil};
-use crate::{Scheme, State};
+use crate::{Diagnostics, Scheme, State};
 
 /// A change of a potential by less than this part of it is round-off. A step leaves about one
 /// last digit.
@@ -23,9 +23,22 @@ struct Changed {
     differences: [Variation; 2],
 }
 
+/// `grid_scale` for the change from one state to another, along x and y.
+pub struct GridScaleOfChange {
+    /// Relative to the change itself.
+    pub beside_change: [f64; 2],
+    /// Relative to the state. It is about the error that the grid has made in the step.
+    pub beside_state: [f64; 2],
+}
+
 impl Scheme {
-    /// `grid_scale` for the change from one state to another. Collective.
-    pub fn grid_scale_of_change(&self, before: &State, after: &State) -> [f64; 2] {
+    /// `diagnostics` are those of the state `after` the change. Collective.
+    pub fn grid_scale_of_change(
+        &self,
+        before: &State,
+        after: &State,
+        diagnostics: &Diagnostics,
+    ) -> GridScaleOfChange {
         let _timer = self.domain.timers.start(Phase::Diagnostics);
         let flow = self.changed([&before.phi, &after.phi], [&before.omega, &after.omega]);
         let field = self.changed([&before.abar, &after.abar], [&before.current, &after.current]);
@@ -34,7 +47,14 @@ impl Scheme {
         // As in `curl_scales`, a weak field counts by itself and a weak flow does not.
         let of_flow = flow.grid_scale(ROUND_OFF * (phi + abar), field.curl);
         let of_field = field.grid_scale(ROUND_OFF * abar, field.curl);
-        Axis::BOTH.map(|axis| of_flow[axis].max(of_field[axis]))
+        let [omega, current] = self.curl_scales(after, diagnostics);
+        let beside_state = |axis: Axis| {
+            (flow.differences[axis].whole / omega).max(field.differences[axis].whole / current)
+        };
+        GridScaleOfChange {
+            beside_change: Axis::BOTH.map(|axis| of_flow[axis].max(of_field[axis])),
+            beside_state: Axis::BOTH.map(beside_state),
+        }
     }
 
     fn changed(&self, potentials: [&Field; 2], curls: [&Field; 2]) -> Changed {

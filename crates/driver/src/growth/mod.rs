@@ -27,12 +27,16 @@ const STEPS_PER_LOOK: u64 = 4;
 const LONG_STEP: f64 = 3.0;
 
 /// On a grid this many times smaller than the finest, every step is judged. Such steps are cheap,
-/// and the flow sharpens most in them: judging every fourth made the vortex's error four times larger.
+/// and the flow sharpens most in them.
 const FAR_COARSER: f64 = 4.0;
 
 /// A step that leaves this many times the roughness allowed is taken again on the finer grid. A
 /// flow that sharpens by itself leaves less than twice.
 const OVERSHOOT: f64 = 4.0;
+
+/// A smooth wave never gets rougher, but the errors of its steps add up. They may reach this part
+/// of the roughness allowed on each grid. All grids together then add no more than the finest would.
+const ERROR_PER_GRID: f64 = 0.25;
 
 /// When one axis must grow, the other comes along from this part of its limit on. It would follow
 /// within a few steps, at the cost of another change of grid.
@@ -43,6 +47,8 @@ pub struct Growth<'a> {
     finest: Scheme,
     /// The size on which the next step is to be taken.
     wanted: Size,
+    /// The estimated errors of all steps since each axis last grew.
+    pub errors: [f64; 2],
     /// On the finest grid, while their shape may change and the working grid is coarser.
     forces: Option<Forcing>,
     /// From before a step that is to be judged.
@@ -72,7 +78,7 @@ impl<'a> Growth<'a> {
             .then(|| forcing::of(case, &finest, time))
             .transpose()?
             .filter(|forces| !forces.is_steady());
-        Ok(Self { case, finest, wanted, forces, start: None })
+        Ok(Self { case, finest, wanted, errors: [0.0; 2], forces, start: None })
     }
 
     pub fn wanted(&self) -> Size {
@@ -105,11 +111,15 @@ impl<'a> Growth<'a> {
             *integrator = self.grown(integrator, integrator.state(), from.time, f64::MAX)?;
             return Ok(true);
         }
-        let is_judged = from.step.is_multiple_of(STEPS_PER_LOOK)
-            || dt * integrator.fastest_wave() > LONG_STEP
-            || FAR_COARSER * share_of_cells(self.case, size) <= 1.0;
+        let is_judged = from.step.is_multiple_of(self.steps_per_look(integrator, dt));
         self.start = is_judged.then(|| integrator.state().clone());
         Ok(false)
+    }
+
+    fn steps_per_look(&self, integrator: &Integrator, dt: f64) -> u64 {
+        let is_long = dt * integrator.fastest_wave() > LONG_STEP;
+        let is_cheap = FAR_COARSER * share_of_cells(self.case, size_of(integrator.scheme())) <= 1.0;
+        if is_long || is_cheap { 1 } else { STEPS_PER_LOOK }
     }
 
     /// If the step from `time` was too rough for its grid, this takes it back, and marks it as one
@@ -126,17 +136,25 @@ impl<'a> Growth<'a> {
         };
         let scheme = integrator.scheme();
         let size = size_of(scheme);
-        let of_state = scheme.grid_scale(integrator.state(), integrator.diagnostics());
-        let of_change = scheme.grid_scale_of_change(&start, integrator.state());
+        let state = integrator.state();
+        let of_state = scheme.grid_scale(state, integrator.diagnostics());
+        let of_change = scheme.grid_scale_of_change(&start, state, integrator.diagnostics());
+        let steps = self.steps_per_look(integrator, dt) as f64;
         let ladders = ladders(self.case);
-        let excess = Axis::BOTH
-            .map(|axis| ladders[axis].excess(size[axis], of_state[axis].max(of_change[axis])));
-        let most = excess[X].max(excess[Y]);
-        if most > 1.0 {
-            self.wanted =
-                Axis::BOTH.map(|axis| ladders[axis].grown(size[axis], excess[axis] / NEARLY_DUE));
+        let roughness = Axis::BOTH.map(|axis| of_state[axis].max(of_change.beside_change[axis]));
+        let excess = Axis::BOTH.map(|axis| {
+            self.errors[axis] += steps * of_change.beside_state[axis];
+            ladders[axis]
+                .excess(size[axis], roughness[axis].max(self.errors[axis] / ERROR_PER_GRID))
+        });
+        if excess[X].max(excess[Y]) > 1.0 {
+            for axis in Axis::BOTH.into_iter().filter(|&axis| excess[axis] > NEARLY_DUE) {
+                self.wanted[axis] = ladders[axis].grown(size[axis], excess[axis] / NEARLY_DUE);
+                self.errors[axis] = 0.0;
+            }
         }
-        outcome.must_be_repeated = most > OVERSHOOT;
+        let overshoots = |axis: Axis| ladders[axis].excess(size[axis], roughness[axis]) > OVERSHOOT;
+        outcome.must_be_repeated = overshoots(X) || overshoots(Y);
         if outcome.must_be_repeated {
             *integrator = self.grown(integrator, &start, time, dt)?;
         }

@@ -145,6 +145,8 @@ pub struct Record {
     /// case's.
     size: Option<Size>,
     pub next_size: Option<Size>,
+    #[serde(default)]
+    pub grid_errors: [f64; 2],
     mean_v: [f64; 2],
     mean_b: [f64; 2],
     dissipated_energy: f64,
@@ -176,6 +178,7 @@ pub fn save(run: &Run) -> Result<()> {
         ledger: run.ledger.clone(),
         size: Some(size_of(run.integrator.scheme())),
         next_size: Some(run.growth.wanted()),
+        grid_errors: run.growth.errors,
         mean_v: state.mean_v,
         mean_b: state.mean_b,
         dissipated_energy: state.dissipated_energy,

@@ -96,7 +96,8 @@ impl<'a> Place<'a> {
         let timeline = Timeline::new(case, position.start)?;
         let integrator = record.restore(&checkpoint, case, domain)?;
         let wanted = record.next_size.unwrap_or(size_of(integrator.scheme()));
-        let growth = Growth::new(case, domain, wanted, position.time)?;
+        let mut growth = Growth::new(case, domain, wanted, position.time)?;
+        growth.errors = record.grid_errors;
         let mut ledger = record.ledger;
         ledger.checkpoint_step = Some(position.step);
         console::say(format!("Resuming from step {}, t = {time}.", position.step));
