@@ -82,9 +82,9 @@ fn under_slurm_the_wall_time_is_the_jobs_unless_it_is_given() {
     sandbox.shell(0, &format!("{job} --wall-time 1-00:00:00"));
 }
 
-/// A short step, and then one that takes Chebyshev's iteration millions of evaluations.
+/// A short step, and then one that keeps Chebyshev's iteration busy for over a minute.
 const ENDLESS_STEP: &str = "alfven_wave --set parameters.amplitude=1e-9 --set solver.method=chebyshev \
-    --set grid.nx=128 --set grid.ny=128 --set output.snapshot_every=null \
+    --set grid.nx=128 --set grid.ny=1024 --set output.snapshot_every=null \
     --set time.end=2e3 --set time.dt=[{until:0.1,dt:0.1},{until:2e3,dt:2e3}]";
 
 #[test]

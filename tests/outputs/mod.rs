@@ -104,7 +104,8 @@ fn the_resolved_case_repeats_the_run() {
 fn only_the_chosen_fields_are_written() {
     let sandbox = Sandbox::with_case(SKEW);
     let run = sandbox.run(2, "run", r#"case.json --set output.fields=["J","Vy"]"#);
-    let names = hdf5_metno::File::open(&run.snapshots()[1]).unwrap().member_names().unwrap();
+    let mut names = hdf5_metno::File::open(&run.snapshots()[1]).unwrap().member_names().unwrap();
+    names.sort();
     assert_eq!(names, ["J", "Vy", "time", "x", "x_half", "y", "y_half"]);
     assert_eq!(run.text("snapshots.xdmf").matches("<Attribute").count(), 2 * 3);
 }
