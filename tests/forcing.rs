@@ -67,7 +67,8 @@ fn one_seed_gives_one_flow_on_a_finer_grid_with_shorter_steps() {
         let other = sandbox.run(1, "other", &format!("{case} --set forcing.random_V.seed=2"));
         for name in ["phi", "A"] {
             let start = coarsened(&first(&fine, name), [24, 16], 2);
-            // The mean that is taken out of φ is a quadrature, which a stretched grid makes inexact.
+            // The mean that is taken out of φ is a quadrature, which a stretched grid makes
+            // inexact.
             let [own, start] = [first(&coarse, name), start]
                 .map(|values| Vec::from_iter(values.iter().map(|value| value - values[0])));
             assert!(largest_difference(&own, &start) < 1e-13, "{name} {grid}");

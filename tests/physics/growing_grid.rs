@@ -16,7 +16,8 @@ fn run(sandbox: &Sandbox, ranks: usize, out: &str, settings: &str) -> Run {
     sandbox.run(ranks, out, &with("case.json --overwrite", settings))
 }
 
-/// The runs on a growing grid and on the finest. J and ω of the first are within 1e-3 of the second's.
+/// The runs on a growing grid and on the finest. J and ω of the first are within 1e-3 of the
+/// second's.
 #[track_caller]
 fn compare(sandbox: &Sandbox, ranks: usize, settings: &str) -> [Run; 2] {
     let growing = run(sandbox, ranks, "growing", &format!("{settings} grid.adapt=true"));

@@ -1,4 +1,5 @@
-//! The projection judges by the scale of the flow that it acts on, and weak fields keep their digits.
+//! The projection judges by the scale of the flow that it acts on, and weak fields keep their
+//! digits.
 
 use super::{assert_below, drift, largest_magnitude, with};
 use crate::support::{Sandbox, largest_difference};
@@ -24,7 +25,8 @@ fn a_force_may_start_a_flow_from_rest_in_any_way() {
         ("forcing.phi=sin(x)*t^2", "phi", 1.0 / 3.0, 1e-8),
         ("forcing.A=1e-20*sin(x)*t^8", "A", 1e-20 / 9.0, 1e-6),
         ("forcing.phi=sin(5*x)*t^3 physics.de=0.3", "phi", 1.0 / 4.0, 1e-7),
-        // Only the last stage of one step sees this force, which leaves an error of the first order.
+        // Only the last stage of one step sees this force, which leaves an error of the first
+        // order.
         ("forcing.phi=sin(x)*step(t-0.499)", "phi", 0.501, 2e-3),
     ] {
         let sandbox = Sandbox::with_case(EXPLICIT);

@@ -1,4 +1,5 @@
-//! Every key of a case, declared once. Its reader, writer, schema and resume check follow from this.
+//! Every key of a case, declared once. Its reader, writer, schema and resume check follow from
+//! this.
 //!
 //! A declaration reads `ON_RESUME field as "key": Type = kind`. Its comment is the key's
 //! description in the schema, and its kind holds the range and the default.

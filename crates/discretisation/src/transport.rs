@@ -5,7 +5,8 @@
 //! K ω = −(dt/2) (Dx(vx ω) + Dy(vy ω))        K Ā = −(dt/2) (vx Dx Ā + vy Dy Ā)
 //! ```
 //!
-//! All powers of K are applied in one pass, each a row behind the one before, so they stay in cache.
+//! All powers of K are applied in one pass, each a row behind the one before, so they stay in
+//! cache.
 
 use imhd_domain::{FIELD, FLOW, X, Y, kernel};
 use imhd_domain::{Field, Phase};

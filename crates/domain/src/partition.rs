@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-/// Consecutive shares that differ by at most one row. With more ranks than rows, the last are empty.
+/// Consecutive shares that differ by at most one row. With more ranks than rows, the last are
+/// empty.
 #[derive(Clone, Copy, Debug)]
 pub struct Partition {
     rows: usize,

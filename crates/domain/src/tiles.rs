@@ -30,8 +30,8 @@ impl Tile {
 }
 
 impl Communicator {
-    /// This rank's rows of the matrix that the tiles of all ranks cover. `share` gives each rank its
-    /// rows, which follow those of the rank before, and may be none.
+    /// This rank's rows of the matrix that the tiles of all ranks cover. `share` gives each rank
+    /// its rows, which follow those of the rank before, and may be none.
     pub fn gather_rows(
         &self,
         mut tiles: Vec<Tile>,

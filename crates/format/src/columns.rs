@@ -3,8 +3,8 @@
 use Column::*;
 
 /// A flow whose `grid_scale_x` or `grid_scale_y` has been above this is no longer resolved. In
-/// vortices and sheets at all orders, J was never right to 0.1% above 0.009, nor 10% wrong below 0.08.
-/// Between merging plasmoids it was 6% wrong at 0.044.
+/// vortices and sheets at all orders, J was never right to 0.1% above 0.009, nor 10% wrong below
+/// 0.08. Between merging plasmoids it was 6% wrong at 0.044.
 pub const UNRESOLVED: f64 = 0.04;
 
 #[derive(Clone, Copy, PartialEq)]

@@ -9,15 +9,17 @@ use crate::pencil::{Eigenpair, Pencil};
 
 /// A growth rate is resolved if its error is below this part of it.
 const RESOLVED: f64 = 0.01;
-/// Round-off moves a simple eigenvalue by up to this many `Pencil::scale`, and a double one, such as
-/// an ideal sheet has at zero, by its root.
+/// Round-off moves a simple eigenvalue by up to this many `Pencil::scale`, and a double one, such
+/// as an ideal sheet has at zero, by its root.
 const ROUND_OFF: f64 = 1e-14;
-/// A growth rate or a frequency below this part of its eigenvalue is not known, and is given as zero.
+/// A growth rate or a frequency below this part of its eigenvalue is not known, and is given as
+/// zero.
 const SIGNIFICANT: f64 = 1e-8;
 /// Peaks within this part of each other are equal, and the first counts.
 const SAME_PEAK: f64 = 1e-6;
 
-/// It varies as the real part of its eigenfunctions times exp(i k y − i frequency t + growth_rate t).
+/// It varies as the real part of its eigenfunctions times exp(i k y − i frequency t + growth_rate
+/// t).
 #[derive(Clone, Debug, Deserialize, Serialize)]
 pub struct Mode {
     pub k: f64,

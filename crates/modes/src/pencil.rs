@@ -1,7 +1,7 @@
 //! The eigenvalue problem λ M u = R u of one wave on one grid.
 //!
-//! All work is done with T = (σ M − R)⁻¹ M, whose eigenvalues are 1 / (σ − λ). It is bounded however
-//! stiff the damping is, and a product with it is one banded solve.
+//! All work is done with T = (σ M − R)⁻¹ M, whose eigenvalues are 1 / (σ − λ). It is bounded
+//! however stiff the damping is, and a product with it is one banded solve.
 
 use imhd_discretisation::{Background, BandFactors, BandMatrix, Linearised, Scheme, Wave};
 use num_complex::Complex64;
@@ -74,8 +74,8 @@ impl Pencil {
         Some(finite.map(|inverse| shift - self.scale * inverse.finv()).collect())
     }
 
-    /// For each guess, the nearest eigenvalue that no earlier guess has taken. One that is not found
-    /// is left out.
+    /// For each guess, the nearest eigenvalue that no earlier guess has taken. One that is not
+    /// found is left out.
     pub fn nearest(&self, guesses: &[Complex64]) -> Vec<Eigenpair> {
         let mut basis = Vec::new();
         let mut pairs = Vec::new();

@@ -21,10 +21,11 @@ const MOST_REVERSALS: usize = 8;
 const TIE: f64 = 1e-8;
 
 pub struct Search {
-    /// From the grid of the dense solve to the case's. Each has at most twice the cells of the last.
+    /// From the grid of the dense solve to the case's. Each has at most twice the cells of the
+    /// last.
     levels: Vec<Level>,
-    /// Two thirds of the case's cells. From order 2 on, its eigenvalue differs from the case's by more
-    /// than the error of that.
+    /// Two thirds of the case's cells. From order 2 on, its eigenvalue differs from the case's by
+    /// more than the error of that.
     comparison: Level,
 }
 
@@ -34,8 +35,8 @@ struct Level {
 }
 
 impl Search {
-    /// `scheme_with` gives the case's scheme on this rank alone, with this many cells along x and one
-    /// along y.
+    /// `scheme_with` gives the case's scheme on this rank alone, with this many cells along x and
+    /// one along y.
     pub fn new(background: &Background, scheme_with: impl Fn(usize) -> Scheme) -> Self {
         let cells = background.field.potential.len();
         let own = Level { scheme: scheme_with(cells), background: background.clone() };

@@ -119,7 +119,8 @@ pub struct Filter {
 
 impl Direction<'_> {
     /// Tent filters, from the centre of the pixel before to that of the pixel after, and over at
-    /// least a cell: they interpolate a coarse grid linearly, and average a fine one without aliasing.
+    /// least a cell: they interpolate a coarse grid linearly, and average a fine one without
+    /// aliasing.
     fn filters(&self) -> Vec<Filter> {
         let filter = |pixel: usize| {
             let [before, centre, after] = [-0.5, 0.5, 1.5].map(|shift| {

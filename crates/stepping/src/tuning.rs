@@ -106,7 +106,8 @@ pub mod worth_spending {
     /// Enough for Chebyshev's iteration to reach the step from which the linearised one takes over.
     pub const BEFORE_LINEARISING: f64 = 200.0;
 
-    /// One cycle of GMRES. The lagged Jacobian takes as many only if it must factor again and again.
+    /// One cycle of GMRES. The lagged Jacobian takes as many only if it must factor again and
+    /// again.
     pub const NEWTON: f64 = 60.0;
 }
 

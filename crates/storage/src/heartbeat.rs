@@ -30,7 +30,8 @@ const BEAT_BYTES: usize = 512;
 #[derive(Deserialize, PartialEq, Serialize)]
 struct Holder {
     host: String,
-    /// The running kernel and the namespace in which the process has its id. `None` without `/proc`.
+    /// The running kernel and the namespace in which the process has its id. `None` without
+    /// `/proc`.
     system: Option<(String, PathBuf)>,
     /// Where the process has the folder open.
     descriptor: PathBuf,

@@ -77,8 +77,8 @@ impl Index {
         writeln!(file, "</Grid>\n</Domain>\n</Xdmf>")
     }
 
-    /// The readers disagree on the plane in which a two-dimensional mesh lies, and on the order of an
-    /// origin and a spacing. So the mesh is one point thick, and lists its coordinates.
+    /// The readers disagree on the plane in which a two-dimensional mesh lies, and on the order of
+    /// an origin and a spacing. So the mesh is one point thick, and lists its coordinates.
     fn write_mesh(&self, file: &mut impl Write, snapshot: &str) -> io::Result<()> {
         let Grid { nx, ny, .. } = self.grid;
         writeln!(

@@ -1,8 +1,9 @@
 //! Internal to imhd-mpi: writing the files of a run's folder.
 //!
 //! A file is written under a hidden name, synced, and renamed, so whatever can be seen is whole.
-//! Only the history grows in place. Functions that take a `Domain` or a `Communicator` are collective, and
-//! fail on all ranks or on none; the others are for one rank. `imhd-format` has the formats.
+//! Only the history grows in place. Functions that take a `Domain` or a `Communicator` are
+//! collective, and fail on all ranks or on none; the others are for one rank. `imhd-format` has the
+//! formats.
 
 mod blocks;
 mod checkpoint;

@@ -45,8 +45,8 @@ impl Lock {
             return Err(refusal(folder, ""));
         }
         if !is_locked && heartbeat::is_long_silent(folder) {
-            // NFS version 3 keeps the lock of a node that died until that node returns. It stays with
-            // the old file.
+            // NFS version 3 keeps the lock of a node that died until that node returns. It stays
+            // with the old file.
             disk::replace(&folder.file(LOCK), |_| Ok(()))?;
             file = open_or_create(folder).or_cannot("write in", folder.path())?;
             is_locked = try_lock(&file);

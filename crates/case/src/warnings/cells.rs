@@ -2,7 +2,8 @@
 
 use crate::{Grid, Readable};
 
-/// A jump is what remains on at least this many cells, so that it is the formula's and not the grid's.
+/// A jump is what remains on at least this many cells, so that it is the formula's and not the
+/// grid's.
 const CELLS_FOR_JUMPS: usize = 512;
 /// Between the half points of those. A smooth spacing that spans seven decades changes by 3%.
 const SMALLEST_JUMP: f64 = 1.05;

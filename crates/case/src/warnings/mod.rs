@@ -46,7 +46,8 @@ impl Case {
         self.initial.formulas().into_iter().filter_map(warning).collect()
     }
 
-    /// A step holds the force still, which then acts as if it were correlated for half of that step.
+    /// A step holds the force still, which then acts as if it were correlated for half of that
+    /// step.
     fn undersampled_forces(&self) -> Vec<String> {
         let (name, longest) = match &self.time.dt {
             StepSize::Fixed(dt) => ("time.dt", *dt),

@@ -17,7 +17,8 @@ pub use self::waves::Waves;
 use crate::reduce::largest_magnitude;
 use crate::{Scheme, State};
 
-/// Sums are over the whole grid, times the area of each vertex. A NaN in the state makes the energy NaN.
+/// Sums are over the whole grid, times the area of each vertex. A NaN in the state makes the energy
+/// NaN.
 #[derive(Clone, Copy, Debug)]
 pub struct Diagnostics {
     pub kinetic_energy: f64,

@@ -7,8 +7,8 @@
 //! ```
 //!
 //! The staggered form has fluxes of its own in place of the brackets with Φ and Ā. It is all
-//! evaluated row by row, from the last down, with stencils alone. The uniform V0 × B0 in the rate of
-//! Ā is left to [`Scheme::advance`].
+//! evaluated row by row, from the last down, with stencils alone. The uniform V0 × B0 in the rate
+//! of Ā is left to [`Scheme::advance`].
 //!
 //! For an explicit stage, the flow's damping and force are better added to the rate of φ, as
 //! −α φ − (μ + μ₂ K) ω + fφ. That is the same number, and it spares a Laplacian and its halo.

@@ -1,9 +1,9 @@
 //! Measuring the linearised equations, on a grid with the same rows and four points along y.
 //!
-//! A probe is a change of one potential in a few rows, with the values 1, 0, −1, 0 along y. Moving it
-//! by two points reverses its sign. So half the difference of the rates at points two apart is a
-//! central difference, which is exact for quadratic equations. The cell's height gives the probe any
-//! wavenumber.
+//! A probe is a change of one potential in a few rows, with the values 1, 0, −1, 0 along y. Moving
+//! it by two points reverses its sign. So half the difference of the rates at points two apart is a
+//! central difference, which is exact for quadratic equations. The cell's height gives the probe
+//! any wavenumber.
 
 use std::f64::consts::FRAC_PI_2;
 
@@ -33,7 +33,8 @@ impl Response {
         let slope = thin.model.order.central_symbol(FRAC_PI_2) / grid.hy;
         let state = thin.state(background.flow.spread(&thin), background.field.spread(&thin), None);
         let mut equations = Equations::new(&thin);
-        // A probe's field is as strong as the background's, so neither is lost in the other's round-off.
+        // A probe's field is as strong as the background's, so neither is lost in the other's
+        // round-off.
         let speed = Some(background.speed(grid)).filter(|&speed| speed > 0.0).unwrap_or(1.0);
         let amplitude = |row: usize| speed * grid.weight(row as isize);
 

@@ -35,7 +35,8 @@ impl Resampling {
         let mut points = to.points().to_vec();
         match (from.ends(), to.ends()) {
             (_, Ends::Walls(upper)) => points.push(upper),
-            // A walled box repeats as it is in a periodic one of its width, and is mirrored in a wider.
+            // A walled box repeats as it is in a periodic one of its width, and is mirrored in a
+            // wider.
             (Ends::Walls(upper), Ends::Periodic(period))
                 if period < 1.5 * (upper - from.first()) =>
             {

@@ -6,8 +6,8 @@
 
 use super::line::{Ends, Line, Node};
 
-/// A polynomial takes this many points on each side: the error is of order 9 or more, beyond that of
-/// any scheme. More gained nothing on the Harris sheet's 64 cells, which grow by 30% each.
+/// A polynomial takes this many points on each side: the error is of order 9 or more, beyond that
+/// of any scheme. More gained nothing on the Harris sheet's 64 cells, which grow by 30% each.
 const REACH: isize = 4;
 
 pub struct Polynomial {

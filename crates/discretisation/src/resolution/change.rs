@@ -87,8 +87,8 @@ impl Scheme {
 
 impl Changed {
     /// Along x and y: the largest measure of the whole and of the parts that vary along each axis,
-    /// as far as they stand above the `noise` in the potential. A part of the curl is weighed against
-    /// itself, or against that of `at_least`.
+    /// as far as they stand above the `noise` in the potential. A part of the curl is weighed
+    /// against itself, or against that of `at_least`.
     fn grid_scale(&self, noise: f64, at_least: Variation) -> [f64; 2] {
         let parts = |it: Variation| [it.whole, it.along[X], it.along[Y]];
         let is_real = self.potential.along.map(|size| size > noise);

@@ -35,7 +35,8 @@ const FAR_COARSER: f64 = 4.0;
 const OVERSHOOT: f64 = 4.0;
 
 /// A smooth wave never gets rougher, but the errors of its steps add up. They may reach this part
-/// of the roughness allowed on each grid. All grids together then add no more than the finest would.
+/// of the roughness allowed on each grid. All grids together then add no more than the finest
+/// would.
 const ERROR_PER_GRID: f64 = 0.25;
 
 /// When one axis must grow, the other comes along from this part of its limit on. It would follow

@@ -120,7 +120,8 @@ pub fn own_bounds(values: impl Iterator<Item = f64>) -> [f64; 2] {
 }
 
 /// The rms of the field and of its undivided second differences, which is (kh)² of it for one mode.
-/// Sampling a field that has no divergence gives it a divergent part of at most a tenth of the second.
+/// Sampling a field that has no divergence gives it a divergent part of at most a tenth of the
+/// second.
 fn rms_and_roughness(domain: &Domain, components: &[Field; 2]) -> [f64; 2] {
     let grid = &domain.grid;
     let mut sums = [0.0; 2];

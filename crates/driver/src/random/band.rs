@@ -17,7 +17,8 @@ const NEGLIGIBLE_ENVELOPE: f64 = 1e-3;
 /// Points along y at which the envelope is looked at for that.
 const ENVELOPE_SAMPLES: usize = 64;
 
-/// The potential a cos(m kx x + n ky y + phase), or between walls √2 a sin(m kx x) cos(n ky y + phase).
+/// The potential a cos(m kx x + n ky y + phase), or between walls √2 a sin(m kx x) cos(n ky y +
+/// phase).
 pub struct Mode {
     pub m: isize,
     pub n: usize,

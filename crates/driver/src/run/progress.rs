@@ -168,8 +168,8 @@ impl Progress {
     }
 }
 
-/// How much slower the rest of the run will be than it is now, if the working grid grows at a steady
-/// rate to be the finest at the end. Automatic steps shrink with the cells.
+/// How much slower the rest of the run will be than it is now, if the working grid grows at a
+/// steady rate to be the finest at the end. Automatic steps shrink with the cells.
 fn slowdown_to_come(case: &Case, size: Size) -> f64 {
     let power = if case.time.dt == StepSize::Auto { 1.5 } else { 1.0 };
     let at_the_end = share_of_cells(case, size).powf(-power);

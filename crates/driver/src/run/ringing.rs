@@ -1,5 +1,6 @@
 //! The midpoint rule multiplies a mode that decays at the rate λ by (1 − λ dt/2) / (1 + λ dt/2).
-//! Beyond λ dt = 2 the mode changes its sign at each step, and the stiffer it is the longer it lives.
+//! Beyond λ dt = 2 the mode changes its sign at each step, and the stiffer it is the longer it
+//! lives.
 //!
 //! Such steps are harmless while those modes are empty, or follow the slow ones. So the fields are
 //! watched: a second difference in time is large if they ring, and its wavenumbers tell whether

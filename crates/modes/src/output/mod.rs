@@ -59,8 +59,8 @@ impl Dispersion {
 }
 
 impl Study {
-    /// The least-squares line through the logarithms of the key and of the largest growth rate, over
-    /// the positive values at which that is resolved.
+    /// The least-squares line through the logarithms of the key and of the largest growth rate,
+    /// over the positive values at which that is resolved.
     pub fn power_law(&self) -> Option<PowerLaw> {
         let logarithms = |dispersion: &Dispersion| {
             let mode = dispersion.fastest().filter(|mode| mode.verdict == Verdict::Grows)?;

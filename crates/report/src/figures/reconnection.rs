@@ -63,7 +63,8 @@ fn merged_flux(measured: &[Diagnostics]) -> Option<Figure> {
     figure("merged_flux.png", "Merged flux", caption, &chart)
 }
 
-/// A curve for each island. Those of one run differ in colour, and those of several have their run's.
+/// A curve for each island. Those of one run differ in colour, and those of several have their
+/// run's.
 fn by_island(
     measured: &[Diagnostics],
     label: &'static str,

@@ -1,4 +1,5 @@
-//! Spectra and fluxes: one run at every time shown, or several runs at the last; and their averages.
+//! Spectra and fluxes: one run at every time shown, or several runs at the last; and their
+//! averages.
 
 use imhd_plot::{Chart, GREY, INK, Pen, Scale, Series, distinct_colour, ordered_colour, range};
 

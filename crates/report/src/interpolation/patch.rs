@@ -58,7 +58,8 @@ impl Patch {
     ///
     /// A thin island lies on a ridge that is nearly level, and may be curved. Newton's iteration in
     /// the plane would leave it, so each step along the ridge is followed by a climb back onto it.
-    /// Where the ridge is too level to place the null, the result is its point nearest to the start.
+    /// Where the ridge is too level to place the null, the result is its point nearest to the
+    /// start.
     pub fn null_near(&self, start: Point) -> Point {
         let climb =
             |from: Offset| iterate(from, |at| Some(self.newton_step(at, Principal::Across)));

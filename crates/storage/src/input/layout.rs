@@ -62,8 +62,8 @@ impl Layout {
     }
 }
 
-/// The dimension that the file declares as time. Failing that, the only one that is unlimited and has
-/// no other name, or the only one for whose indices the file has times.
+/// The dimension that the file declares as time. Failing that, the only one that is unlimited and
+/// has no other name, or the only one for whose indices the file has times.
 fn time_axis(dataset: &Dataset, dimensions: &[Dimension], places: &Places) -> Option<usize> {
     let all = || 0..dimensions.len();
     let declared = all().find(|&d| dimensions[d].role == Some(Role::Time));
@@ -80,7 +80,8 @@ fn time_axis(dataset: &Dataset, dimensions: &[Dimension], places: &Places) -> Op
                 dimension.role.is_none() && times.iter().any(|it| it.item.runs_along(dimension))
             };
             only(all().filter(is_timed).collect()).or_else(|| {
-                // A side of the plane may be as long as the series, which does not lie between the sides.
+                // A side of the plane may be as long as the series, which does not lie between the
+                // sides.
                 let long: Vec<_> = all().filter(|&d| dimensions[d].length > 1).collect();
                 let [first, _, last] = long[..] else { return None };
                 only([first, last].into_iter().filter(is_timed).collect())

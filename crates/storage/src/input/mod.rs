@@ -43,7 +43,8 @@ impl InputFile {
     /// Looks for the group that has some of `fields`.
     pub fn open(path: &Path, fields: &[&str]) -> Result<Self> {
         obstacles::require_file(path)?;
-        // With HDF5's sieve buffer, each rank would read all that lies between the values it asks for.
+        // With HDF5's sieve buffer, each rank would read all that lies between the values it asks
+        // for.
         let file = File::with_options().with_fapl(|access| access.sieve_buf_size(0)).open(path);
         let file = file.map_err(|error| obstacles::why_not_hdf5(path, &error))?;
         let has_fields = |path: &str| {

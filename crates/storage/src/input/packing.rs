@@ -7,8 +7,8 @@ use super::{Result, attributes};
 
 /// What netCDF leaves in floating-point entries that were never written.
 const NEVER_WRITTEN: f64 = 9.969_209_968_386_869e36;
-/// The same for integers of two and four bytes. Elsewhere these are values, so they count only where
-/// HDF5 was told to fill with them.
+/// The same for integers of two and four bytes. Elsewhere these are values, so they count only
+/// where HDF5 was told to fill with them.
 const NEVER_WRITTEN_INTEGERS: [f64; 4] = [-32_767.0, 65_535.0, -2_147_483_647.0, 4_294_967_295.0];
 
 pub struct Packing {

@@ -58,8 +58,8 @@ impl Times {
         matching(on.attr_names(), &TIME_NAMES).into_iter().filter_map(found).collect()
     }
 
-    /// Whether they lie along this dimension: by its name, or else by their number. A single time says
-    /// nothing about any dimension.
+    /// Whether they lie along this dimension: by its name, or else by their number. A single time
+    /// says nothing about any dimension.
     pub fn runs_along(&self, dimension: &Dimension) -> bool {
         let own = match self {
             Self::Dataset(dataset) => first_dimension_name(dataset),

@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-/// Words that are written in several ways, and their symbols. The first that fits is replaced first.
+/// Words that are written in several ways, and their symbols. The first that fits is replaced
+/// first.
 const SYMBOLS: [(&str, &str); 9] = [
     ("kilo", "k"),
     ("centi", "c"),

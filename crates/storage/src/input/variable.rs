@@ -124,15 +124,16 @@ impl Variable {
         self.parts(lengths).into_iter().map(|part| self.read(part))
     }
 
-    /// The same points as this rank's share of the rows. The ranks read each value once between them,
-    /// in the pieces in which the file is stored. Collective.
+    /// The same points as this rank's share of the rows. The ranks read each value once between
+    /// them, in the pieces in which the file is stored. Collective.
     pub fn rows(&self, comm: &Communicator, [nx, ny]: [usize; 2]) -> Result<Vec<f64>> {
         let tiles = self.own_parts(comm, [nx, ny]).into_iter().map(|part| self.read(part));
         let tiles = comm.agree(tiles.collect::<Result<_>>())?;
         Ok(comm.gather_rows(tiles, |rank| Partition::new(nx, comm.size()).range(rank), ny))
     }
 
-    /// How many values this rank reads for `rows`. That is more than its share if the chunks are large.
+    /// How many values this rank reads for `rows`. That is more than its share if the chunks are
+    /// large.
     pub fn values_to_read(&self, comm: &Communicator, lengths: [usize; 2]) -> usize {
         self.own_parts(comm, lengths).iter().map(|[x, y]| x.len() * y.len()).sum()
     }

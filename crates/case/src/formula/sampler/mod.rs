@@ -1,7 +1,8 @@
 //! A formula of x, y and t on a whole grid, again and again.
 //!
 //! Each part is computed only as often as its own variables change: sin(x − t) once for a row and
-//! a time, and sin(x y) once for all times. What is left for each point is mostly sums and products.
+//! a time, and sin(x y) once for all times. What is left for each point is mostly sums and
+//! products.
 
 mod parts;
 

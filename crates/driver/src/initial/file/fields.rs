@@ -24,8 +24,8 @@ const COPIES_TO_SOLVE: f64 = 14.0;
 /// Components that differ from a potential's by less than this part were computed from it.
 const SAME_BITS: f64 = 4.0 * f64::EPSILON;
 
-/// How far a snapshot's potential may be from that of its components, as a part of its range: by the
-/// round-off of a solve.
+/// How far a snapshot's potential may be from that of its components, as a part of its range: by
+/// the round-off of a solve.
 const SAME_POTENTIAL_IN_SNAPSHOT: f64 = 1e-10;
 /// In other files they differ by truncation, which is 0.1 on four points to a wave.
 const SAME_POTENTIAL_ELSEWHERE: f64 = 0.2;

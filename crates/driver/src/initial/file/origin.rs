@@ -17,8 +17,8 @@ pub struct Origin {
 }
 
 impl Origin {
-    /// `None` if the fields have left the grid of the case that wrote them, or if their box does not
-    /// give that of `target`.
+    /// `None` if the fields have left the grid of the case that wrote them, or if their box does
+    /// not give that of `target`.
     pub fn of(writer: &Case, variables: &[Variable], target: &Grid) -> Option<Self> {
         let [nx, ny] = variables[0].coordinates().each_ref().map(|it| it.length);
         if [nx, ny] != [writer.grid.nx, writer.grid.ny] {

@@ -12,8 +12,8 @@ use crate::console;
 /// Lengths that differ by less than this part are one, written with few digits.
 pub const SAME_LENGTH: f64 = 1e-4;
 
-/// How far from a wall the points may end, in their last cells. A snapshot's end one cell short, and
-/// the cells of a stretched grid may still grow there.
+/// How far from a wall the points may end, in their last cells. A snapshot's end one cell short,
+/// and the cells of a stretched grid may still grow there.
 const FARTHEST_FROM_END: f64 = 1.5;
 
 /// A last point within this part of a cell of the period's end repeats the first.

@@ -244,7 +244,8 @@ impl Sample {
         self.amplitudes[number] <= self.noise
     }
 
-    /// The sum of the products of two modes that beat with this one, and are stronger in `reference`.
+    /// The sum of the products of two modes that beat with this one, and are stronger in
+    /// `reference`.
     fn drive(&self, number: usize, reference: &Self) -> f64 {
         let is_stronger = |other: usize| reference.amplitudes[other] > reference.amplitudes[number];
         let pairs = (1..self.amplitudes.len()).map(|p| (p, p.abs_diff(number)));

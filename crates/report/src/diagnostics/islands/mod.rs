@@ -48,7 +48,8 @@ pub struct Island {
     /// A on the separatrix around the first O-point.
     #[serde(skip)]
     pub separatrix: f64,
-    /// A and J at the X-point. With a mean field, that may belong to a periodic image of the island.
+    /// A and J at the X-point. With a mean field, that may belong to a periodic image of the
+    /// island.
     #[serde(skip)]
     pub x_level: f64,
     #[serde(skip)]

@@ -4,7 +4,8 @@ use super::Island;
 use crate::input::{Axis, X, Y};
 
 /// Where islands merge or split, one keeps its number only if it has this many times the flux that
-/// it gains or loses. So two like islands merge into a new one, and a large one absorbs a small one.
+/// it gains or loses. So two like islands merge into a new one, and a large one absorbs a small
+/// one.
 const CLEAR_LEAD: f64 = 2.0;
 
 /// Gives out the islands' numbers, from 1 on.
@@ -14,7 +15,8 @@ pub struct Tracker {
 }
 
 impl Tracker {
-    /// Numbers the islands of a snapshot. `drift` is how far the mean flow has moved since `before`.
+    /// Numbers the islands of a snapshot. `drift` is how far the mean flow has moved since
+    /// `before`.
     pub fn follow(
         &mut self,
         before: &[Island],
@@ -46,7 +48,8 @@ impl Tracker {
     }
 }
 
-/// Each claimant claims its nearest target. This gives each target's claimant, if one clearly leads.
+/// Each claimant claims its nearest target. This gives each target's claimant, if one clearly
+/// leads.
 fn clear_claimants(
     claimants: &[Island],
     targets: &[Island],

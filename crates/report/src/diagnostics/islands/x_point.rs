@@ -5,7 +5,8 @@
 use super::Island;
 use crate::input::{Field, X, Y};
 
-/// An island may be the earlier self of one whose share of the main island's flux is this much larger.
+/// An island may be the earlier self of one whose share of the main island's flux is this much
+/// larger.
 const MOST_GAIN: f64 = 2.0;
 /// An X-point that is further away than this part of its island's width may be another one.
 const MOST_DRIFT: f64 = 0.5;
