@@ -22,7 +22,8 @@ fn without_arguments_it_runs_imhd_json_or_prints_the_help_once() {
 fn it_runs_without_mpirun_ssh_or_any_setting() {
     let sandbox = Sandbox::new();
     // Open MPI 5 does not start without a home.
-    let printed = sandbox.shell(0, &format!("env -i HOME=$PWD PATH=/nowhere '{BINARY}' alfven_wave"));
+    let printed =
+        sandbox.shell(0, &format!("env -i HOME=$PWD PATH=/nowhere '{BINARY}' alfven_wave"));
     assert_eq!(printed.stderr.lines().count(), 2, "{printed:?}");
     assert_eq!(sandbox.folder("runs/alfven_wave").summary()["status"], "finished");
 }

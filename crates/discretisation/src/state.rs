@@ -40,6 +40,17 @@ impl State {
         self.abar_constant += dt * (v[X] * b[Y] - v[Y] * b[X]);
     }
 
+    /// A copy, in the memory of an `earlier` state on the same grid. New memory costs several times
+    /// as much as the copying.
+    pub fn copied_over(&self, mut earlier: Self) -> Self {
+        let fields = [&self.phi, &self.omega, &self.abar, &self.current];
+        for (copy, field) in earlier.fields().into_iter().zip(fields) {
+            copy.storage_mut().copy_from_slice(field.storage());
+        }
+        let Self { phi, omega, abar, current, held_current, .. } = earlier;
+        Self { phi, omega, abar, current, held_current, ..*self }
+    }
+
     pub(crate) fn fields(&mut self) -> [&mut Field; 4] {
         [&mut self.phi, &mut self.omega, &mut self.abar, &mut self.current]
     }

@@ -52,8 +52,10 @@ pub struct Growth<'a> {
     pub errors: [f64; 2],
     /// On the finest grid, while their shape may change and the working grid is coarser.
     forces: Option<Forcing>,
-    /// From before a step that is to be judged.
+    /// From before the last step on this grid that was to be judged.
     start: Option<State>,
+    /// Whether that is the present step.
+    is_judged: bool,
 }
 
 pub fn size_of(scheme: &Scheme) -> Size {
@@ -79,7 +81,7 @@ impl<'a> Growth<'a> {
             .then(|| forcing::of(case, &finest, time))
             .transpose()?
             .filter(|forces| !forces.is_steady());
-        Ok(Self { case, finest, wanted, errors: [0.0; 2], forces, start: None })
+        Ok(Self { case, finest, wanted, errors: [0.0; 2], forces, start: None, is_judged: false })
     }
 
     pub fn wanted(&self) -> Size {
@@ -109,11 +111,16 @@ impl<'a> Growth<'a> {
                 first::size_for_waves(self.case, &self.finest, forces.potentials(), self.wanted);
         }
         if self.wanted != size {
+            self.start = None;
             *integrator = self.grown(integrator, integrator.state(), from.time, f64::MAX)?;
             return Ok(true);
         }
-        let is_judged = from.step.is_multiple_of(self.steps_per_look(integrator, dt));
-        self.start = is_judged.then(|| integrator.state().clone());
+        self.is_judged = from.step.is_multiple_of(self.steps_per_look(integrator, dt));
+        if self.is_judged {
+            let state = integrator.state();
+            let copy = self.start.take().map(|earlier| state.copied_over(earlier));
+            self.start = copy.or_else(|| Some(state.clone()));
+        }
         Ok(false)
     }
 
@@ -132,7 +139,8 @@ impl<'a> Growth<'a> {
         dt: f64,
         outcome: &mut Outcome,
     ) -> Result<()> {
-        let Some(start) = self.start.take().filter(|_| !outcome.must_be_repeated) else {
+        let is_judged = self.is_judged && !outcome.must_be_repeated;
+        let Some(start) = self.start.take_if(|_| is_judged) else {
             return Ok(());
         };
         let scheme = integrator.scheme();
@@ -158,6 +166,8 @@ impl<'a> Growth<'a> {
         outcome.must_be_repeated = overshoots(X) || overshoots(Y);
         if outcome.must_be_repeated {
             *integrator = self.grown(integrator, &start, time, dt)?;
+        } else {
+            self.start = Some(start);
         }
         Ok(())
     }
