@@ -35,7 +35,7 @@ def run_with(snapshots: int) -> list[str]:
 
 
 def instructions(arguments: list[str], ranks: int) -> int:
-    """With those of HDF5 and Open MPI, but for the function in which a rank polls while it waits."""
+    """With those of HDF5 and Open MPI, except for the polling of a rank that waits."""
     options = ["--toggle-collect=opal_progress", "--collect-atstart=yes"]
     log = under_valgrind("callgrind", options, arguments, ranks)
     return int(re.findall(r"^totals: (\d+)", log, re.MULTILINE)[0])

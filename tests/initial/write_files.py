@@ -1,7 +1,7 @@
 """Saves one state as other programs would, for the tests in files.rs.
 
-The state is that of POTENTIALS and COMPONENTS there, at t = 1.5. The layouts of MATLAB, Julia, PLUTO
-and Dedalus are written with h5py. `snapshots` changes those of the run in `source` instead.
+The state is that of POTENTIALS and COMPONENTS there, at t = 1.5. The layouts of MATLAB, Julia,
+PLUTO and Dedalus are written with h5py. `snapshots` changes those of the run in `source` instead.
 """
 
 import glob
@@ -299,4 +299,5 @@ def walls() -> None:
 
 
 if __name__ == "__main__":
-    {it.__name__: it for it in (readable, scattered, large, doubtful, snapshots, walls)}[sys.argv[1]]()
+    writers = (readable, scattered, large, doubtful, snapshots, walls)
+    {it.__name__: it for it in writers}[sys.argv[1]]()
