@@ -85,12 +85,12 @@ fn under_slurm_the_wall_time_is_the_jobs_unless_it_is_given() {
 /// A short step, and then one that keeps Chebyshev's iteration busy for over a minute.
 const ENDLESS_STEP: &str = "alfven_wave --set parameters.amplitude=1e-9 --set solver.method=chebyshev \
     --set grid.nx=128 --set grid.ny=1024 --set output.snapshot_every=null \
-    --set time.end=2e3 --set time.dt=[{until:0.1,dt:0.1},{until:2e3,dt:2e3}]";
+    --set time.end=2e3 --set time.dt=[{until:0.001,dt:0.001},{until:2e3,dt:2e3}]";
 
 #[test]
 fn a_long_step_is_reported_and_stopped_and_the_state_before_it_resumes() {
     let sandbox = Sandbox::new();
-    let short = "--set time.end=0.3 --set time.dt=0.1";
+    let short = "--set time.end=0.003 --set time.dt=0.001";
     for (ranks, reason) in [(1, "SIGTERM"), (2, "STOP file"), (2, "wall time")] {
         let out = reason.replace(' ', "_");
         let wall_time = if reason == "wall time" { "--wall-time 9s" } else { "" };
@@ -105,7 +105,7 @@ fn a_long_step_is_reported_and_stopped_and_the_state_before_it_resumes() {
             _ => {}
         }
         let printed = Printed::expect(75, job.wait());
-        printed.says(&format!("Stopped ({reason}) at t = 0.1 after 1 step,"));
+        printed.says(&format!("Stopped ({reason}) at t = 0.001 after 1 step,"));
         assert!(wall_time.is_empty() || printed.stderr.contains("within step 2"), "{printed:?}");
 
         let whole = sandbox.run(ranks, "whole", &format!("{ENDLESS_STEP} {short} --overwrite"));
