@@ -1,5 +1,6 @@
 //! The examples in the manual work as shown.
 
+use crate::reports::{assert_near, diagnostics};
 use crate::support::Sandbox;
 
 /// The code blocks in one language, as one script.
@@ -43,6 +44,16 @@ fn the_page_on_reports_is_true() {
 #[cfg(feature = "petsc")]
 fn the_page_on_petsc_is_true() {
     Sandbox::new().shell(0, &examples(include_str!("../docs/petsc.md"), "sh"));
+}
+
+#[test]
+fn the_case_in_the_readme_grows_at_the_rate_of_its_mode() {
+    let sandbox = Sandbox::with_case(&examples(include_str!("../README.md"), "json"));
+    let printed = sandbox.expect(0, 1, "case.json --out sheet");
+    assert!(!printed.stderr.contains("warning"), "{printed:?}");
+    sandbox.expect(0, 1, "report sheet");
+    let growth = &diagnostics(&sandbox.folder("sheet/report"))["growth"];
+    assert_near(growth["rate"].as_f64().unwrap(), 0.0457092, 5e-3);
 }
 
 #[test]
