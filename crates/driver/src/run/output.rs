@@ -89,10 +89,13 @@ pub fn write_snapshot(run: &Run) -> Result<Vec<&'static str>> {
 
 /// From the end of the last step back to its middle, on the grid of `scheme`.
 fn back_to_midpoint(scheme: &Scheme, integrator: &Integrator) -> Increment {
+    let working = integrator.scheme();
     let last = integrator.last_increment();
     let mut back = scheme.zero_increment();
     for (back, last) in back.fields().into_iter().zip([&last.phi, &last.a]) {
-        let last = scheme.interpolate_potential(&integrator.scheme().domain.grid, last);
+        let interpolated = (size_of(working) != size_of(scheme))
+            .then(|| scheme.interpolate_potential(&working.domain.grid, last));
+        let last = interpolated.as_ref().unwrap_or(last);
         for i in last.own_rows() {
             back.write_row(i, |row| row.iter_mut().zip(last.row(i)).for_each(|(a, b)| *a = -b));
         }
