@@ -12,6 +12,7 @@
 //! in `docs/model.md`.
 
 mod advance;
+mod colouring;
 mod derived;
 mod diagnostics;
 mod digits;

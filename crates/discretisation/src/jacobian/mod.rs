@@ -8,10 +8,11 @@ mod pattern;
 #[cfg(test)]
 mod tests;
 
-use imhd_domain::{FIELD, FLOW, Field, Partition};
+use imhd_domain::{FIELD, FLOW, Field};
 use imhd_petsc::{Error, Matrix};
 
 use self::pattern::Coupling;
+use crate::colouring::Colouring;
 use crate::{Departure, Equations, Forcing, Increment, Potentials, Scheme, Solenoidal};
 use crate::{State, Trial};
 
@@ -43,27 +44,28 @@ struct Place {
 impl Jacobian {
     pub fn new(scheme: &Scheme) -> Self {
         let grid = &scheme.domain.grid;
-        let along_x = colours(grid.nx, scheme.coupling_reach());
-        let along_y = colours(grid.ny, scheme.coupling_reach());
+        let along_x = Colouring::new(grid.nx, scheme.coupling_reach());
+        let along_y = Colouring::new(grid.ny, scheme.coupling_reach());
         let mut probes = Vec::new();
-        for colour_x in 0..count(&along_x) {
-            for colour_y in 0..count(&along_y) {
+        for colour_x in 0..along_x.count() {
+            for colour_y in 0..along_y.count() {
                 probes.extend((0..UNKNOWNS).map(|unknown| Probe {
                     unknown,
-                    rows: points_of(colour_x, &along_x),
-                    columns: points_of(colour_y, &along_y),
+                    rows: along_x.points_of(colour_x).collect(),
+                    columns: along_y.points_of(colour_y).collect(),
                     places: Vec::new(),
                 }));
             }
         }
 
         let pattern = pattern::measure(scheme);
-        let colours_y = count(&along_y);
+        let colours_y = along_y.count();
         for (own_i, i) in scheme.domain.rows().enumerate() {
             for j in 0..grid.ny {
                 for place in places_of_point(scheme, &pattern, own_i, [i, j]) {
                     let point = place.column / UNKNOWNS;
-                    let colour = along_x[point / grid.ny] * colours_y + along_y[point % grid.ny];
+                    let colour = along_x.colour_of(point / grid.ny) * colours_y
+                        + along_y.colour_of(point % grid.ny);
                     probes[UNKNOWNS * colour + place.column % UNKNOWNS].places.push(place);
                 }
             }
@@ -173,19 +175,4 @@ fn places_of_point(
     places.sort_unstable();
     places.dedup();
     places
-}
-
-/// The colour of each point of a periodic axis. No point is within `reach` of two of one colour.
-fn colours(points: usize, reach: usize) -> Vec<usize> {
-    let blocks = (points / (2 * reach + 1)).max(1);
-    let partition = Partition::new(points, blocks);
-    (0..blocks).flat_map(|block| 0..partition.range(block).len()).collect()
-}
-
-fn count(colours: &[usize]) -> usize {
-    colours.iter().max().map_or(0, |last| last + 1)
-}
-
-fn points_of(colour: usize, colours: &[usize]) -> Vec<usize> {
-    (0..colours.len()).filter(|&point| colours[point] == colour).collect()
 }

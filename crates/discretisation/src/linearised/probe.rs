@@ -7,10 +7,11 @@
 
 use std::f64::consts::FRAC_PI_2;
 
-use imhd_domain::{Field, Partition};
+use imhd_domain::Field;
 
 use super::banded::Layout;
 use super::{Background, layout};
+use crate::colouring::Colouring;
 use crate::{Departure, Equations, Forcing, Increment, Scheme, State, Trial};
 
 const COSINE: [f64; 4] = [1.0, 0.0, -1.0, 0.0];
@@ -105,15 +106,9 @@ fn thin_scheme(scheme: &Scheme, square: f64) -> Scheme {
 
 /// Sets of rows that are so far apart that no equation reaches two of one set.
 fn colours(layout: &Layout, has_walls: bool) -> Vec<Vec<usize>> {
-    let blocks = (layout.rows / (2 * layout.reach + 1)).max(1);
-    let partition = Partition::new(layout.rows, blocks);
-    let mut colours = vec![Vec::new(); layout.rows.div_ceil(blocks)];
-    for block in 0..blocks {
-        for (colour, row) in colours.iter_mut().zip(partition.range(block)) {
-            colour.extend((row > 0 || !has_walls).then_some(row));
-        }
-    }
-    colours
+    let colouring = Colouring::new(layout.rows, layout.reach);
+    let rows = |colour| colouring.points_of(colour).filter(|&row| row > 0 || !has_walls).collect();
+    (0..colouring.count()).map(rows).collect()
 }
 
 /// Gives all ranks the entries that each has for its own rows. A maximum is exact, and far cheaper
