@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 
 use crate::modes::{Scan, Wavenumbers};
+use crate::report::Report;
 
 pub const DEFAULT_CASE: &str = "imhd.json";
 
@@ -119,31 +120,6 @@ pub struct Modes {
 }
 
 #[derive(Args)]
-pub struct Report {
-    /// The runs' folders
-    #[arg(required = true, value_name = "DIR")]
-    pub runs: Vec<PathBuf>,
-    /// Where to write [default: DIR/report, or ./report for several runs]
-    #[arg(long, value_name = "DIR")]
-    pub out: Option<PathBuf>,
-    /// The times at which to show the fields and spectra
-    #[arg(long, value_name = "T,T,...", value_delimiter = ',', allow_hyphen_values = true)]
-    pub times: Vec<f64>,
-    /// The times between which to fit growth rates
-    #[arg(long, value_name = "FROM,TO", value_parser = interval, allow_hyphen_values = true)]
-    pub fit: Option<[f64; 2]>,
-    /// The times between which to average the spectra [default: the second half]
-    #[arg(long, value_name = "FROM,TO", value_parser = interval, allow_hyphen_values = true)]
-    pub average: Option<[f64; 2]>,
-    /// The interval of x to magnify [default: the finest part of a stretched grid]
-    #[arg(long, value_name = "FROM,TO", value_parser = interval, allow_hyphen_values = true)]
-    pub zoom: Option<[f64; 2]>,
-    /// The key against which to draw the growth rates of several runs, such as physics.de
-    #[arg(long, value_name = "KEY")]
-    pub against: Option<String>,
-}
-
-#[derive(Args)]
 pub struct Bench {
     /// A JSON or TOML file, or the name of a built-in case
     pub case: String,
@@ -155,11 +131,6 @@ pub struct Bench {
     /// Options for PETSc
     #[arg(last = true)]
     pub petsc: Vec<String>,
-}
-
-fn interval(text: &str) -> Result<[f64; 2], &'static str> {
-    let ends: Option<Vec<f64>> = text.split(',').map(|end| end.trim().parse().ok()).collect();
-    ends.and_then(|ends| ends.try_into().ok()).ok_or("expected two numbers, such as 6,12")
 }
 
 fn tolerance(text: &str) -> Result<f64, &'static str> {

@@ -12,6 +12,7 @@ mod launch;
 mod memory;
 mod modes;
 mod random;
+mod report;
 mod run;
 mod sampling;
 mod setup;
@@ -53,7 +54,7 @@ fn dispatch(command: Command) -> u8 {
         Command::Modes(arguments) => modes::modes(&arguments),
         Command::Check { case, overrides } => alone(|| check::check(&case, &overrides.set)),
         Command::Cases { name } => alone(|| tools::cases(name.as_deref())),
-        Command::Report(arguments) => alone(|| tools::report(arguments)),
+        Command::Report(arguments) => alone(|| report::report(arguments)),
         Command::Diff { a, b, tolerance } => alone(|| tools::diff(&a, &b, tolerance)),
         Command::Scaling { files, out } => alone(|| tools::scaling(&files, &out)),
         Command::Completions { shell } => alone(|| tools::completions(shell)),

@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
-use imhd_report::ReportOptions;
 
-use crate::cli::{Cli, Report};
+use crate::cli::Cli;
 use crate::console::{self, print};
 use crate::error::{Exit, Result};
 
@@ -17,13 +16,6 @@ pub fn cases(name: Option<&str>) -> Result<Exit> {
     let width = cases.iter().map(|case| case.name.len()).max().unwrap_or(0);
     let lines = cases.iter().map(|case| format!("{:width$}  {}", case.name, case.description));
     print(lines.collect::<Vec<_>>().join("\n"))
-}
-
-pub fn report(Report { runs, out, times, fit, average, zoom, against }: Report) -> Result<Exit> {
-    let options = ReportOptions { out, times, fit, average, zoom, against };
-    let report = imhd_report::report(&runs, &options)?;
-    report.notes.iter().for_each(console::note);
-    print(report.html.display())
 }
 
 pub fn diff(a: &Path, b: &Path, tolerance: f64) -> Result<Exit> {
