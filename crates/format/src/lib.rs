@@ -8,8 +8,10 @@ mod fields;
 mod history;
 mod names;
 mod plain_path;
+mod scan;
 mod snapshot;
 mod summary;
+mod verdict;
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -20,8 +22,10 @@ pub use fields::{FIELD_NAMES, FIELDS, HELD_CURRENT, Quantity, SnapshotField, Vec
 pub use history::{History, carry_over_history, check_history, write_row};
 pub use names::{CASE, CHECKPOINTS, HISTORY, INDEX, SNAPSHOTS, SUMMARY, Series};
 pub use plain_path::PlainPath;
+pub use scan::{SCAN, Scan, ScanRun};
 pub use snapshot::{Hdf5File, Snapshot};
 pub use summary::{SolverCounts, Status, Summary};
+pub use verdict::{Twin, VERDICT, VERIFY, Verdict};
 
 /// The version that this program writes, and the newest that it reads.
 pub const FORMAT_VERSION: u64 = 3;
@@ -48,4 +52,16 @@ pub fn check_version(path: &Path, found: u64) -> Result<()> {
         return Err(FormatError::NewerFormat { path: path.to_owned(), found });
     }
     Ok(())
+}
+
+/// A file with a `format_version`, or `None` if there is no such file.
+fn read_json<T: serde::de::DeserializeOwned>(path: &Path) -> Result<Option<T>> {
+    if !path.exists() {
+        return Ok(None);
+    }
+    let bytes = std::fs::read(path).map_err(|error| FormatError::input(path, error))?;
+    let malformed = |error| FormatError::input(path, error);
+    let value: serde_json::Value = serde_json::from_slice(&bytes).map_err(malformed)?;
+    check_version(path, value["format_version"].as_u64().unwrap_or_default())?;
+    serde_json::from_value(value).map_err(malformed)
 }
