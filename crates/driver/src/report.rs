@@ -40,7 +40,7 @@ pub fn report(Report { runs, out, times, fit, average, zoom, against }: Report) 
     print(report.html.display())
 }
 
-fn interval(text: &str) -> Result<[f64; 2], &'static str> {
+fn interval(text: &str) -> std::result::Result<[f64; 2], &'static str> {
     let ends: Option<Vec<f64>> = text.split(',').map(|end| end.trim().parse().ok()).collect();
     ends.and_then(|ends| ends.try_into().ok()).ok_or("expected two numbers, such as 6,12")
 }
