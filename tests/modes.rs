@@ -13,6 +13,8 @@ const HARRIS_RATE: f64 = 9.70596e-4;
 const HARRIS: &str = "harris --k 0.5";
 const SHEAR_LAYER: &str = "harris --set physics={} --set initial={phi:'-ln(cosh(x))'} \
     --set grid.x=[-15,15] --set grid.x_spacing=hypot(1,x) --set grid.nx=64";
+const IDEAL: &str = "orszag_tang --set scheme.space_order=6";
+const WIDE_BOX: &str = "{nx:2048,ny:1,x:[-50,50],x_boundary:'walls'}";
 const SEEDED: &str = "harris --set grid.nx=64 --set grid.ny=8 --set parameters.amplitude=0 \
     --set initial.mode.amplitude=1e-10";
 
@@ -112,6 +114,92 @@ fn a_layer_that_only_the_fine_grid_holds_is_found() {
     let table = modes(&format!("{sheet} --set grid.nx=4096")).stdout;
     assert_near(column(&table, "growth_rate")[0], 4.4900e-4, 1e-2);
     assert_near(column(&table, "frequency")[0], 0.1, 1e-6);
+}
+
+/// Each has a layer that 256 equal cells cannot show.
+#[test]
+fn thin_shear_layers_are_found_in_a_wide_box() {
+    let pair = "tanh((x-0.25)/0.003)-tanh((x-0.75)/0.003)-1";
+    let weak = "tanh((x+20)/5)+0.01*tanh((x-20)/0.1)";
+    for (grid, flow, k, rate) in [
+        (WIDE_BOX, "tanh(x)", 0.8, 0.107735),
+        // Bickley's jet, whose modes travel at neither layer's speed.
+        (WIDE_BOX, "sech(x-13)^2", 0.902, 0.16081),
+        ("{nx:2048,ny:1,x:[0,1]}", pair, 0.4446 / 0.003, 0.189701 / 0.003),
+        (&WIDE_BOX.replace("2048", "6144"), weak, 4.446, 0.0189701),
+    ] {
+        let layer = format!("--set grid={grid} --set initial={{Vy:'{flow}'}} --k {k}");
+        assert_near(eigenvalue(&format!("{IDEAL} {layer}")).0, rate, 1e-3);
+    }
+}
+
+/// Its critical layer is thinner than the cells of the dense solve. Near k = 1, the rate is
+/// 2 (1 − k) / π.
+#[test]
+fn a_shear_layer_that_barely_grows_is_found() {
+    let layer = "--set grid.x=[-12,12] --set grid.nx=8192 --set initial={Vy:'1+tanh(x)'}";
+    let found = eigenvalue(&format!("{IDEAL} --set grid={WIDE_BOX} {layer} --k 0.99"));
+    assert_near(found.0, 0.02 / PI, 1e-2);
+    assert_near(found.1, 0.99, 1e-6);
+}
+
+#[test]
+fn a_background_that_is_not_resolved_is_never_called_stable() {
+    let few_cells = format!("{WIDE_BOX} --set grid.nx=128 --set initial={{Vy:'tanh(x)'}} --k 0.8");
+    let many_layers = "{nx:2048,ny:1} --set initial={Vy:'sin(100*x)'} --k 101";
+    for case in [&few_cells, many_layers] {
+        let printed = modes(&format!("{IDEAL} --set grid={case}"));
+        printed.says("the background is not resolved");
+        assert!(!printed.stderr.contains("stable"), "{}", printed.stderr);
+        assert!(column(&printed.stdout, "error")[0] > 0.107735, "{}", printed.stdout);
+    }
+}
+
+/// The rate is from the Fourier series of the Orr–Sommerfeld equation.
+#[test]
+fn without_a_field_the_modes_are_those_of_the_flow() {
+    let flow = "--set grid={nx:64,ny:1} --set physics.viscosity=0.8 --set initial={Vy:'sin(x)'}";
+    let printed = modes(&format!("{IDEAL} {flow} --k 0.5"));
+    assert_near(column(&printed.stdout, "growth_rate")[0], -0.115485, 1e-5);
+    assert_eq!(column(&printed.stdout, "frequency"), [0.0]);
+}
+
+/// The last grid stands for the continuum.
+#[test]
+fn the_error_bounds_the_true_one_with_a_curl_on_the_walls() {
+    let grid = "grid={nx:8,ny:1,x:[-0.5,0.5],x_boundary:'walls',x_spacing:'hypot(0.1,x)'}";
+    let sheet = "--set physics.resistivity=1e-4 --set physics.hold_equilibrium=true --k 0.49";
+    for (options, initial, limit) in [
+        (sheet, "By:'sin(4.73884*x)'", Some(0.01548585)),
+        (sheet, "A:'cos(4.73884*x)/4.73884'", Some(0.01548585)),
+        ("--k 2", "Vy:'sin(4.73884*x)'", None),
+        ("--k 2", "phi:'cos(4.73884*x)/4.73884'", None),
+    ] {
+        let case = format!("{IDEAL} --set {grid} {options} --set initial={{{initial}}}");
+        let table = modes(&format!("{case} --scan grid.nx=60,100,200,2000")).stdout;
+        let rates = column(&table, "growth_rate");
+        limit.into_iter().for_each(|limit| assert_near(rates[3], limit, 1e-5));
+        for (rate, error) in rates[..3].iter().zip(column(&table, "error")) {
+            let miss = (rate - rates[3]).abs();
+            assert!(miss < error && error < 30.0 * miss, "{initial}: {table}");
+        }
+    }
+}
+
+#[test]
+fn a_failure_costs_only_its_own_rows() {
+    let scan = "--scan initial.A=1/x,-ln(cosh(x)) --set grid.nx=64";
+    for ranks in [1, 3] {
+        let sandbox = Sandbox::new();
+        let printed =
+            sandbox.expect(2, ranks, &format!("modes harris --k 1e200,0.5 {scan} --out all"));
+        printed.says("error: with initial.A = 1/x: initial.A: the formula gives inf");
+        printed.says("error: with initial.A = -ln(cosh(x)): no eigenvalue converged at k = 1e200");
+        assert_eq!(column(&printed.stdout, "k"), [0.5]);
+        assert_near(column(&printed.stdout, "growth_rate")[0], HARRIS_RATE, 1e-3);
+        let folder = sandbox.folder("all");
+        assert_eq!((folder.text("modes.csv"), folder.contents().len()), (printed.stdout, 5));
+    }
 }
 
 #[test]

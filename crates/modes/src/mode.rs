@@ -25,9 +25,12 @@ pub struct Mode {
     pub k: f64,
     pub growth_rate: f64,
     pub frequency: f64,
-    /// The distance to the nearest eigenvalue on another grid.
+    /// The distance to the nearest eigenvalue on another grid. Where the fastest mode is unknown,
+    /// it is more than any growth rate.
     pub error: f64,
     pub verdict: Verdict,
+    /// If the search did not, a faster mode may have escaped it.
+    pub resolves_background: bool,
     /// At each row of the grid. The larger of φ and A is 1 at its peak.
     pub phi: Vec<Complex64>,
     pub a: Vec<Complex64>,
@@ -38,13 +41,20 @@ pub struct Mode {
 #[derive(Clone, Copy, Debug, Deserialize, PartialEq, Serialize)]
 pub enum Verdict {
     Grows,
-    /// It grows on this grid, and at another rate or not at all on the other.
+    /// It grows on this grid, and at another rate or not at all on the other. Or it does not
+    /// grow, on a background that is not resolved.
     Unresolved,
     Stable,
 }
 
 impl Mode {
-    pub(crate) fn new(k: f64, pencil: &Pencil, pair: &Eigenpair, error: f64) -> Self {
+    pub(crate) fn new(
+        k: f64,
+        pencil: &Pencil,
+        pair: &Eigenpair,
+        mut error: f64,
+        resolves_background: bool,
+    ) -> Self {
         let peak = peak(&pair.vector);
         let [phi, a] = Unknown::BOTH.map(|unknown| {
             pair.vector
@@ -67,8 +77,11 @@ impl Mode {
             Verdict::Grows
         } else if growth_rate > ROUND_OFF.sqrt() * pencil.scale {
             Verdict::Unresolved
-        } else {
+        } else if resolves_background {
             Verdict::Stable
+        } else {
+            error = pencil.scale;
+            Verdict::Unresolved
         };
         Self {
             k,
@@ -76,11 +89,17 @@ impl Mode {
             frequency,
             error,
             verdict,
+            resolves_background,
             omega: curl(&phi),
             current: curl(&a),
             phi,
             a,
         }
+    }
+
+    /// On this grid, whether or not it is resolved.
+    pub fn grows(&self) -> bool {
+        self.verdict != Verdict::Stable && self.growth_rate > 0.0
     }
 
     /// The one with the largest growth rate, or the first of equals.

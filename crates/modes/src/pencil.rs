@@ -23,6 +23,8 @@ const MOST_SHIFTS: usize = 12;
 /// Where round-off keeps the residual above `CONVERGED`, the eigenvalue must have settled to this
 /// many `Pencil::scale`. A double one is known only to the root of round-off.
 const SETTLED: f64 = 1e-7;
+/// The force of a field below this part of the flow is lost in the flow's round-off.
+const NO_FIELD: f64 = 1e-8;
 
 /// φ and A, in turn for each row.
 pub type Vector = Vec<Complex64>;
@@ -37,6 +39,8 @@ pub struct Pencil {
     wave: Wave,
     pub mass: BandMatrix,
     size: usize,
+    /// Without a field, A is only carried along. Its waves are no modes of the flow, and T drops them.
+    has_field: bool,
     /// A typical rate, and more than any mode's growth rate.
     pub scale: f64,
 }
@@ -44,14 +48,17 @@ pub struct Pencil {
 impl Pencil {
     pub fn new(scheme: &Scheme, background: &Background, wave: Wave) -> Self {
         let linearised = Linearised::for_wave(scheme, background, wave);
-        let advection = 2.0 * wave.second.sqrt() * background.speed(&scheme.domain.grid);
+        let grid = &scheme.domain.grid;
+        let speed = background.speed(grid);
+        let advection = 2.0 * wave.second.sqrt() * speed;
         let decay: f64 = scheme.model.damping().iter().map(|it| it.decay_rate(wave.second)).sum();
         let scale = if advection + decay > 0.0 { advection + decay } else { 1.0 };
         Self {
             mass: linearised.mass(wave),
             linearised,
             wave,
-            size: 2 * scheme.domain.grid.nx,
+            size: 2 * grid.nx,
+            has_field: background.field.values(grid).any(|it| it.abs() > NO_FIELD * speed),
             scale,
         }
     }
@@ -62,14 +69,15 @@ impl Pencil {
         let factors = self.factors(shift)?;
         // With φ a quarter of a wave from A, the matrix of a sheet at rest is real.
         let phase = |index: usize| [Complex64::I, Complex64::ONE][index % 2];
+        let stride = if self.has_field { 1 } else { 2 };
         let column = |index: usize| {
             let mut unit = vec![Complex64::ZERO; self.size];
             unit[index] = self.scale * phase(index);
             let image = self.transformed(&factors, &unit).into_iter().enumerate();
-            image.map(|(index, value)| value * phase(index).conj())
+            image.step_by(stride).map(|(index, value)| value * phase(index).conj())
         };
-        let matrix: Vec<_> = (0..self.size).flat_map(column).collect();
-        let inverses = imhd_dense::eigenvalues(self.size, &matrix)?.into_iter();
+        let matrix: Vec<_> = (0..self.size).step_by(stride).flat_map(column).collect();
+        let inverses = imhd_dense::eigenvalues(self.size / stride, &matrix)?.into_iter();
         let finite = inverses.filter(|inverse| inverse.norm() * FARTHEST > 1.0);
         Some(finite.map(|inverse| shift - self.scale * inverse.finv()).collect())
     }
@@ -145,6 +153,9 @@ impl Pencil {
     fn transformed(&self, factors: &BandFactors, vector: &[Complex64]) -> Vector {
         let mut image = self.mass.times(vector);
         factors.solve(&mut image);
+        if !self.has_field {
+            image.iter_mut().skip(1).step_by(2).for_each(|a| *a = Complex64::ZERO);
+        }
         image
     }
 }

@@ -7,7 +7,8 @@ use imhd_modes::{Equilibrium, Mode, Verdict};
 const LARGEST_SEED: f64 = 0.05;
 
 pub fn doubts(case: &Case, equilibrium: &Equilibrium, modes: &[&Mode]) -> Vec<String> {
-    let mut doubts = Vec::from_iter(unresolved(modes));
+    let mut doubts = Vec::from_iter(unresolved_background(modes));
+    doubts.extend(unresolved(modes));
     if equilibrium.variation() > LARGEST_SEED {
         doubts.push(format!(
             "the initial state varies along y by {:.0}% of its field, so its mean along y, whose \
@@ -15,14 +16,24 @@ pub fn doubts(case: &Case, equilibrium: &Equilibrium, modes: &[&Mode]) -> Vec<St
             100.0 * equilibrium.variation()
         ));
     }
-    let growing = modes.iter().copied().filter(|mode| mode.verdict != Verdict::Stable);
+    let growing = modes.iter().copied().filter(|mode| mode.grows());
     doubts
         .extend(Mode::fastest(growing).into_iter().flat_map(|it| unsteady(case, equilibrium, it)));
     doubts
 }
 
+fn unresolved_background(modes: &[&Mode]) -> Option<String> {
+    modes.iter().any(|mode| !mode.resolves_background).then(|| {
+        "the background is not resolved, so a faster mode may be missing. If it varies within a \
+         few cells, raise grid.nx or crowd the cells with grid.x_spacing. If it has many layers, \
+         take a box with fewer"
+            .to_owned()
+    })
+}
+
 fn unresolved(modes: &[&Mode]) -> Option<String> {
-    let unresolved = modes.iter().copied().filter(|mode| mode.verdict == Verdict::Unresolved);
+    let unresolved =
+        modes.iter().copied().filter(|mode| mode.grows() && mode.verdict == Verdict::Unresolved);
     let mode = Mode::fastest(unresolved.clone())?;
     let others = match unresolved.count() - 1 {
         0 => String::new(),

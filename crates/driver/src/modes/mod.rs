@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use imhd_case::{Case, Readable};
 use imhd_discretisation::{Scheme, Wave};
 use imhd_domain::{Communicator, Domain, X, Y};
-use imhd_modes::{Dispersion, Equilibrium, Mode, Search, Study, Verdict};
+use imhd_modes::{Dispersion, Equilibrium, Mode, Sampled, Search, Study, Verdict};
 use mpi::topology::SimpleCommunicator;
 
 pub use self::doubts::doubts;
@@ -29,20 +29,27 @@ pub fn modes(arguments: &cli::Modes) -> u8 {
     launch::with_world(|everyone| {
         let scan = arguments.scan.as_ref();
         let mut dispersions = Vec::new();
+        let mut exit = Exit::Done;
         for (value, case) in cases(arguments, everyone)? {
             let place =
                 scan.zip(value).map(|(scan, value)| format!("with {} = {value}: ", scan.key));
             let place = place.unwrap_or_default();
+            // A failure costs only its own rows.
+            let mut fail = |error: Error| {
+                let failed =
+                    console::conclude(Err(Error::new(error.exit, format!("{place}{error}"))));
+                exit = if exit == Exit::Done { failed } else { exit };
+            };
             let domain = Domain::new(everyone.raw(), setup::grid(&case));
-            let found = domain.map(|domain| dispersion(arguments, &case, domain, &place));
-            let found = everyone
-                .agree(found.transpose())
-                .map_err(|error| Error::new(error.exit, format!("{place}{error}")))?;
+            let found = domain.map(|it| dispersion(arguments, &case, it, &place, &mut fail));
+            let found = everyone.agree(found.transpose()).map_err(fail).ok().flatten();
             dispersions
-                .extend(found.map(|it| Dispersion { value: value.map(str::to_owned), ..it }));
+                .push(Dispersion { value: value.map(str::to_owned), ..found.unwrap_or_default() });
         }
         let study = Study { key: scan.map(|scan| scan.key.clone()), dispersions };
-        everyone.on_root(|| show(arguments, &study))
+        everyone.on_root(|| {
+            if study.is_empty() { Ok(exit) } else { show(arguments, &study).map(|()| exit) }
+        })
     })
 }
 
@@ -59,12 +66,14 @@ fn cases<'a>(
     values.iter().map(|value| Ok((Some(&**value), load(Some(format!("{key}={value}")))?))).collect()
 }
 
-/// `place` begins each warning. Collective.
+/// `place` begins each warning, and `fail` is told of each wavenumber that has no modes.
+/// Collective.
 fn dispersion(
     arguments: &cli::Modes,
     case: &Case,
     domain: Domain,
     place: &str,
+    fail: &mut impl FnMut(Error),
 ) -> Result<Dispersion> {
     let own_cells = (domain.rows().len() * domain.grid.ny) as f64;
     memory::require(&domain, "grid", BYTES_PER_CELL * own_cells)?;
@@ -78,21 +87,23 @@ fn dispersion(
         arguments.k.as_ref().map_or_else(|| own_wavenumbers.collect(), |k| k.0.clone());
     let mut modes = Vec::new();
     let mut last_news = Instant::now();
-    for round in wavenumbers.chunks(comm.size()) {
+    for (done, round) in (0..).step_by(comm.size()).zip(wavenumbers.chunks(comm.size())) {
         if last_news.elapsed() > QUIET {
             console::say(format_args!(
-                "{place}{} of {} wavenumbers are done",
-                modes.len(),
+                "{place}{done} of {} wavenumbers are done",
                 wavenumbers.len()
             ));
             last_news = Instant::now();
         }
         let count = arguments.count as usize;
         let own = round.get(comm.rank()).map(|&k| fastest(&search, k, Wave::exact(k), count));
-        let own = serde_json::to_vec(&comm.agree(own.transpose())?).expect("modes are plain data");
+        let own = serde_json::to_vec(&own).expect("modes are plain data");
         for rank in 0..round.len() {
             let message = comm.broadcast(rank, own.clone());
-            modes.push(serde_json::from_slice(&message).expect("modes are finite"));
+            match serde_json::from_slice(&message).expect("modes are finite") {
+                Ok(found) => modes.push(found),
+                Err(error) => fail(error),
+            }
         }
     }
 
@@ -100,7 +111,7 @@ fn dispersion(
     for warning in case.warnings().into_iter().chain(doubts(case, &equilibrium, &all)) {
         console::warn(format_args!("{place}{warning}"));
     }
-    if all.iter().all(|mode| mode.verdict == Verdict::Stable) {
+    if modes.len() == wavenumbers.len() && all.iter().all(|mode| mode.verdict == Verdict::Stable) {
         console::note(format_args!(
             "{place}the state is stable: no mode that this grid resolves grows at these wavenumbers"
         ));
@@ -109,7 +120,7 @@ fn dispersion(
     Ok(Dispersion { value: None, case: case.to_json(), x, modes })
 }
 
-fn show(arguments: &cli::Modes, study: &Study) -> Result<Exit> {
+fn show(arguments: &cli::Modes, study: &Study) -> Result<()> {
     console::print(study.table())?;
     if let Some((key, law)) = study.key.as_ref().zip(study.power_law()) {
         console::say(format_args!(
@@ -123,7 +134,7 @@ fn show(arguments: &cli::Modes, study: &Study) -> Result<Exit> {
     if let Some(folder) = &arguments.out {
         study.write(folder).map_err(|error| Error::new(Exit::InputOutput, error))?;
     }
-    Ok(Exit::Done)
+    Ok(())
 }
 
 /// Collective.
@@ -147,7 +158,12 @@ pub fn equilibrium(scheme: &Scheme, Fields { v, b, held_current }: &Fields) -> R
 
 /// It runs on this rank alone.
 pub fn search(case: &Case, equilibrium: &Equilibrium) -> Search {
-    Search::new(&equilibrium.background, |nx| {
+    // A file may hold either, and components have the larger error.
+    let sampled = [&case.initial.vy, &case.initial.by].map(|formula| {
+        let may_have_component = formula.is_some() || case.initial.file.is_some();
+        if may_have_component { Sampled::Component } else { Sampled::Potential }
+    });
+    Search::new(&equilibrium.background, sampled, |nx| {
         let line =
             Case { grid: imhd_case::Grid { nx, ny: 1, ..case.grid.clone() }, ..case.clone() };
         let domain = Domain::new(&SimpleCommunicator::self_comm(), setup::grid(&line));

@@ -6,7 +6,7 @@ use imhd_plot::{BLUE, Canvas, Chart, INK, Pen, RED, Scale, Series, distinct_colo
 use num_complex::Complex64;
 
 use super::{Dispersion, PowerLaw, Study};
-use crate::{Mode, Verdict};
+use crate::Mode;
 
 const PANEL_HEIGHT: usize = 420;
 const LINE_WIDTH: f32 = 3.0;
@@ -48,7 +48,7 @@ fn dispersion(study: &Study) -> Canvas {
 }
 
 fn frequency_if_growing(mode: &Mode) -> f64 {
-    if mode.verdict == Verdict::Stable { f64::NAN } else { mode.frequency }
+    if mode.grows() { mode.frequency } else { f64::NAN }
 }
 
 fn label(study: &Study, dispersion: &Dispersion) -> String {
@@ -114,14 +114,13 @@ fn scan(study: &Study) -> Option<Canvas> {
         if numbers.is_some() { key.to_owned() } else { format!("place in the list of {key}") };
     let values =
         numbers.unwrap_or_else(|| (1..=study.dispersions.len()).map(|n| n as f64).collect());
-    let fastest: Vec<&Mode> =
-        study.dispersions.iter().map(Dispersion::fastest).collect::<Option<_>>()?;
-    let mut points: Vec<_> =
-        values.into_iter().zip(fastest.iter().map(|it| it.growth_rate)).collect();
+    let fastest = study.dispersions.iter().map(Dispersion::fastest);
+    let point = |(value, mode): (f64, Option<&Mode>)| Some((value, mode?.growth_rate));
+    let mut points: Vec<_> = values.into_iter().zip(fastest.clone()).filter_map(point).collect();
     points.sort_by(|a, b| a.0.total_cmp(&b.0));
 
     let law = study.power_law();
-    let all_grow = fastest.iter().all(|mode| mode.verdict != Verdict::Stable);
+    let all_grow = fastest.flatten().all(Mode::grows);
     let scale =
         if law.is_some() && all_grow && points[0].0 > 0.0 { Scale::Decades } else { Scale::Linear };
     let fit = law.map(|PowerLaw { power, coefficient, span: (from, to) }| {

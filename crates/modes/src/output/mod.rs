@@ -20,7 +20,8 @@ pub struct Study {
     pub dispersions: Vec<Dispersion>,
 }
 
-/// The modes of one case.
+/// The modes of one case. One that failed has none.
+#[derive(Default)]
 pub struct Dispersion {
     /// Of the scan's key, as the user wrote it.
     pub value: Option<String>,
@@ -90,6 +91,10 @@ impl Study {
             }
         }
         Ok(())
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows().next().is_none()
     }
 
     fn rows(&self) -> impl Iterator<Item = (&Dispersion, &Mode)> {
