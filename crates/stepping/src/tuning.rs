@@ -111,38 +111,6 @@ pub mod worth_spending {
     pub const NEWTON: f64 = 60.0;
 }
 
-/// What the solvers cost, in plain iterations. The Jacobian's prices depend on the `reach` of its
-/// stencil and on the grid's shorter `side`, as those of nested dissection do.
-pub mod prices {
-    /// One iteration with the linearised step, and one of Newton's with its share of the factors.
-    pub const LINEARISED: f64 = 4.0;
-    pub const NEWTON: f64 = 20.0;
-
-    /// Chebyshev's iteration gains a factor of e in σ iterations, and needs at most 13 digits.
-    pub const CHEBYSHEV_PER_STIFFNESS: f64 = 30.0;
-
-    /// The factors have this many entries for each cell, times (reach log₂(1 + side / reach))².
-    pub const FILL: f64 = 8.0;
-
-    /// An iteration costs this much for each of those entries, over the reach.
-    pub const PER_ENTRY: f64 = 0.5;
-
-    /// Elimination costs this much, times side reach².
-    pub const ELIMINATION: f64 = 4.0;
-
-    /// With the matrix, and SuperLU_DIST's work arrays.
-    pub const BYTES_PER_ENTRY: f64 = 40.0;
-
-    /// On each rank. Clusters seldom give a core more, and substeps are better than a lost job.
-    pub const MOST_BYTES: f64 = 4e9;
-
-    /// The iterations that a solve with the factors takes on a growing island.
-    pub const ITERATIONS: f64 = 10.0;
-
-    /// The solves over which the price of the factors is spread. On an island they last longer.
-    pub const LIFETIME: f64 = 8.0;
-}
-
 /// The points on which increments are judged.
 pub mod sample {
     /// Enough for a few digits of a norm, and few enough to stay in cache.

@@ -6,7 +6,7 @@ use std::collections::btree_map::Entry;
 use imhd_discretisation::{Increment, Scheme};
 
 use super::chebyshev::Chebyshev;
-use super::prices::{Prices, iteration_price};
+use super::prices::{CHEBYSHEV_PER_STIFFNESS, Prices, iteration_price};
 use super::stepper::{SolverHistory, Stepper};
 use super::with_petsc;
 use crate::backoff::Backoff;
@@ -14,7 +14,6 @@ use crate::problem::{Problem, Work};
 use crate::settings::NEWTON_BYTES_PER_CELL;
 use crate::solution::Solution;
 use crate::tuning::convergence::{ALLOWANCE_PER_SIDE, LEAST_ALLOWANCE};
-use crate::tuning::prices::CHEBYSHEV_PER_STIFFNESS;
 use crate::tuning::worth_spending;
 use crate::{Failure, Kind, Method, Outcome, Settings};
 

@@ -37,6 +37,6 @@ impl JacobianMemory {
     /// After the Jacobian has taken a solve: its price follows how long its factors last.
     #[cfg(feature = "petsc")]
     pub fn charge(&mut self, has_factored: bool) {
-        self.paid += (f64::from(!has_factored) - self.paid) / crate::tuning::prices::LIFETIME;
+        self.paid += (f64::from(!has_factored) - self.paid) / super::prices::LIFETIME;
     }
 }

@@ -11,5 +11,6 @@ mod with_petsc;
 
 pub(crate) use fallback::Solvers;
 pub(crate) use lag::JacobianMemory;
+pub(crate) use prices::LINEARISED;
 pub(crate) use stepper::SolverHistory;
 pub use with_petsc::Petsc;

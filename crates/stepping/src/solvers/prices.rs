@@ -3,12 +3,42 @@
 //! The cheaper solvers may spend on a solve what the Jacobian would cost, which at first includes a
 //! whole factorisation. What they spend beyond the price of a solve with ready factors is taken off
 //! that. So a run turns to the Jacobian once it has lost as much as the factors cost.
+//!
+//! Its prices depend on the `reach` of its stencil and on the grid's shorter `side`, as those of
+//! nested dissection do.
 
 use imhd_discretisation::Scheme;
 
 use super::lag::JacobianMemory;
-use crate::tuning::prices::*;
 use crate::{Kind, Settings};
+
+/// One iteration with the linearised step, and one of Newton's with its share of the factors.
+pub const LINEARISED: f64 = 4.0;
+const NEWTON: f64 = 20.0;
+
+/// Chebyshev's iteration gains a factor of e in σ iterations, and needs at most 13 digits.
+pub const CHEBYSHEV_PER_STIFFNESS: f64 = 30.0;
+
+/// The factors have this many entries for each cell, times (reach log₂(1 + side / reach))².
+const FILL: f64 = 8.0;
+
+/// An iteration costs this much for each of those entries, over the reach.
+const PER_ENTRY: f64 = 0.5;
+
+/// Elimination costs this much, times side reach².
+const ELIMINATION: f64 = 4.0;
+
+/// With the matrix, and SuperLU_DIST's work arrays.
+const BYTES_PER_ENTRY: f64 = 40.0;
+
+/// On each rank. Clusters seldom give a core more, and substeps are better than a lost job.
+const MOST_BYTES: f64 = 4e9;
+
+/// The iterations that a solve with the factors takes on a growing island.
+const ITERATIONS: f64 = 10.0;
+
+/// The solves over which the price of the factors is spread. On an island they last longer.
+pub const LIFETIME: f64 = 8.0;
 
 /// They follow from the grid and the equations, and never from a clock.
 #[derive(Clone, Copy)]

@@ -13,10 +13,10 @@ use self::factors::{Factors, factor_bytes};
 use super::interface::{Preconditioner, Price, Sink, Source, energy_solver};
 use crate::problem::{Problem, Work};
 use crate::sample::Squares;
+use crate::solvers::LINEARISED;
 use crate::staleness::Staleness;
 use crate::tuning::TRANSIENT;
 use crate::tuning::linearised::*;
-use crate::tuning::prices::LINEARISED;
 use crate::{Failure, Kind};
 
 /// What decides its next use. It is stored in checkpoints.
