@@ -32,12 +32,16 @@ pub fn scheme_of_size(case: &Case, domain: &Domain, size: Size) -> Scheme {
 }
 
 pub fn scheme(case: &Case, domain: Domain) -> Scheme {
+    Scheme::new(domain, model(case))
+}
+
+pub fn model(case: &Case) -> Model {
     let form = match case.scheme.form {
         imhd_case::Form::Staggered => Form::Staggered,
         imhd_case::Form::Arakawa => Form::Arakawa,
     };
     let physics = &case.physics;
-    let model = Model {
+    Model {
         form,
         order: order(case),
         de: physics.de,
@@ -47,8 +51,7 @@ pub fn scheme(case: &Case, domain: Domain) -> Scheme {
         hyperviscosity: physics.hyperviscosity,
         hyperresistivity: physics.hyperresistivity,
         drag: physics.drag,
-    };
-    Scheme::new(domain, model)
+    }
 }
 
 fn is_explicit(case: &Case) -> bool {
