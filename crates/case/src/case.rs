@@ -72,11 +72,13 @@ keys! {
         /// The discretisation in space.
         fixed form: Form = Form::kind(),
         /// The order of the differences.
-        fixed space_order: usize = order(&[2, 4, 6]),
+        fixed space_order: usize = order(&[2, 4, 6]).or(2),
+        /// The order of the central difference: space_order by default, or 10 with space order 6.
+        fixed advection_order: Option<usize> = order(&[2, 4, 6, 10]).optional(),
         /// Implicit and variational, or Runge–Kutta with a projection on the invariants.
         free integrator: Integrator = Integrator::kind(),
         /// The order of the variational integrator. The explicit one always has order 4.
-        free time_order: usize = order(&[2, 4]),
+        free time_order: usize = order(&[2, 4]).or(2),
     }
 
     /// The state is the sum of all that is given. A potential excludes the components of its field.
@@ -248,6 +250,13 @@ impl Grid {
 
     pub fn lengths(&self) -> [f64; 2] {
         [self.x, self.y].map(|[from, to]| to - from)
+    }
+}
+
+impl Scheme {
+    /// Of the central difference.
+    pub fn advection_order(&self) -> usize {
+        self.advection_order.unwrap_or(self.space_order)
     }
 }
 

@@ -29,7 +29,7 @@ impl Scheme {
         let weights: &[f64] = match self.model.order {
             Order::Second => &[0.5],
             Order::Fourth => &[9.0 / 16.0, -1.0 / 16.0],
-            Order::Sixth => &[75.0 / 128.0, -25.0 / 256.0, 3.0 / 256.0],
+            Order::Sixth | Order::SixthWithTenth => &[75.0 / 128.0, -25.0 / 256.0, 3.0 / 256.0],
         };
         self.pairs(field, axis, half, weights, false)
     }

@@ -47,7 +47,7 @@ impl Scheme {
 
     /// The indices around the `cell` that holds a point, with their weights.
     fn lagrange(&self, point: f64, cell: isize, at: impl Fn(f64) -> f64) -> Vec<(isize, f64)> {
-        let reach = self.difference_reach() as isize;
+        let reach = self.model.order.staggered().len() as isize;
         let at = |index: isize| at(index as f64);
         let is_on = |&node: &isize| (point - at(node)).abs() < 1e-9 * (at(cell + 1) - at(cell));
         if let Some(node) = (cell..=cell + 1).find(is_on) {

@@ -8,10 +8,10 @@ use std::ops::Add;
 
 use imhd_domain::{Domain, Field, Fma, Order, Value, kernel};
 
-/// The weights at one point of an axis. δ and D reach R points, and δδ reaches Q = 2R − 1.
+/// The weights at one point of an axis. D reaches R points, and δδ reaches Q.
 #[derive(Clone, Copy)]
 struct Weights<const R: usize, const Q: usize> {
-    /// To half a cell ahead.
+    /// To half a cell ahead. They end in zeros if D is the wider.
     staggered: [f64; R],
     central: [f64; R],
     second: [f64; Q],
@@ -27,7 +27,7 @@ impl<const R: usize, const Q: usize> Weights<R, Q> {
         let [ahead, behind] = order.second_difference(|k| 1.0 / half_weight(k));
         let second = from_fn(|k| (ahead[k] + behind[k]) / (2.0 * weight));
         Self {
-            staggered: from_fn(|k| order.staggered()[k] / half_weight(0)),
+            staggered: from_fn(|k| order.staggered().get(k).unwrap_or(&0.0) / half_weight(0)),
             central: from_fn(|k| order.central()[k] / weight),
             second,
             diagonal: 2.0 * second.iter().rev().sum::<f64>(),
@@ -50,6 +50,7 @@ pub(crate) enum Stencils {
     Second(Stencil<1, 1>),
     Fourth(Stencil<2, 3>),
     Sixth(Stencil<3, 5>),
+    SixthWithTenth(Stencil<5, 5>),
 }
 
 impl Stencils {
@@ -58,6 +59,7 @@ impl Stencils {
             Order::Second => Self::Second(Stencil::new(order, domain)),
             Order::Fourth => Self::Fourth(Stencil::new(order, domain)),
             Order::Sixth => Self::Sixth(Stencil::new(order, domain)),
+            Order::SixthWithTenth => Self::SixthWithTenth(Stencil::new(order, domain)),
         }
     }
 }
@@ -69,6 +71,7 @@ macro_rules! with_stencil {
             $crate::stencil::Stencils::Second($stencil) => $kernel,
             $crate::stencil::Stencils::Fourth($stencil) => $kernel,
             $crate::stencil::Stencils::Sixth($stencil) => $kernel,
+            $crate::stencil::Stencils::SixthWithTenth($stencil) => $kernel,
         }
     };
 }

@@ -6,6 +6,8 @@ pub enum Order {
     Second,
     Fourth,
     Sixth,
+    /// The sixth with a D of order 10, which reaches no further than δδ does.
+    SixthWithTenth,
 }
 
 impl Order {
@@ -14,27 +16,28 @@ impl Order {
         match self {
             Self::Second => &[1.0],
             Self::Fourth => &[9.0 / 8.0, -1.0 / 24.0],
-            Self::Sixth => &[75.0 / 64.0, -25.0 / 384.0, 3.0 / 640.0],
+            Self::Sixth | Self::SixthWithTenth => &[75.0 / 64.0, -25.0 / 384.0, 3.0 / 640.0],
         }
     }
 
-    /// D: the weights of the differences across 2, 4 and 6 cells.
+    /// D: the weights of the differences across 2, 4, 6, ... cells.
     pub fn central(self) -> &'static [f64] {
         match self {
             Self::Second => &[0.5],
             Self::Fourth => &[2.0 / 3.0, -1.0 / 12.0],
             Self::Sixth => &[3.0 / 4.0, -3.0 / 20.0, 1.0 / 60.0],
+            Self::SixthWithTenth => &[5.0 / 6.0, -5.0 / 21.0, 5.0 / 84.0, -5.0 / 504.0, 1.0 / 1260.0],
         }
     }
 
-    /// The points that δ and D reach on each side.
+    /// The points that D reaches on each side. δ reaches no further.
     pub fn reach(self) -> usize {
-        self as usize + 1
+        self.central().len()
     }
 
     /// The points that δδ reaches on each side.
     pub fn laplacian_reach(self) -> usize {
-        2 * self.reach() - 1
+        2 * self.staggered().len() - 1
     }
 
     /// δ turns a wave that advances by `angle` per cell into i times this times itself.
@@ -51,7 +54,7 @@ impl Order {
 
     /// The largest `central_symbol`, rounded up.
     pub fn central_peak(self) -> f64 {
-        [1.0, 1.3723, 1.586][self as usize]
+        [1.0, 1.3723, 1.586, 1.8375][self as usize]
     }
 
     /// δ c δ at a point, as the weights of the differences from it to the points 1, 2, ... ahead

@@ -9,10 +9,11 @@ use crate::error::{Error, Exit, Result};
 use crate::growth::{Size, share_of_cells, size_of};
 
 fn order(case: &Case) -> Order {
-    match case.scheme.space_order {
+    match case.scheme.advection_order() {
         2 => Order::Second,
         4 => Order::Fourth,
-        _ => Order::Sixth,
+        6 => Order::Sixth,
+        _ => Order::SixthWithTenth,
     }
 }
 
@@ -76,7 +77,7 @@ pub fn settings(case: &Case) -> Settings {
 
 /// What a slab of this many rows takes, with its halos and padding.
 pub fn needed_bytes(case: &Case, rows: usize) -> f64 {
-    let cells = (rows + 2 * case.scheme.space_order) as f64 * (case.grid.ny + 16) as f64;
+    let cells = (rows + 2 * case.scheme.advection_order()) as f64 * (case.grid.ny + 16) as f64;
     // While the grid grows, the integrator on the one before is still there.
     let integrators = if case.grid.adapt { 2.0 } else { 1.0 };
     integrators * cells * settings(case).bytes_per_cell() as f64

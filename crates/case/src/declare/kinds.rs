@@ -78,13 +78,12 @@ pub fn whole(range: RangeInclusive<usize>) -> Kind<usize> {
     Kind::plain(schema, move |entry| Ok(number.read(entry)?.round() as usize))
 }
 
-/// The first order is the default.
 pub fn order(orders: &'static [usize]) -> Kind<usize> {
     let words: Vec<_> = orders.iter().map(usize::to_string).collect();
     let last = words.len() - 1;
     let what = format!("{} or {}", words[..last].join(", "), words[last]);
     let number = real_where(what, |value| orders.iter().any(|&order| order as f64 == value));
-    Kind::plain(json!({ "enum": orders }), move |it| Ok(number.read(it)? as usize)).or(orders[0])
+    Kind::plain(json!({ "enum": orders }), move |it| Ok(number.read(it)? as usize))
 }
 
 pub fn pair(item: Kind<f64>) -> Kind<[f64; 2]> {

@@ -48,6 +48,7 @@ impl Case {
         let [old, new] = [self, new].map(|case| {
             let mut case = case.clone();
             case.time.start = case.start_time();
+            case.scheme.advection_order = Some(case.scheme.advection_order());
             // Folders move, so only the file's own name counts.
             case.initial.file =
                 case.initial.file.map(|it| it.file_name().unwrap_or_default().into());

@@ -7,6 +7,7 @@ pub fn check(case: &Case) -> Result<(), CaseError> {
     check_geometry(case)?;
     check_initial(case)?;
     check_mode(case)?;
+    check_advection(case)?;
     check_scheme(case)?;
     if let Some((least, most)) = case.time.dt_min.zip(case.time.dt_max)
         && least > most
@@ -112,6 +113,19 @@ fn check_mode(Case { grid, initial, .. }: &Case) -> Result<(), CaseError> {
             "the x component must be 0 with initial.mode, which needs a field and a flow along y",
         )
     })
+}
+
+fn check_advection(Case { scheme, .. }: &Case) -> Result<(), CaseError> {
+    let message = match (scheme.advection_order(), scheme.space_order) {
+        (advection, space) if advection == space => return Ok(()),
+        (10, 6) => return Ok(()),
+        (10, space) => format!("10 needs scheme.space_order = 6, and that is {space}"),
+        (advection, space) => format!(
+            "{advection} does not go with scheme.space_order = {space}; it is the space order, or \
+             10 with space order 6"
+        ),
+    };
+    refuse("scheme.advection_order", message)
 }
 
 fn check_scheme(case @ Case { scheme, solver, physics, .. }: &Case) -> Result<(), CaseError> {

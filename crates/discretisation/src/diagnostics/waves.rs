@@ -62,7 +62,7 @@ impl WaveTally {
             let drift = |curl, k| with_stencil!(scheme, |s| fastest_drift(s, curl, k, i));
             let mut rate = scheme.model.rho_s.powi(2) * drift(&state.omega, wavenumbers[FLOW]);
             if scheme.model.form == Form::Staggered && scheme.model.de > 0.0 {
-                // On a zigzag its fluxes miss Leibniz's rule by this factor: 1, 5/3 or 11/5. The
+                // On a zigzag its fluxes miss Leibniz's rule by this factor, from 1 to 3. The
                 // waves then feel the field √(b (b + miss de² ∇J)).
                 let miss = scheme
                     .model

@@ -85,12 +85,12 @@ impl Brackets {
 
 impl Scheme {
     /// The weights of the mean that a uniform field advects in the bracket: those of the points
-    /// 0, 1, 2 and 3 cells aside.
-    pub(crate) fn spread_of_uniform_advection(&self) -> [f64; 4] {
+    /// 0, 1, 2, ... cells aside.
+    pub(crate) fn spread_of_uniform_advection(&self) -> [f64; 6] {
         let central = |k: usize| self.model.order.central().get(k - 1).copied().unwrap_or(0.0);
         match self.domain.grid.is_uniform() {
             true => from_fn(|k| if k == 0 { 2.0 / 3.0 } else { k as f64 * central(k) / 3.0 }),
-            false => [1.0, 0.0, 0.0, 0.0],
+            false => from_fn(|k| f64::from(k == 0)),
         }
     }
 }
@@ -144,7 +144,7 @@ fn add_rest<const R: usize, const Q: usize>(
 fn add_uniform_flux<const R: usize, const Q: usize, const AXIS: usize>(
     stencil: &Stencil<R, Q>,
     (speed, carried): (f64, &Ring),
-    spread: &[f64; 4],
+    spread: &[f64; 6],
     i: isize,
     flux: &mut [f64],
 ) {

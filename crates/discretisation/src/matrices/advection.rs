@@ -36,11 +36,12 @@ impl Scheme {
 
     /// The weights, by axis and offset, with which the scheme lets a uniform flow advect.
     fn derivatives(&self) -> Vec<(usize, Offset, f64)> {
-        let spread = match self.model.form {
-            Form::Staggered => [1.0, 0.0, 0.0, 0.0],
-            Form::Arakawa => self.spread_of_uniform_advection(),
+        let spread: &[f64] = match self.model.form {
+            Form::Staggered => &[1.0],
+            Form::Arakawa => &self.spread_of_uniform_advection(),
         };
-        let across = (-3..=3_isize).map(|aside| (aside, spread[aside.unsigned_abs()]));
+        let reach = spread.len() as isize - 1;
+        let across = (-reach..=reach).map(|aside| (aside, spread[aside.unsigned_abs()]));
         let mut terms = Vec::new();
         for (distance, weight) in (1..).zip(self.model.order.central()) {
             for (along, weight) in [(distance, *weight), (-distance, -weight)] {

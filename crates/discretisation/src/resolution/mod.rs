@@ -60,12 +60,13 @@ impl Scheme {
     }
 }
 
-/// The weights of the point itself, and of the pairs 1, 2 and 3 cells from it, in the measure.
+/// The weights of the point itself, and of the pairs 1, 2 and 3 cells from it, in the measure. Its
+/// order is that of δ, however wide D is.
 #[inline(always)]
 fn measure_weights<const R: usize>() -> (f64, [f64; R]) {
     let all =
         [[-0.25, 0.0, 0.0], [-0.25, 1.0 / 16.0, 0.0], [-15.0 / 64.0, 6.0 / 64.0, -1.0 / 64.0]];
-    let pairs: [f64; R] = std::array::from_fn(|k| all[R - 1][k]);
+    let pairs: [f64; R] = std::array::from_fn(|k| *all[R.min(3) - 1].get(k).unwrap_or(&0.0));
     (-2.0 * pairs.iter().sum::<f64>(), pairs)
 }
 

@@ -26,7 +26,7 @@ pub struct Spectrum {
 
 impl Spectrum {
     fn measure(run: &Run, snapshot: &Snapshot) -> Result<Self> {
-        let difference = Difference::of_order(run.case.scheme.space_order);
+        let difference = Difference::of_order(run.case.scheme.advection_order());
         let shells = Shells::new(&run.axes, run.working_grid(snapshot.time), difference);
         let physics = &run.case.physics;
         let read = |name: &str| Ok(run.field(snapshot, name)?.map(Field::unfolded));

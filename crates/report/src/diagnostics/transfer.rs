@@ -20,7 +20,8 @@ impl Difference {
         Self(match order {
             2 => &[0.5],
             4 => &[2.0 / 3.0, -1.0 / 12.0],
-            _ => &[0.75, -0.15, 1.0 / 60.0],
+            6 => &[0.75, -0.15, 1.0 / 60.0],
+            _ => &[5.0 / 6.0, -5.0 / 21.0, 5.0 / 84.0, -5.0 / 504.0, 1.0 / 1260.0],
         })
     }
 
@@ -48,7 +49,7 @@ impl Difference {
 
 /// The pairs (Φ, ∂t ω) and (J, ∂t Ā), from φ, ω, Ā and J.
 pub fn tendencies(case: &Case, [phi, omega, abar, current]: [Field; 4]) -> [[Field; 2]; 2] {
-    let d = Difference::of_order(case.scheme.space_order);
+    let d = Difference::of_order(case.scheme.advection_order());
     let rho_s = case.physics.rho_s;
     let [advection, induction]: [Bracket; 2] = match case.scheme.form {
         Form::Staggered => [divergence_form, product_form],

@@ -60,6 +60,7 @@ fn set_up(Diagnostics { run, .. }: &Diagnostics) -> Facts {
     let numerics = [
         ("Form, integrator", Some(format!("{}, {}", scheme.form.name(), scheme.integrator.name()))),
         ("Order in space, time", Some(format!("{}, {}", scheme.space_order, scheme.time_order))),
+        ("Order of advection", scheme.advection_order.map(|order| order.to_string())),
         ("Solver", Some(run.case.solver.method.name().to_owned())),
         ("Ranks", run.summary.as_ref().map(|summary| summary.ranks.to_string())),
         ("Status", Some(status)),
