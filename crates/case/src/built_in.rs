@@ -24,7 +24,8 @@ const CONFIGS: &[(&str, &str)] = &configs!(
     "saturation",
     "plasmoids",
     "decaying_turbulence",
-    "forced_turbulence"
+    "forced_turbulence",
+    "biskamp_welter"
 );
 
 #[derive(Clone, Debug, PartialEq, Eq)]

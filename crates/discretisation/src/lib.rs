@@ -13,6 +13,7 @@
 
 mod advance;
 mod colouring;
+mod decay;
 mod derived;
 mod diagnostics;
 mod digits;
@@ -42,6 +43,7 @@ use std::rc::Rc;
 pub use imhd_domain::{Axis, Order};
 use imhd_domain::{Domain, FIELD};
 
+pub use decay::{Decay, DecayPlan};
 pub use diagnostics::{Diagnostics, Measurements, Waves};
 pub use equations::{Budget, Damping, Departure, Equations, Forcing, Rates, Source, Trial};
 pub use initial::Solenoidal;
@@ -113,6 +115,12 @@ pub struct Scheme {
 impl Scheme {
     pub fn new(domain: Domain, model: Model) -> Self {
         Self { stencils: Rc::new(Stencils::new(model.order, &domain)), domain, model }
+    }
+
+    /// The same grid and equations, for the stages of a step that takes hyperdiffusion apart.
+    pub fn without_hyperdiffusion(&self) -> Self {
+        let model = Model { hyperviscosity: 0.0, hyperresistivity: 0.0, ..self.model };
+        Self { model, ..self.clone() }
     }
 
     /// The halo of a state: the rows that a tendency needs on each side.

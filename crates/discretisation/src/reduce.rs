@@ -57,3 +57,10 @@ pub(crate) fn largest_magnitude(values: &[f64]) -> f64 {
 pub(crate) fn multiply<T: Real>(factor: T, values: &[T], product: &mut [T]) {
     product.iter_mut().zip(values).for_each(|(product, &value)| *product = factor * value);
 }
+
+#[kernel]
+pub(crate) fn add_multiple(first: &[f64], factor: f64, second: &[f64], sum: &mut [f64]) {
+    for ((sum, first), second) in sum.iter_mut().zip(first).zip(second) {
+        *sum = FMA.of(factor, *second, *first);
+    }
+}

@@ -167,6 +167,7 @@ pub(crate) struct Curl<'a, const Q: usize> {
     pub centre: &'a [f64],
     along_x: Arms<'a, Q>,
     along_y: Arms<'a, Q>,
+    diagonal: f64,
     skew: Option<[f64; Q]>,
 }
 
@@ -183,6 +184,26 @@ impl<const Q: usize> Curl<'_, Q> {
         } else {
             for j in 0..centre.len() {
                 body(j, x.second(centre[j], j) + y.second(centre[j], j));
+            }
+        }
+    }
+
+    /// The same for `scale` times the curl plus `shift` times the field. It spares the differences
+    /// from the centre, so its round-off is that of the field times the largest wavenumber squared.
+    #[inline(always)]
+    pub fn for_each_affine(&self, scale: f64, shift: f64, mut body: impl FnMut(usize, f64)) {
+        let Self { centre, along_x: x, along_y: y, .. } = self;
+        let [of_x, of_y] = [x, y].map(|arms| arms.weights.map(|weight| -scale * weight));
+        let diagonal = scale * self.diagonal + shift;
+        if let Some(weights) = self.skew {
+            let skew = Arms { weights: weights.map(|weight| scale * weight), ..*x };
+            for j in 0..centre.len() {
+                let across = x.fma.of(diagonal, centre[j], x.sum_at(of_x, j) - skew.at(j));
+                body(j, across + y.sum_at(of_y, j));
+            }
+        } else {
+            for j in 0..centre.len() {
+                body(j, x.fma.of(diagonal, centre[j], x.sum_at(of_x, j)) + y.sum_at(of_y, j));
             }
         }
     }
@@ -204,7 +225,7 @@ pub(crate) fn differentiate<const R: usize, const Q: usize>(
     let n = curl.len();
     assert!(field_x.len() == n && field_y.len() == n);
     let stencil = stencil.on_row(FMA, i, n);
-    let Curl { centre, along_x, along_y, skew } = stencil.curl(potential);
+    let Curl { centre, along_x, along_y, diagonal, skew } = stencil.curl(potential);
     let VertexField { dx, dy } = stencil.field(potential);
     if let Some(weights) = skew {
         for j in 0..n {
@@ -217,7 +238,6 @@ pub(crate) fn differentiate<const R: usize, const Q: usize>(
             field_y[j] = -dx.at(j);
         }
     }
-    let diagonal = stencil.x.diagonal + stencil.y.diagonal;
     for j in 0..n {
         curl[j] = FMA.of(diagonal, centre[j], -curl[j]) - along_y.sum_at(along_y.weights, j);
         field_x[j] = dy.at(j);
@@ -339,6 +359,7 @@ impl<const R: usize, const Q: usize> RowStencil<'_, R, Q> {
             centre: self.values(rows),
             along_x: self.arms(self.x.second, false, rows, ALONG_X),
             along_y: self.arms(self.y.second, false, rows, ALONG_Y),
+            diagonal: self.x.diagonal + self.y.diagonal,
             skew: self.x.skew,
         }
     }

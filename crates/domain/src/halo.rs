@@ -63,16 +63,30 @@ impl Domain {
         self.exchange_while(fields, || ());
     }
 
+    /// Fills only the nearest `width` rows of a halo. Collective.
+    pub fn exchange_nearest<T: Value>(&self, field: &mut Field<T>, width: usize) {
+        self.fill_halos(&mut [field], width, || ());
+    }
+
     /// Fills the halos, and does other work while the messages travel. Collective.
     pub fn exchange_while<T: Value, R>(
         &self,
         fields: &mut [&mut Field<T>],
         meanwhile: impl FnOnce() -> R,
     ) -> R {
-        let _timer = self.timers.start(Phase::Communication);
         let width = fields[0].halo();
-        let ny = self.grid.ny;
         assert!(fields.iter().all(|field| field.halo() == width));
+        self.fill_halos(fields, width, meanwhile)
+    }
+
+    fn fill_halos<T: Value, R>(
+        &self,
+        fields: &mut [&mut Field<T>],
+        width: usize,
+        meanwhile: impl FnOnce() -> R,
+    ) -> R {
+        let _timer = self.timers.start(Phase::Communication);
+        let ny = self.grid.ny;
         let mut routes = self.routes.0.borrow_mut();
         let route = routes.entry(width).or_insert_with(|| Route::new(self, width as isize));
 

@@ -33,3 +33,9 @@ pub struct Outcome {
     /// The factor by which its error would let the step change.
     pub(crate) headroom: Option<f64>,
 }
+
+impl Outcome {
+    pub(crate) fn limit_headroom(&mut self, headroom: f64) {
+        self.headroom = Some(self.headroom.map_or(headroom, |known| known.min(headroom)));
+    }
+}

@@ -95,6 +95,36 @@ pub mod steps {
     pub const STIFFNESS_PER_ANGLE: f64 = 7.5;
 }
 
+/// Explicit steps that take hyperdiffusion apart.
+pub mod splitting {
+    /// What a plain step costs, a split one without its series, and each term of that, in stages.
+    /// They were timed on `biskamp_welter`.
+    pub const PLAIN_STEP: f64 = 4.4;
+    pub const SPLIT_STEP: f64 = 8.0;
+    pub const LAPLACIAN: f64 = 0.08;
+
+    /// The series of the decay is as accurate as the step, within these bounds. A fixed step takes
+    /// the first, so that halving it shows the error of the step alone.
+    pub const SERIES_ERRORS: [f64; 2] = [1e-9, 1e-3];
+
+    /// The first split step is at most this many plain ones long. It pays from between two and
+    /// three on, and later if its series is long.
+    pub const MOST_LEAP: f64 = 16.0;
+
+    /// Each plain step lengthens the split one that may be tried next by this factor. One that must
+    /// be repeated then wastes under a fiftieth of the work.
+    pub const RECOVERY: f64 = 1.01;
+
+    /// A component below this part of its field, times the range of wavenumbers, may be round-off.
+    pub const ROUND_OFF: f64 = 1e-14;
+
+    /// Stability is tried on the waves that advance by multiples of π over this number per cell.
+    pub const ANGLES: usize = 24;
+
+    /// The most that the halves may exceed their own limit. Longer waves would need finer angles.
+    pub const MOST_OVERSHOOT: f64 = 2.0;
+}
+
 /// The iterations for one midpoint beyond which they grow faster than the step does.
 pub mod worth_spending {
     /// Up to here the predictor does most of the work, for Chebyshev's iteration and for Picard's.

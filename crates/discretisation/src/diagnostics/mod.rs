@@ -107,10 +107,10 @@ impl Tally {
         let mut sums = self.moments.rounded();
         let de2 = scheme.de2();
         let _timer = domain.timers.start(Phase::Communication);
-        let mut largest =
-            [self.waves.largest, [self.largest[FLOW], self.largest[FIELD], self.waves.along, 0.0]];
+        let others = [self.largest[FLOW], self.largest[FIELD], self.waves.along, 0.0, 0.0];
+        let mut largest = [self.waves.largest, others];
         domain.comm.sum_and_max(&mut sums.0, largest.as_flattened_mut());
-        let [frequencies, [max_omega, max_current, along, _]] = largest;
+        let [frequencies, [max_omega, max_current, along, ..]] = largest;
 
         let level = sums.level(scheme);
         // The constants in φ and Ā would meet the round-off in the means of their curls.

@@ -12,7 +12,9 @@ use crate::{Form, Scheme, State};
 pub struct Waves {
     /// A bound on the frequencies of the linearised equations, anywhere on the grid.
     pub fastest: f64,
-    /// The same without the part that `profile` accounts for.
+    /// The same for waves that vary along one axis only.
+    pub fastest_along_axis: f64,
+    /// `fastest` without the part that `profile` accounts for.
     pub fastest_beside_profile: f64,
     /// The part of Alfvén waves alone.
     pub fastest_alfven: f64,
@@ -34,8 +36,8 @@ pub(super) struct WaveTally {
     weight: f64,
     /// The highest frequency there per unit of v and of b, along x and y.
     wavenumbers: [[f64; 2]; 2],
-    /// The three frequencies of `Waves`, and the speed across the profile.
-    pub largest: [f64; 4],
+    /// The four frequencies of `Waves`, and the speed across the profile.
+    pub largest: [f64; 5],
     /// The speed along it.
     pub along: f64,
 }
@@ -75,7 +77,7 @@ impl WaveTally {
                     * scheme.de2()
                     * drift(&state.current, wavenumbers[FIELD]);
             }
-            found[..2].iter_mut().for_each(|sum| *sum += rate);
+            found[..3].iter_mut().for_each(|sum| *sum += rate);
         }
         self.largest.iter_mut().zip(found).for_each(|(most, value)| *most = most.max(value));
         self.along = self.along.max(profile[FLOW].abs() + profile[FIELD].abs());
@@ -98,11 +100,11 @@ impl WaveTally {
     }
 
     /// From `largest` and `along` over all ranks.
-    pub fn finish(self, largest: [f64; 4], along: f64) -> Waves {
-        let [fastest, fastest_beside_profile, fastest_alfven, across] = largest;
+    pub fn finish(self, largest: [f64; 5], along: f64) -> Waves {
+        let [fastest, fastest_along_axis, fastest_beside_profile, fastest_alfven, across] = largest;
         let tilt = across / along.max(f64::MIN_POSITIVE);
         let profile = self.profile.into_iter().rev().collect();
-        Waves { fastest, fastest_beside_profile, fastest_alfven, tilt, profile }
+        Waves { fastest, fastest_along_axis, fastest_beside_profile, fastest_alfven, tilt, profile }
     }
 }
 
@@ -127,13 +129,13 @@ fn fastest_in_row<const R: usize, const Q: usize, const HAS_PROFILE: bool>(
     [advective, alfven]: [[f64; 2]; 2],
     profile: [f64; 2],
     i: isize,
-) -> [f64; 4] {
+) -> [f64; 5] {
     let n = state.phi.row(i).len();
     let stencil = stencil.on_row(FMA, i, n);
     let v = stencil.field(&state.phi);
     let b = stencil.field(&state.abar);
     let profile = [profile[FLOW] * advective[Y], profile[FIELD] * alfven[Y]];
-    let [mut whole, mut rest, mut magnetic, mut across] = [0; 4];
+    let [mut whole, mut on_axis, mut rest, mut magnetic, mut across] = [0; 5];
     for j in 0..n {
         let v = v.at(j) + state.mean_v.into();
         let b = b.at(j) + state.mean_b.into();
@@ -145,18 +147,21 @@ fn fastest_in_row<const R: usize, const Q: usize, const HAS_PROFILE: bool>(
         let plus = (vx + bx).abs() + (vy + by).abs();
         let minus = (vx - bx).abs() + (vy - by).abs();
         whole = larger(whole, if plus > minus { plus } else { minus });
+        let along_x = vx.abs() + bx.abs();
+        let along_y = vy.abs() + by.abs();
+        on_axis = larger(on_axis, if along_x > along_y { along_x } else { along_y });
         magnetic = larger(magnetic, bx.abs() + by.abs());
         if HAS_PROFILE {
             across = larger(across, v.x.abs() + b.x.abs());
             let along = (vy - profile[FLOW]).abs() + (by - profile[FIELD]).abs();
-            rest = larger(rest, vx.abs() + bx.abs() + along);
+            rest = larger(rest, along_x + along);
         }
     }
     if !HAS_PROFILE {
         rest = whole;
         across = larger(0, f64::INFINITY);
     }
-    [whole, rest, magnetic, across].map(|bits| f64::from_bits(bits as u64))
+    [whole, on_axis, rest, magnetic, across].map(|bits| f64::from_bits(bits as u64))
 }
 
 /// The highest frequency of advection by the field of a potential.

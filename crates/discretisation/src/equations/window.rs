@@ -2,6 +2,7 @@
 
 use imhd_domain::{Field, kernel};
 
+use crate::reduce::add_multiple;
 use crate::ring::{Cursor, Ring};
 use crate::stencil::{Rows, Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
@@ -127,11 +128,4 @@ fn add_change<const R: usize, const Q: usize>(
             curl[j] = start_curl[j] + curl_change;
         },
     );
-}
-
-#[kernel]
-fn add_multiple(first: &[f64], factor: f64, second: &[f64], sum: &mut [f64]) {
-    for ((sum, first), second) in sum.iter_mut().zip(first).zip(second) {
-        *sum = FMA.of(factor, *second, *first);
-    }
 }

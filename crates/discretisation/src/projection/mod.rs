@@ -9,7 +9,7 @@ mod least_change;
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-use imhd_domain::{Field, Phase, Sum, X, kernel};
+use imhd_domain::{FIELD, Field, Phase, Sum, X, kernel};
 
 use self::least_change::{Mix, Products};
 use crate::diagnostics::{Moment, Moments, Tally};
@@ -34,6 +34,11 @@ impl Unprojected {
     /// Without that of the uniform fields.
     pub fn energy(&self) -> f64 {
         self.products.energy()
+    }
+
+    /// Without that of the uniform fields.
+    pub fn cross_helicity(&self) -> f64 {
+        self.products.metrics[FIELD][0][1]
     }
 
     /// For a projection that need not keep the magnetic helicity.

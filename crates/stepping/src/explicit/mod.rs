@@ -1,36 +1,50 @@
-//! Explicit steps: the classical Runge–Kutta rule, and a projection onto the invariants.
+//! Explicit steps: the classical Runge–Kutta rule, and a projection onto the invariants. A step
+//! that hyperdiffusion would make unstable takes that apart.
 
 mod projection;
+mod runge_kutta;
+mod splitting;
 mod stability;
 mod stage;
 
-use imhd_discretisation::{Budget, Forcing, Increment, Projection, Scheme};
+use imhd_discretisation::{Equations, Forcing, Increment, Projection, Scheme};
 
-pub(crate) use self::stability::stable_dt;
-use self::stage::{Shares, Stages};
+use self::projection::Invariants;
+use self::splitting::Splitting;
+use self::stability::stable_dt;
+use self::stage::Stages;
 use crate::attempt::Attempt;
 use crate::solution::Solution;
-use crate::step_control::{Frequency, Sampled};
+use crate::step_control::{StepControl, with_margin};
+use crate::tuning::splitting::{MOST_LEAP, PLAIN_STEP, RECOVERY};
+use crate::tuning::steps::{MOST_GROWTH, OF_STABILITY_LIMIT, SAFETY};
 use crate::{Failure, Kind};
 
-/// Where in the step each stage is evaluated, and its weight. Each leads to the next alone.
-const STAGES: [[f64; 2]; 4] =
-    [[0.0, 1.0 / 6.0], [0.5, 1.0 / 3.0], [0.5, 1.0 / 3.0], [1.0, 1.0 / 6.0]];
-
 pub(crate) struct Explicit {
+    equations: Equations,
     stages: Stages,
     projection: Projection,
+    splitting: Option<Splitting>,
     /// Half the change of the last step.
     pub increment: Increment,
+    /// Whether that step took hyperdiffusion apart.
+    was_split: bool,
+    /// What the error of the last split step allows for the next. Checkpoints store it.
+    pub longest_split: Option<f64>,
 }
 
 impl Explicit {
     /// Collective.
     pub fn new(scheme: &Scheme, forcing: &mut Forcing) -> Self {
+        let equations = Equations::for_stages(scheme, forcing);
         Self {
-            stages: Stages::new(scheme, forcing),
+            stages: Stages::new(scheme, &equations),
+            equations,
             projection: Projection::new(scheme),
+            splitting: Splitting::new(scheme, forcing),
             increment: scheme.zero_increment(),
+            was_split: false,
+            longest_split: None,
         }
     }
 
@@ -38,48 +52,59 @@ impl Explicit {
     pub fn step(
         &mut self,
         solution: &mut Solution,
-        [time, dt]: [f64; 2],
-        Attempt { error_test, outcome, .. }: &mut Attempt,
+        span @ [_, dt]: [f64; 2],
+        attempt: &mut Attempt,
     ) -> Result<&Increment, Failure> {
-        let limit = stable_dt(solution);
-        if dt > limit {
-            return Err(Failure::Unstable { limit });
-        }
-        let mut budget = [0.0; 4];
-        let mut force = 0.0_f64;
-        let mut samples = Vec::new();
-        for (stage, [at, weight]) in STAGES.into_iter().enumerate() {
-            solution.force_at(time + at * dt)?;
-            let Solution { scheme, state, forcing, .. } = &*solution;
-            force = force.max(forcing.largest.iter().sum());
-            let shares = Shares {
-                is_first: stage == 0,
-                of_sum: dt / 2.0 * weight,
-                of_next: STAGES.get(stage + 1).map(|[at, _]| dt * at),
+        let Self { equations, stages, projection, splitting, increment, .. } = self;
+        let limit = stable_dt(&solution.scheme, solution.measurements.waves.fastest);
+        self.was_split = dt > limit;
+        if self.was_split {
+            let splitting = splitting.as_mut().ok_or(Failure::Unstable { limit })?;
+            let result = splitting.step(stages, projection, solution, span, increment, attempt);
+            let headroom = match result {
+                Err(Failure::TooLong { headroom, .. }) => Some(headroom),
+                _ => attempt.outcome.headroom,
             };
-            let rates = self.stages.evaluate(scheme, state, forcing, shares, &mut self.increment);
-            for (sum, rate) in budget.iter_mut().zip(rates.to_array()) {
-                *sum += dt * weight * rate;
-            }
-            outcome.iterations += 1;
-            if error_test.is_some() {
-                let written = if stage < 3 { &self.stages.trial } else { &self.increment };
-                samples.push(Sampled::of(scheme, written));
-            }
+            self.longest_split = headroom.map(|it| SAFETY * it * dt).filter(|it| it.is_finite());
+            result?;
+        } else {
+            let start = Invariants::of(&solution.measurements);
+            let span = stages.runge_kutta(equations, solution, span, increment, attempt)?;
+            projection::advance(projection, solution, start, increment, span)?;
+            self.longest_split = self.longest_split.map(|it| (RECOVERY * it).min(f64::MAX));
         }
-        if let (Some(test), Ok(mut samples)) = (error_test, <[_; 4]>::try_from(samples)) {
-            if self.stages.has_whole_potentials() {
-                let Solution { scheme, state, .. } = &*solution;
-                let start = Sampled::of_fields(scheme, [&state.phi, &state.abar]);
-                samples[..3].iter_mut().for_each(|trial| trial.subtract(&start));
-            }
-            outcome.headroom =
-                Some(test.judge(solution, Frequency::of_stages(solution, dt, &samples))?);
-        }
-        outcome.solver = Some(Kind::Explicit);
-        solution.scheme.domain.comm.sum(&mut budget);
-        let change = Budget::from_array(budget);
-        projection::advance(&self.projection, solution, &self.increment, dt, change, force)?;
+        attempt.outcome.solver = Some(Kind::Explicit);
         Ok(&self.increment)
     }
+
+    /// The stable step of at most `dt` that is the cheapest for a unit of time.
+    pub fn cheapest_dt(&mut self, solution: &Solution, dt: f64, control: &StepControl) -> f64 {
+        let plain = longest_plain_dt(solution);
+        let Some(splitting) = self.splitting.as_mut().filter(|_| dt > plain) else {
+            return dt.min(plain);
+        };
+        let split = dt.min(control.dt_max).min(OF_STABILITY_LIMIT * splitting.stable_dt(solution));
+        if splitting.cost(split, control) / split < PLAIN_STEP / plain { split } else { plain }
+    }
+
+    /// What the accuracy allows after a step of `taken`, where one of `proposed` was asked for.
+    pub fn accurate_dt(
+        &self,
+        solution: &Solution,
+        [taken, proposed]: [f64; 2],
+        headroom: f64,
+    ) -> f64 {
+        let accurate = with_margin(headroom) * taken;
+        let grown = accurate.min(MOST_GROWTH * proposed);
+        if self.was_split || self.splitting.is_none() || grown <= longest_plain_dt(solution) {
+            return grown;
+        }
+        // A split step pays only well beyond the limit of plain ones, and has two such as its halves.
+        let split = (2.0 * accurate).min(MOST_LEAP * proposed);
+        grown.max(self.longest_split.map_or(split, |longest| split.min(longest)))
+    }
+}
+
+fn longest_plain_dt(Solution { scheme, measurements, .. }: &Solution) -> f64 {
+    OF_STABILITY_LIMIT * stable_dt(scheme, measurements.waves.fastest)
 }

@@ -2,8 +2,9 @@
 //!
 //! Energies here leave out the uniform fields, which the projection does not touch.
 
-use imhd_discretisation::{Budget, Increment, Projection};
+use imhd_discretisation::{Budget, Increment, Measurements, Projection};
 
+use super::runge_kutta::Span;
 use crate::Failure;
 use crate::solution::Solution;
 
@@ -18,20 +19,37 @@ const LEAST_ENERGY: f64 = f64::MIN_POSITIVE / (f64::EPSILON * f64::EPSILON);
 /// present power. The first steps from rest then stay below the warning, whatever they miss.
 const STEPS_AHEAD: f64 = 200.0;
 
-/// Advances the state, and restores the invariants. `change` is what damping and forces do to them
-/// in the whole step, and `force` the largest potential of a force in it. Collective.
+#[derive(Clone, Copy)]
+pub(super) struct Invariants {
+    pub energy: f64,
+    pub cross_helicity: f64,
+}
+
+impl Invariants {
+    pub fn of(measurements: &Measurements) -> Self {
+        Self { energy: measurements.energy(), cross_helicity: measurements.cross_helicity }
+    }
+
+    /// What damping and forces make of them, where the stored Ā has the constant `level`.
+    pub fn after(self, change: Budget, level: f64) -> Self {
+        Self {
+            energy: self.energy + (change.injection - change.dissipation),
+            cross_helicity: self.cross_helicity
+                + (change.cross_helicity - level * change.circulation),
+        }
+    }
+}
+
+/// Advances the state over a span, and restores the invariants, which were to be `start` before
+/// it. Collective.
 pub(super) fn advance(
     projection: &Projection,
     Solution { scheme, state, measurements, .. }: &mut Solution,
+    start: Invariants,
     increment: &Increment,
-    dt: f64,
-    mut change: Budget,
-    force: f64,
+    Span { dt, mut change, force }: Span,
 ) -> Result<(), Failure> {
-    let before = measurements.energy();
-    let energy = before + (change.injection - change.dissipation);
-    let cross_helicity = measurements.cross_helicity
-        + (change.cross_helicity - measurements.level * change.circulation);
+    let Invariants { energy, cross_helicity } = start.after(change, measurements.level);
     let measured = projection.advance(state, increment, dt);
     let missing = energy - measured.energy();
     let scale = energy.max(measured.energy()) + LEAST_ENERGY;

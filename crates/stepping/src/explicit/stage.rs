@@ -1,10 +1,12 @@
 //! One Runge–Kutta stage: the rates of φ and A, and what they are added to.
 
 use imhd_discretisation::{
-    Budget, Departure, Equations, Forcing, Increment, Potentials, Rates, Scheme, State, Trial,
+    Budget, Departure, Equations, Increment, Potentials, Rates, Scheme, Trial,
 };
 use imhd_domain::{Field, Phase, kernel};
 use imhd_elliptic::{Operator, Points, Solver};
+
+use crate::solution::Solution;
 
 /// What a stage's rates are multiplied by.
 #[derive(Clone, Copy)]
@@ -17,7 +19,6 @@ pub(super) struct Shares {
 }
 
 pub(super) struct Stages {
-    equations: Equations,
     inverse: Inverse,
     /// Where the next stage is evaluated: whole potentials if the equations take them, and
     /// otherwise their change since the start of the step.
@@ -31,8 +32,8 @@ enum Inverse {
 }
 
 impl Stages {
-    /// Collective.
-    pub fn new(scheme: &Scheme, forcing: &mut Forcing) -> Self {
+    /// For these `equations`, and any that reach no further. Collective.
+    pub fn new(scheme: &Scheme, equations: &Equations) -> Self {
         let Scheme { domain, model, .. } = scheme;
         let flow = &[Operator::POISSON];
         let inverse = if model.de == 0.0 {
@@ -41,27 +42,21 @@ impl Stages {
             let field = &[Operator::helmholtz(model.de * model.de)];
             Inverse::Both(Solver::new(domain, model.order, Points::Vertices, [flow, field]).into())
         };
-        let equations = Equations::for_stages(scheme, forcing);
         let zeros = || domain.zeros(equations.halo());
-        Self { trial: Potentials { phi: zeros(), a: zeros() }, equations, inverse }
-    }
-
-    pub fn has_whole_potentials(&self) -> bool {
-        self.equations.takes_whole_potentials()
+        Self { trial: Potentials { phi: zeros(), a: zeros() }, inverse }
     }
 
     /// Evaluates the rates at the trial, adds them to `sum`, and makes the next trial of them.
     /// Returns this rank's share of the budget. Collective.
     pub fn evaluate(
         &mut self,
-        scheme: &Scheme,
-        state: &State,
-        forcing: &Forcing,
+        equations: &mut Equations,
+        Solution { scheme, state, forcing, .. }: &Solution,
         shares: Shares,
         sum: &mut Increment,
     ) -> Budget {
-        let is_whole = self.has_whole_potentials();
-        let Self { equations, inverse, trial } = self;
+        let is_whole = equations.takes_whole_potentials();
+        let Self { inverse, trial } = self;
         let change: fn(&Potentials) -> Departure = match (shares.is_first, is_whole) {
             (true, _) => |_| Departure::None,
             (false, false) => |trial| Departure::By(trial),

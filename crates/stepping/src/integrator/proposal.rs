@@ -2,9 +2,7 @@
 
 use super::{Integrator, Rule};
 use crate::Outcome;
-use crate::explicit::stable_dt;
-use crate::step_control::{StepControl, with_margin};
-use crate::tuning::steps::{MOST_GROWTH, OF_STABILITY_LIMIT};
+use crate::step_control::StepControl;
 
 impl Integrator {
     /// For a step from `time`. Asking again gives the same answer, and from now on each step's
@@ -16,11 +14,11 @@ impl Integrator {
             solution.forcing.set_time(&solution.scheme, time);
             control.safe_dt(settings, solution)
         });
-        let limit = match rule {
-            Rule::Explicit(_) => OF_STABILITY_LIMIT * stable_dt(solution),
-            Rule::Variational(_) => f64::MAX,
+        let dt = match rule {
+            Rule::Explicit(rule) => rule.cheapest_dt(solution, dt, control),
+            Rule::Variational(_) => dt,
         };
-        *self.proposed_dt.insert(control.bound(dt.min(limit)))
+        *self.proposed_dt.insert(control.bound(dt))
     }
 
     /// Goes on with the step size that another integrator has come to, but at most with `longest`.
@@ -36,7 +34,7 @@ impl Integrator {
             return Some(proposed / outcome.substeps as f64);
         };
         Some(match &self.rule {
-            Rule::Explicit(_) => (with_margin(headroom) * taken).min(MOST_GROWTH * proposed),
+            Rule::Explicit(rule) => rule.accurate_dt(&self.solution, [taken, proposed], headroom),
             Rule::Variational(rule) => {
                 let cost = rule.cost(&self.solution, &self.settings, outcome);
                 let factor = cost.and_then(|cost| cost.factor(headroom));

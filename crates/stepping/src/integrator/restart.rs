@@ -23,6 +23,7 @@ pub struct Memory {
     /// For each midpoint of the last step.
     iterations: f64,
     proposed_dt: Option<f64>,
+    longest_split: Option<f64>,
     split: Option<Split>,
     has_whole_increment: bool,
     #[serde(flatten)]
@@ -47,7 +48,10 @@ impl Integrator {
             solvers: self.solver_memory(),
             ..Memory::default()
         };
-        let Rule::Variational(rule) = &self.rule else { return common };
+        let rule = match &self.rule {
+            Rule::Explicit(rule) => return Memory { longest_split: rule.longest_split, ..common },
+            Rule::Variational(rule) => rule,
+        };
         let histories = rule.predictors.iter().map(|it| it.history.clone()).collect();
         Memory { histories, iterations: rule.iterations, ..common }
     }
@@ -112,7 +116,9 @@ impl Integrator {
             fill("increment_whole", self.whole_increment.insert(scheme.zero_increment()))?;
         }
         match &mut self.rule {
-            Rule::Explicit(_) if memory.histories.is_empty() => {}
+            Rule::Explicit(rule) if memory.histories.is_empty() => {
+                rule.longest_split = memory.longest_split;
+            }
             Rule::Variational(rule) if memory.histories.len() == rule.predictors.len() => {
                 for (stage, predictor) in rule.predictors.iter_mut().enumerate() {
                     predictor.history = memory.histories[stage].clone();
