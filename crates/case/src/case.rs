@@ -65,6 +65,8 @@ keys! {
         fixed equilibrium: Option<Formula> = formula(&["x", "y"]).optional(),
         /// Resistivity acts on J minus the equilibrium's J, by default the initial one.
         fixed hold_equilibrium: bool = flag().or(false),
+        /// Viscosity, hyperviscosity and drag leave the initial flow's mean along y alone.
+        fixed hold_flow: bool = flag().or(false),
     }
 
     #[derive(Copy, Eq)]

@@ -18,13 +18,15 @@ impl Scheme {
             let potential = self.interpolate_potential(&from.domain.grid, potential);
             Solenoidal::from_potential(self, potential, mean)
         };
-        // The held current must be this grid's own curl of the equilibrium.
-        let held_current = (old.held_current.as_ref())
-            .map(|held| carry_over(&from.solve_poisson(held.clone()), [0.0; 2]).curl);
+        // What is held must be this grid's own curl of the equilibrium.
+        let carry_held =
+            |held: &Field| carry_over(&from.solve_poisson(held.clone()), [0.0; 2]).curl;
+        let held_current = old.held_current.as_ref().map(carry_held);
+        let held_vorticity = old.held_vorticity.as_ref().map(carry_held);
         let v = carry_over(&old.phi, old.mean_v);
         let b = carry_over(&from.stored_vector_potential(old), old.mean_b);
         let State { phi, omega, abar, current, .. } = self.state(v, b, None);
-        let mut state = State { phi, omega, abar, current, held_current, ..*old };
+        let mut state = State { phi, omega, abar, current, held_current, held_vorticity, ..*old };
 
         let before = from.measure(old);
         let projection = Projection::new(self);

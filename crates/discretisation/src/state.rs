@@ -22,6 +22,8 @@ pub struct State {
     pub mean_b: [f64; 2],
     /// The current on which resistivity does not act.
     pub held_current: Option<Field>,
+    /// The vorticity on which viscosity and drag do not act.
+    pub held_vorticity: Option<Field>,
     pub dissipated_energy: f64,
     pub injected_energy: f64,
     /// The sum of the magnitudes of what the explicit integrator's projection has added.
@@ -47,8 +49,8 @@ impl State {
         for (copy, field) in earlier.fields().into_iter().zip(fields) {
             copy.storage_mut().copy_from_slice(field.storage());
         }
-        let Self { phi, omega, abar, current, held_current, .. } = earlier;
-        Self { phi, omega, abar, current, held_current, ..*self }
+        let Self { phi, omega, abar, current, held_current, held_vorticity, .. } = earlier;
+        Self { phi, omega, abar, current, held_current, held_vorticity, ..*self }
     }
 
     pub(crate) fn fields(&mut self) -> [&mut Field; 4] {

@@ -159,6 +159,7 @@ fn check_picard(Case { grid, physics, forcing, scheme, .. }: &Case) -> Result<()
     let beyond = first([
         ("scheme.form = arakawa", scheme.form == Form::Arakawa),
         ("physics.rho_s", physics.rho_s > 0.0),
+        ("physics.hold_flow", physics.hold_flow),
         ("forcing.phi", forcing.phi.is_some()),
         ("forcing.A", forcing.a.is_some()),
         ("forcing.random_V", forcing.random_v.is_some()),

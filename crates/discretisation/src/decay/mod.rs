@@ -108,7 +108,10 @@ impl Decay {
     ) {
         let timers = self.scheme.domain.timers.clone();
         let _timer = timers.start(Phase::Residual);
-        let curls = [(&state.omega, None), (&state.current, state.held_current.as_ref())];
+        let curls = [
+            (&state.omega, state.held_vorticity.as_ref()),
+            (&state.current, state.held_current.as_ref()),
+        ];
         for ((series, curl), change) in plan.0.iter().zip(curls).zip(increment.fields()) {
             match series {
                 Some(series) => self.apply(series, curl, work, change),

@@ -1,14 +1,15 @@
 //! The terms that damp: drag, diffusion and hyperdiffusion.
 
-use imhd_domain::{Buffer, buffer};
+use imhd_domain::{Buffer, Field, buffer};
 use imhd_elliptic::Operator;
 
 use super::budget::Term;
+use crate::reduce::add_multiple;
 use crate::ring::{Cursor, Ring};
 use crate::stencil::{Rows, add_curl, with_stencil};
 use crate::{Model, Scheme};
 
-/// The rate −(c₀ + c₁ K + c₂ K²) q, with K = −L. For ω, q is ω. For Ā, it is J − J0.
+/// The rate −(c₀ + c₁ K + c₂ K²) q, with K = −L. For ω, q is ω − ω0. For Ā, it is J − J0.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Damping {
     pub(super) coefficients: Operator,
@@ -51,6 +52,8 @@ impl Damping {
 /// Evaluates −(c₀ + c₁ K + c₂ K²) q row by row, by Horner's rule in K.
 pub(super) struct Damper {
     coefficients: Operator,
+    /// q, if a part of the curl is held.
+    unheld: Option<Ring>,
     /// c₁ q + c₂ K q.
     inner: Ring,
     outer: Buffer<f64>,
@@ -61,6 +64,7 @@ impl Damper {
         let ny = scheme.domain.grid.ny;
         (coefficients != Operator([0.0; 3])).then(|| Self {
             coefficients,
+            unheld: None,
             inner: Ring::new(scheme.laplacian_reach(), ny),
             outer: buffer(ny),
         })
@@ -71,11 +75,26 @@ impl Damper {
         self.coefficients.degree() * scheme.laplacian_reach()
     }
 
-    pub fn term<'a>(&'a mut self, scheme: &Scheme, q: &'a Ring, at: Cursor) -> Term<'a> {
-        let Self { coefficients, inner, outer } = self;
+    pub fn term<'a>(
+        &'a mut self,
+        scheme: &Scheme,
+        curl: &'a Ring,
+        held: Option<&Field>,
+        at: Cursor,
+    ) -> Term<'a> {
+        let reach = self.reach(scheme);
+        let Self { coefficients, unheld, inner, outer } = self;
+        let ny = outer.len();
+        let q = held.map_or(curl, |held| {
+            let q = unheld.get_or_insert_with(|| Ring::new(reach, ny));
+            for i in at.entering(reach) {
+                q.write_row(i, |row| add_multiple(curl.line(i, 0, ny), -1.0, held.row(i), row));
+            }
+            q
+        });
         let [c0, c1, c2] = coefficients.0;
         with_stencil!(scheme, |s| match coefficients.degree() {
-            0 => return (-c0, q.line(at.i, 0, outer.len())),
+            0 => return (-c0, q.line(at.i, 0, ny)),
             1 => add_curl(s, (c0, q), (c1, q), at.i, outer),
             _ => {
                 for i in at.entering(scheme.laplacian_reach()) {

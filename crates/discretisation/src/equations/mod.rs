@@ -1,9 +1,9 @@
 //! The right-hand side. With Φ = φ + ρs² ω and K = −L:
 //!
 //! ```text
-//!          ideal                               damping                   force
-//! Δt ω  =  {Φ, ω} − {Ā, J}                   − (α + μ K + μ₂ K²) ω     + K fφ
-//! Δt Ā  =  {Φ, Ā} − ρs² de² {ω, J}           − (η + η₂ K) (J − J0)     + fA
+//!          ideal                        damping                         force
+//! Δt ω  =  {Φ, ω} − {Ā, J}            − (α + μ K + μ₂ K²) (ω − ω0)    + K fφ
+//! Δt Ā  =  {Φ, Ā} − ρs² de² {ω, J}    − (η + η₂ K) (J − J0)           + fA
 //! ```
 //!
 //! The staggered form has fluxes of its own in place of the brackets with Φ and Ā. It is all
@@ -36,7 +36,7 @@ use self::staggered::Staggered;
 use self::window::Window;
 use crate::ring::{Cursor, Ring};
 use crate::stencil::Rows;
-use crate::{Form, Increment, Potentials, Scheme, State};
+use crate::{Form, Increment, Model, Potentials, Scheme, State};
 
 /// Where the rates are wanted.
 #[derive(Clone, Copy)]
@@ -80,9 +80,10 @@ impl Equations {
     }
 
     /// With the flow's damping and force in the rate of φ. That gains nothing with de or ρs, where
-    /// their budget needs the Laplacian after all.
-    pub fn for_stages(scheme: &Scheme, forcing: &mut Forcing) -> Self {
-        if scheme.model.de > 0.0 || scheme.model.rho_s > 0.0 {
+    /// their budget needs the Laplacian after all. And drag would need the φ of a held flow.
+    pub fn for_stages(scheme: &Scheme, state: &State, forcing: &mut Forcing) -> Self {
+        let Model { de, rho_s, drag, .. } = scheme.model;
+        if de > 0.0 || rho_s > 0.0 || (drag > 0.0 && state.held_vorticity.is_some()) {
             return Self::new(scheme);
         }
         forcing.drive_stream_function();
@@ -222,7 +223,8 @@ impl Equations {
             budget.add_damping((-drag, phi), rate, &weights);
         }
         if let Some(damper) = &mut self.flow_damper {
-            let damping = damper.term(scheme, &fields.omega, at);
+            let damping =
+                damper.term(scheme, &fields.omega, trial.state.held_vorticity.as_ref(), at);
             budget.add_damping(damping, rate, &weights);
         }
         if let Some(force) = force {
@@ -237,9 +239,6 @@ impl Equations {
         if self.field_damper.is_none() && force.is_none() {
             return;
         }
-        if let Some(held) = &trial.state.held_current {
-            fields.subtract_held_current(held, at);
-        }
         let ny = self.omega_rate.len();
         let rate = self.abar_rate.row_mut(at.i, ny);
         let weights = Weights {
@@ -249,7 +248,8 @@ impl Equations {
             is_of_vorticity: false,
         };
         if let Some(damper) = &mut self.field_damper {
-            let damping = damper.term(scheme, fields.unheld_current(), at);
+            let damping =
+                damper.term(scheme, &fields.current, trial.state.held_current.as_ref(), at);
             budget.add_damping(damping, rate, &weights);
         }
         if let Some(force) = force {

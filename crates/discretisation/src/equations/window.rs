@@ -4,7 +4,7 @@ use imhd_domain::{Field, kernel};
 
 use crate::reduce::add_multiple;
 use crate::ring::{Cursor, Ring};
-use crate::stencil::{Rows, Stencil, with_stencil};
+use crate::stencil::{Stencil, with_stencil};
 use crate::{Increment, Scheme, State};
 
 pub(super) struct Window {
@@ -17,8 +17,6 @@ pub(super) struct Window {
     pub omega: Ring,
     pub abar: Ring,
     pub current: Ring,
-    /// J − J0, if a current is held.
-    unheld_current: Option<Ring>,
     pub mean_v: [f64; 2],
     pub mean_b: [f64; 2],
 }
@@ -33,15 +31,9 @@ impl Window {
             omega: ring(),
             abar: ring(),
             current: ring(),
-            unheld_current: None,
             mean_v: [0.0; 2],
             mean_b: [0.0; 2],
         }
-    }
-
-    /// What resistivity acts on.
-    pub fn unheld_current(&self) -> &Ring {
-        self.unheld_current.as_ref().unwrap_or(&self.current)
     }
 
     /// Makes the rows that the rates at the cursor need.
@@ -58,16 +50,6 @@ impl Window {
         for i in at.entering_slab(self.lead, self.reach) {
             flow.load(scheme, change.map(|it| &it.phi), i, &mut self.phi, &mut self.omega);
             field.load(scheme, change.map(|it| &it.a), i, &mut self.abar, &mut self.current);
-        }
-    }
-
-    /// After the current's rows have been made.
-    pub fn subtract_held_current(&mut self, held: &Field, at: Cursor) {
-        let ny = held.row(0).len();
-        let ring = self.unheld_current.get_or_insert_with(|| Ring::new(self.reach, ny));
-        for i in at.entering(self.reach) {
-            let current = self.current.line(i, 0, ny);
-            ring.write_row(i, |row| add_multiple(current, -1.0, held.row(i), row));
         }
     }
 }

@@ -89,6 +89,7 @@ impl Scheme {
             omega: v.curl,
             abar,
             held_current,
+            held_vorticity: None,
             current: b.curl,
             mean_v: v.mean,
             mean_b: b.mean,

@@ -1,4 +1,4 @@
-//! The equilibrium whose current resistivity leaves alone.
+//! The equilibrium that damping leaves alone.
 
 use imhd_case::Case;
 use imhd_discretisation::{Scheme, Solenoidal};
@@ -40,6 +40,16 @@ pub fn current(
         ));
     }
     Ok(Some(held.curl))
+}
+
+/// The mean along y of the initial flow's. Collective.
+pub fn vorticity(case: &Case, scheme: &Scheme, initial: &Solenoidal) -> Option<Field> {
+    case.physics.hold_flow.then(|| {
+        let mean = scheme.mean_along_y(&initial.curl);
+        let mut held = scheme.domain.sample(scheme.reach(), |i, _| mean[i]);
+        scheme.domain.exchange(&mut [&mut held]);
+        held
+    })
 }
 
 /// What a run of this case held, if it did not start from a file. Collective.

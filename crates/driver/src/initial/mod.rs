@@ -7,7 +7,7 @@ mod held;
 mod mode;
 
 use imhd_case::{Case, Timeline};
-use imhd_discretisation::{Scheme, Solenoidal};
+use imhd_discretisation::{Scheme, Solenoidal, State};
 use imhd_domain::{Domain, Field};
 use imhd_stepping::Integrator;
 
@@ -53,7 +53,8 @@ pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
     if let Some(seed) = &case.initial.mode {
         mode::add(case, seed, &scheme, &mut fields)?;
     }
-    let state = scheme.state(fields.v, fields.b, fields.held_current);
+    let held_vorticity = held::vorticity(case, &scheme, &fields.v);
+    let state = State { held_vorticity, ..scheme.state(fields.v, fields.b, fields.held_current) };
     let time = timeline.beginning().time;
     let (scheme, state) = if case.grid.adapt {
         growth::first_grid(case, scheme, state, time)?

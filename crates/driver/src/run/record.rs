@@ -15,8 +15,8 @@ use crate::error::Result;
 use crate::growth::{Size, size_of};
 use crate::{memory, setup};
 
-/// The datasets of a state. The last is there only with `hold_equilibrium`.
-const STATE_FIELDS: [&str; 5] = ["phi", "omega", "Abar", "J", "held_J"];
+/// The datasets of a state. The last two are there only with `hold_equilibrium` and `hold_flow`.
+const STATE_FIELDS: [&str; 6] = ["phi", "omega", "Abar", "J", "held_J", "held_omega"];
 
 /// The columns of the history that are not measured at every step, as they last were.
 #[derive(Clone, Copy, Deserialize, Serialize)]
@@ -166,9 +166,12 @@ pub struct Record {
 }
 
 pub fn fields(integrator: &Integrator) -> Vec<(String, &Field)> {
-    let State { phi, omega, abar, current, held_current, .. } = integrator.state();
-    let state = [phi, omega, abar, current].into_iter().chain(held_current);
-    STATE_FIELDS.map(String::from).into_iter().zip(state).chain(integrator.history()).collect()
+    let State { phi, omega, abar, current, held_current, held_vorticity, .. } = integrator.state();
+    let held = [held_current, held_vorticity].map(Option::as_ref);
+    let state = [phi, omega, abar, current].map(Some).into_iter().chain(held);
+    let named =
+        STATE_FIELDS.into_iter().zip(state).filter_map(|(name, it)| Some((name.into(), it?)));
+    named.chain(integrator.history()).collect()
 }
 
 pub fn save(run: &Run) -> Result<()> {
@@ -207,13 +210,14 @@ impl Record {
             domain.exchange(&mut [&mut field]);
             Ok(field)
         };
-        let [phi, omega, abar, current, held_current] = STATE_FIELDS;
+        let [phi, omega, abar, current, held_current, held_vorticity] = STATE_FIELDS;
         let state = State {
             phi: read(phi)?,
             omega: read(omega)?,
             abar: read(abar)?,
             current: read(current)?,
             held_current: case.physics.hold_equilibrium.then(|| read(held_current)).transpose()?,
+            held_vorticity: case.physics.hold_flow.then(|| read(held_vorticity)).transpose()?,
             mean_v: self.mean_v,
             mean_b: self.mean_b,
             dissipated_energy: self.dissipated_energy,

@@ -7,7 +7,7 @@ mod splitting;
 mod stability;
 mod stage;
 
-use imhd_discretisation::{Equations, Forcing, Increment, Projection, Scheme};
+use imhd_discretisation::{Equations, Forcing, Increment, Projection, Scheme, State};
 
 use self::projection::Invariants;
 use self::splitting::Splitting;
@@ -35,13 +35,13 @@ pub(crate) struct Explicit {
 
 impl Explicit {
     /// Collective.
-    pub fn new(scheme: &Scheme, forcing: &mut Forcing) -> Self {
-        let equations = Equations::for_stages(scheme, forcing);
+    pub fn new(scheme: &Scheme, state: &State, forcing: &mut Forcing) -> Self {
+        let equations = Equations::for_stages(scheme, state, forcing);
         Self {
             stages: Stages::new(scheme, &equations),
             equations,
             projection: Projection::new(scheme),
-            splitting: Splitting::new(scheme, forcing),
+            splitting: Splitting::new(scheme, state, forcing),
             increment: scheme.zero_increment(),
             was_split: false,
             longest_split: None,

@@ -1,7 +1,9 @@
 //! A step with hyperdiffusion apart, after Strang: half a Runge–Kutta step without it, its decay
 //! for the whole step, and the other half.
 
-use imhd_discretisation::{Decay, DecayPlan, Equations, Forcing, Increment, Projection, Scheme};
+use imhd_discretisation::{
+    Decay, DecayPlan, Equations, Forcing, Increment, Projection, Scheme, State,
+};
 
 use super::projection::{self, Invariants};
 use super::stability::{DampedWaves, stable_dt};
@@ -24,10 +26,10 @@ pub(super) struct Splitting {
 
 impl Splitting {
     /// `None` without hyperdiffusion.
-    pub fn new(scheme: &Scheme, forcing: &mut Forcing) -> Option<Self> {
+    pub fn new(scheme: &Scheme, state: &State, forcing: &mut Forcing) -> Option<Self> {
         let decay = Decay::new(scheme)?;
         Some(Self {
-            equations: Equations::for_stages(&scheme.without_hyperdiffusion(), forcing),
+            equations: Equations::for_stages(&scheme.without_hyperdiffusion(), state, forcing),
             waves: DampedWaves::new(scheme, &decay),
             decay,
             part: None,

@@ -49,7 +49,9 @@ impl Integrator {
         settings: Settings,
     ) -> Result<Self, Failure> {
         let rule = match settings.method {
-            Method::Explicit => Rule::Explicit(Box::new(Explicit::new(&scheme, &mut forcing))),
+            Method::Explicit => {
+                Rule::Explicit(Box::new(Explicit::new(&scheme, &state, &mut forcing)))
+            }
             _ => Rule::Variational(Box::new(Variational::new(&scheme, &settings)?)),
         };
         Ok(Self {
