@@ -114,6 +114,9 @@ fn the_flux_through_a_shell_is_what_the_shells_below_lose() {
     assert_spectra_balance("");
     assert_spectra_balance("--set scheme.space_order=4 --set physics.rho_s=0.3");
     assert_spectra_balance("--set grid.x_boundary=walls");
+    assert_spectra_balance(
+        "--set scheme.space_order=6 --set scheme.advection_order=10 --set grid.x_spacing=3+cos(x)",
+    );
     assert_spectra_balance("--set grid.x_boundary=walls --set grid.x_spacing=3+cos(x)");
     assert_spectra_balance("--set scheme.form=arakawa --set physics.rho_s=0.3");
     assert_spectra_balance("--set scheme.space_order=6 --set physics.rho_s=0.3 --set physics.de=0");

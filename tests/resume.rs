@@ -89,6 +89,18 @@ fn restart_is_bitwise_with_explicit_steps() {
     restart_of_case_is_bitwise(STRETCHED, 2, &settings);
 }
 
+/// The first run mixes plain steps with split ones, which the error of splitting keeps short.
+#[test]
+fn restart_is_bitwise_with_hyperdiffusion_apart() {
+    let tenth = "--set scheme.space_order=6 --set scheme.advection_order=10";
+    let split = format!("{EXPLICIT} {tenth} --set time.dt=auto --set physics.hyperviscosity=0.05");
+    restart_is_bitwise(1, &format!("{split} --set physics.de=0 --set time.accuracy=1e-4"));
+    let held = "--set physics.hold_flow=true --set physics.hold_equilibrium=true";
+    let settings =
+        format!("{ALL_TERMS} {split} {held} --set time.dt_max=0.2 --set grid.adapt=true");
+    restart_of_case_is_bitwise(STRETCHED, 2, &settings);
+}
+
 #[test]
 fn restart_is_bitwise_with_long_steps_on_a_sheet() {
     let sandbox = Sandbox::new();

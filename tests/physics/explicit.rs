@@ -1,6 +1,6 @@
 //! The explicit integrator.
 
-use super::{EVERY_TERM, SKEW_HELICITY_RATE, assert_below, assert_conserves, with};
+use super::{EVERY_TERM, SKEW_HELICITY_RATE, TENTH, assert_below, assert_conserves, with};
 use crate::support::{SKEW, Sandbox, largest_difference};
 
 fn explicit(case: &str, settings: &str) -> String {
@@ -38,7 +38,10 @@ fn a_pure_alfven_wave_of_any_size_is_projected() {
 #[test]
 fn it_converges_at_fourth_order_to_the_variational_solution() {
     let forced = format!("{EVERY_TERM} forcing.A=sin(3*t)*cos(y) forcing.phi=cos(2*t+x)");
-    for settings in ["physics.de=0", "physics.de=0 scheme.space_order=6", &forced] {
+    // Without de and ρs the stages take another path through the equations.
+    let plain = format!("{forced} physics.de=0 physics.rho_s=0");
+    let tenth = format!("{plain} {TENTH}");
+    for settings in ["physics.de=0", "physics.de=0 scheme.space_order=6", &forced, &plain, &tenth] {
         let sandbox = Sandbox::with_case(SKEW);
         let current = |out: &str, more: &str| {
             sandbox.run(1, out, &with("case.json", &format!("{settings} {more}"))).last("J")

@@ -1,10 +1,10 @@
 //! Walls and stretched grids.
 
-use super::{CONSERVED, EVERY_TERM, assert_below, assert_conserves, drift, with};
+use super::{CONSERVED, EVERY_TERM, TENTH, assert_below, assert_conserves, drift, with};
 use crate::support::{Sandbox, largest_difference};
 
 /// Nonlinear, and odd about x = 0 and π.
-const ODD: &str = r#"{
+pub const ODD: &str = r#"{
   "grid": { "nx": 20, "ny": 12, "x": [0, "2 * pi"] },
   "physics": { "de": 0.2 },
   "initial": {
@@ -14,8 +14,8 @@ const ODD: &str = r#"{
   "time": { "end": 0.3, "dt": 0.05 }
 }"#;
 
-const WALLS: &str = r#"grid.x_boundary=walls grid.x=[0,"pi"]"#;
-const STRETCHED: &str = "grid.x_spacing=1+0.3*cos(x)";
+pub const WALLS: &str = r#"grid.x_boundary=walls grid.x=[0,"pi"]"#;
+pub const STRETCHED: &str = "grid.x_spacing=1+0.3*cos(x)";
 
 #[test]
 fn a_walled_box_is_half_of_a_periodic_one() {
@@ -23,6 +23,8 @@ fn a_walled_box_is_half_of_a_periodic_one() {
         (1, 10, "scheme.space_order=2"),
         (2, 10, "scheme.space_order=4 scheme.form=arakawa physics.rho_s=0.3"),
         (5, 10, &format!("scheme.space_order=6 {EVERY_TERM}")),
+        (3, 10, &format!("{TENTH} {EVERY_TERM}")),
+        (3, 4, &format!("{TENTH} scheme.form=arakawa {STRETCHED}")),
         (5, 7, &format!("scheme.space_order=6 physics.de=0 {STRETCHED} physics.viscosity=0.1")),
         (
             2,
@@ -55,6 +57,7 @@ fn a_stretched_grid_keeps_all_invariants() {
         (3, "scheme.space_order=4 scheme.form=arakawa physics.rho_s=0.3"),
         (2, "scheme.space_order=6 physics.rho_s=0.3 scheme.time_order=4"),
         (3, "scheme.space_order=6 scheme.integrator=explicit"),
+        (2, TENTH),
     ] {
         let sandbox = Sandbox::with_case(ODD);
         let uneven = "grid.x_spacing=1+0.3*sin(x+1) initial.A=cos(x)+0.4*sin(x+2*y+1)";

@@ -1,17 +1,21 @@
 //! The solution against what is known independently: exact solutions, invariants, symmetries and
 //! reference values.
 
+mod advection;
 mod automatic;
+mod budgets;
 mod dissipation;
 mod explicit;
 mod grids;
 mod growing_grid;
 mod growth;
+mod held_flow;
 mod invariants;
 mod orders;
 mod projection;
 mod scales;
 mod sheets;
+mod splitting;
 mod symmetries;
 mod waves;
 
@@ -28,6 +32,8 @@ const SKEW_HELICITY_RATE: f64 = TAU * TAU * (0.1 * -0.1 - 0.2 * 0.3);
 /// All the physics that a plain case leaves out.
 const EVERY_TERM: &str = "physics.rho_s=0.3 physics.viscosity=0.02 physics.resistivity=0.05 \
     physics.hyperviscosity=1e-3 physics.hyperresistivity=2e-3 physics.drag=0.1";
+
+const TENTH: &str = "scheme.space_order=6 scheme.advection_order=10";
 
 /// A case and its overrides as arguments. `settings` are `KEY=VALUE`, apart by white space.
 fn with(case: &str, settings: &str) -> String {
@@ -69,6 +75,12 @@ fn assert_conserves(run: &Run, helicity_rate: f64, label: &str) {
     }
 }
 
+/// How many steps of an explicit run took hyperdiffusion apart, and how many did not.
+fn split_and_plain(run: &Run) -> [usize; 2] {
+    let stages = run.column("iterations");
+    [8.0, 4.0].map(|count| stages.iter().filter(|&&it| it == count).count())
+}
+
 /// What the differences of one order make of a wavenumber `k`, on cells of size `h`.
 struct Symbols {
     central: f64,
@@ -77,12 +89,12 @@ struct Symbols {
 
 impl Symbols {
     fn new(order: usize, k: f64, h: f64) -> Self {
+        const SIXTH: &[f64] = &[75.0 / 64.0, -25.0 / 384.0, 3.0 / 640.0];
         let (central, staggered): (&[f64], &[f64]) = match order {
             2 => (&[1.0 / 2.0], &[1.0]),
             4 => (&[2.0 / 3.0, -1.0 / 12.0], &[9.0 / 8.0, -1.0 / 24.0]),
-            _ => {
-                (&[3.0 / 4.0, -3.0 / 20.0, 1.0 / 60.0], &[75.0 / 64.0, -25.0 / 384.0, 3.0 / 640.0])
-            }
+            6 => (&[3.0 / 4.0, -3.0 / 20.0, 1.0 / 60.0], SIXTH),
+            _ => (&[5.0 / 6.0, -5.0 / 21.0, 5.0 / 84.0, -5.0 / 504.0, 1.0 / 1260.0], SIXTH),
         };
         let symbol = |weights: &[f64], nearest: f64| {
             let term = |(n, weight)| weight * ((nearest + n as f64) * k * h).sin();

@@ -21,8 +21,9 @@ fn assert_dispersion(
     [kx, ky]: [f64; 2],
 ) {
     let settings = format!(
-        "scheme.form={form} scheme.space_order={order} physics.de={de} grid.nx={nx} grid.ny={ny} \
-         physics.rho_s={rho_s} initial.A=cos({kx}*x+{ky}*y)"
+        "scheme.form={form} scheme.space_order={} scheme.advection_order={order} physics.de={de} \
+         grid.nx={nx} grid.ny={ny} physics.rho_s={rho_s} initial.A=cos({kx}*x+{ky}*y)",
+        order.min(6)
     );
     let sandbox = Sandbox::with_case(STANDING_WAVE);
     let run = sandbox.run(1, "run", &with("case.json", &settings));
@@ -43,11 +44,16 @@ fn the_discrete_dispersion_relation_holds() {
             assert_dispersion("staggered", order, lengths, [24, 16], [3.0, 2.0]);
         }
     }
+    for lengths in [[0.0, 0.0], [0.3, 0.0], [0.0, 0.4]] {
+        assert_dispersion("staggered", 10, lengths, [24, 16], [3.0, 2.0]);
+    }
 }
 
 #[test]
 fn it_holds_on_a_single_row_or_column() {
-    for (form, order) in [("staggered", 2), ("staggered", 6), ("arakawa", 2), ("arakawa", 6)] {
+    for (form, order) in
+        [("staggered", 2), ("staggered", 6), ("arakawa", 2), ("arakawa", 6), ("arakawa", 10)]
+    {
         assert_dispersion(form, order, [0.3, 0.1], [17, 1], [2.0, 0.0]);
         assert_dispersion(form, order, [0.0; 2], [1, 17], [0.0, 2.0]);
     }

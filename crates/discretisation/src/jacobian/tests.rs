@@ -63,7 +63,7 @@ fn the_matrix_has_every_term_of_the_equations() {
     on_ranks(&[1, 3], |world| {
         let _session = Session::new(&[]).unwrap();
         for form in [Form::Staggered, Form::Arakawa] {
-            for order in [Order::Second, Order::Sixth] {
+            for order in [Order::Second, Order::Sixth, Order::SixthWithTenth] {
                 for grid in grids(order) {
                     let domain = Domain::new(world, grid).unwrap();
                     for model in models(form, order) {

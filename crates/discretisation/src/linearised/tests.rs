@@ -136,7 +136,7 @@ fn check(scheme: &Scheme) {
 #[test]
 fn the_linearised_step_inverts_the_differences_of_the_rates() {
     on_ranks(&[1, 3], |world| {
-        for order in [Order::Second, Order::Fourth, Order::Sixth] {
+        for order in [Order::Second, Order::Fourth, Order::Sixth, Order::SixthWithTenth] {
             for grid in grids(order) {
                 let domain = Domain::new(world, grid).unwrap();
                 let all = [Form::Staggered, Form::Arakawa].map(|form| models(form, order));

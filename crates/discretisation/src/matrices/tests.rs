@@ -134,7 +134,9 @@ fn advection_matrix_is_the_advection_of_the_equations() {
         let scheme = ideal(Form::Staggered, Order::Second);
         assert_advects_as_the_equations_do(&scheme, random(&scheme, 0), [0.3, -0.2]);
         for form in [Form::Staggered, Form::Arakawa] {
-            for scheme in [Order::Second, Order::Fourth, Order::Sixth].map(|it| ideal(form, it)) {
+            for scheme in [Order::Second, Order::Fourth, Order::Sixth, Order::SixthWithTenth]
+                .map(|it| ideal(form, it))
+            {
                 assert_advects_as_the_equations_do(&scheme, scheme.zeros(), [0.3, -0.2]);
             }
         }
