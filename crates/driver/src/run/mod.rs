@@ -257,6 +257,7 @@ impl Job<'_> {
         warnings::measure_resolution(&mut self.run);
         let _timer = self.run.domain.timers.start(Phase::Output);
         let started = Instant::now();
+        self.run.integrator.free_work_arrays();
         let fields = output::write_snapshot(&self.run)?;
         self.watch.wrote(fields.len(), started);
         self.journal.add_snapshot(&self.run.ledger.position, fields);

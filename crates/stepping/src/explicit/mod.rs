@@ -77,6 +77,10 @@ impl Explicit {
         Ok(&self.increment)
     }
 
+    pub fn free_work_arrays(&mut self) {
+        self.splitting.iter_mut().for_each(|splitting| splitting.part = None);
+    }
+
     /// The stable step of at most `dt` that is the cheapest for a unit of time.
     pub fn cheapest_dt(&mut self, solution: &Solution, dt: f64, control: &StepControl) -> f64 {
         let plain = longest_plain_dt(solution);

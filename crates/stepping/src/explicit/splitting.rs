@@ -20,8 +20,8 @@ pub(super) struct Splitting {
     equations: Equations,
     decay: Decay,
     waves: DampedWaves,
-    /// Half the change of the decay, and then of the second half. The first split step makes it.
-    part: Option<Increment>,
+    /// Half the change of the decay, and then of the second half. A step makes it if it is missing.
+    pub part: Option<Increment>,
 }
 
 impl Splitting {

@@ -192,6 +192,13 @@ impl Integrator {
         result
     }
 
+    /// Makes room for output. The next step takes the memory back.
+    pub fn free_work_arrays(&mut self) {
+        if let Rule::Explicit(rule) = &mut self.rule {
+            rule.free_work_arrays();
+        }
+    }
+
     /// The highest frequency on the grid.
     pub fn fastest_wave(&self) -> f64 {
         self.solution.measurements.waves.fastest
