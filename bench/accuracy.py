@@ -1,12 +1,14 @@
 """Error against time to solution: the reconnected flux at t = 20, on one core."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
+from itertools import product
 
 import peers
 from matplotlib.figure import Figure
 from ours import Row, bench, fresh, path, ratio
-from runs import Settings, grid
+from runs import RunError, Settings, grid
 
 # The limit of fine grids and short steps, and the same rounded, which is the mark to hit.
 CONVERGED_FLUX = 3.58843e-2
@@ -28,18 +30,10 @@ SERIES = [
     (6, 2, [(48, 8, 0.2), (64, 12, 0.2), (96, 12, 0.2), (128, 16, 0.1), (384, 24, 0.05)]),
     (6, 4, [(64, 12, 1.0), (96, 12, 1.0), (128, 16, 0.5), (512, 24, 0.5)]),
 ]
-OUR_CANDIDATES = [
-    (across, along, dt)
-    for across in (64, 96, 128)
-    for along in (8, 10, 12, 16)
-    for dt in (0.2, 0.25, 0.4, 0.5, 1.0)
-]
-DEDALUS_CANDIDATES = [
-    (across, along, dt)
-    for across in (48, 64, 96, 128)
-    for along in (6, 8, 12)
-    for dt in (0.25, 0.5, 1.0)
-]
+# The points across and along the sheet, and the steps, that each code may choose from.
+Choices = tuple[Sequence[int], Sequence[int], Sequence[float]]
+OUR_CHOICES: Choices = ((48, 64, 80, 96, 128), (4, 6, 8, 10, 12, 16), (0.2, 0.25, 0.4, 0.5, 1.0))
+DEDALUS_CHOICES: Choices = ((24, 32, 40, 48, 64), (2, 4, 6, 8), (0.25, 0.5, 1.0, 2.0))
 
 
 @dataclass(frozen=True)
@@ -87,17 +81,22 @@ def orders() -> Iterator[Row]:
     yield "Error against time to solution", "runs/bench/orders.png"
 
 
+def cheapest(solve: Callable[[int, int, float], Point], choices: Choices) -> tuple[int, int, float]:
+    """The fastest accurate run. It must lie inside the lists, or a cheaper one might pass."""
+    points = {candidate: solve(*candidate) for candidate in product(*choices)}
+    accurate = (candidate for candidate, point in points.items() if point.is_accurate())
+    across, along, dt = min(accurate, key=lambda candidate: points[candidate].seconds)
+    if across == min(choices[0]) or along == min(choices[1]) or dt == max(choices[2]):
+        raise RunError(f"{points[across, along, dt].label} is at the cheap end of a list")
+    return across, along, dt
+
+
 def time_to_accuracy() -> Iterator[Row]:
-    """Each code on the cheapest of its candidates that is accurate, timed again side by side."""
-
-    def cheapest(points: dict[tuple[int, int, float], Point]) -> tuple[int, int, float]:
-        accurate = (candidate for candidate, point in points.items() if point.is_accurate())
-        return min(accurate, key=lambda candidate: points[candidate].seconds)
-
-    their_best = cheapest({each: dedalus(*each) for each in DEDALUS_CANDIDATES})
+    """Each code on the cheapest of its choices that is accurate, timed again side by side."""
+    their_best = cheapest(dedalus, DEDALUS_CHOICES)
     for tolerance in (1e-13, 1e-6):
-        scheme = {"scheme.space_order": 6, "solver.tolerance": tolerance}
-        our_best = cheapest({each: ours(*each, scheme) for each in OUR_CANDIDATES})
+        scheme: Settings = {"scheme.space_order": 6, "solver.tolerance": tolerance}
+        our_best = cheapest(partial(ours, scheme=scheme), OUR_CHOICES)
         pairs = [(dedalus(*their_best), ours(*our_best, scheme)) for _ in range(5)]
         theirs, mine = (
             min(side, key=lambda point: point.seconds) for side in zip(*pairs, strict=True)

@@ -14,6 +14,7 @@ ITERATION_PHASES = ["residual", "correction", "communication"]
 
 VORTEX = str(ROOT / "bench/vortex.json")
 EXPLICIT: Settings = {"scheme.integrator": "explicit"}
+TENTH: Settings = {"scheme.advection_order": 10}
 GROWING: Settings = {"grid.adapt": "true"}
 
 # What is measured, and the result.

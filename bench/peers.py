@@ -9,6 +9,7 @@ import re
 import subprocess
 from dataclasses import dataclass
 from functools import cache
+from math import isqrt
 from pathlib import Path
 
 import numpy as np
@@ -58,16 +59,27 @@ class Vortex:
     current: Array
 
 
-def spectral(size: int) -> Vortex:
-    """Run the case of vortex.json."""
+def vortex(stages: int, name: str, *arguments: object) -> Vortex:
     file = path("current.bin")
-    words = output(compiled("spectral"), size, 2e-3, 2, 2.8, file).splitlines()[-1].split()
-    return Vortex(float(words[1]), 4 * int(words[3]), np.fromfile(file).reshape(size, size))
+    words = output(compiled(name), *arguments, file).splitlines()[-1].split()
+    current = np.fromfile(file)
+    return Vortex(float(words[1]), stages * int(words[3]), current.reshape(-1, isqrt(current.size)))
 
 
-def stage(size: int) -> float:
-    """The seconds that our own explicit steps take on the same case, in plain C."""
-    return float(output(compiled("stage"), size, 2e-3, 2).splitlines()[-1].split()[1])
+# By default each takes the longest step that leaves its error unchanged.
+def spectral_smooth(size: int, courant: float = 3.2) -> Vortex:
+    """Run the case of vortex.json."""
+    return vortex(4, "spectral", size, 2e-3, 2, courant)
+
+
+def spectral_turbulent(size: int, courant: float = 4.2) -> Vortex:
+    """Run biskamp_welter."""
+    return vortex(4, "spectral", "-t", size, 4e-6, 4, courant)
+
+
+def plain_c(size: int) -> Vortex:
+    """Run biskamp_welter with our own split steps."""
+    return vortex(8, "turbulence", size, 4e-6, 4)
 
 
 @cache

@@ -4,25 +4,27 @@ import argparse
 import sys
 
 import accuracy
+import costs
 import files
 import modes
 import peers
+import races
 import scaling
 import sheets
 import speed
-import turbulence
 from runs import RunError
 
 SECTIONS = {
     section.__name__: section
     for section in [
-        turbulence.race,
-        turbulence.plain_c,
-        turbulence.stages,
-        turbulence.growing_for_nothing,
-        turbulence.options,
-        turbulence.forcing,
-        turbulence.explicit_steps,
+        races.turbulence,
+        races.plain_c,
+        races.smooth_vortex,
+        costs.stages,
+        costs.growing_for_little,
+        costs.options,
+        costs.forcing,
+        costs.explicit_steps,
         sheets.harris,
         speed.reconnection,
         speed.growing_grid,
@@ -31,7 +33,6 @@ SECTIONS = {
         speed.overheads,
         speed.automatic_steps,
         speed.petsc,
-        speed.dedalus,
         modes.dispersion_curve,
         accuracy.time_to_accuracy,
         accuracy.orders,

@@ -1,6 +1,7 @@
 """The paper's cases on one and two ranks, each figure as a ratio of runs made side by side."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import peers
 from ours import (
@@ -45,8 +46,8 @@ def reconnection() -> Iterator[Row]:
 
 
 def growing_grid() -> Iterator[Row]:
-    def seconds(settings: Settings) -> float:
-        return float(fresh("reconnection", "growing", settings).summary()["step_seconds"])
+    def seconds(settings: Settings, of: str = "step_seconds") -> float:
+        return float(fresh("reconnection", "growing", settings).summary()[of])
 
     paper = side_by_side(
         lambda: peers.baseline(1024, 512, 0.2, 0.1, 22)[22],
@@ -55,8 +56,10 @@ def growing_grid() -> Iterator[Row]:
     )
     yield "Reconnection to t = 22: baseline / ours on a growing grid", ratio(*paper)
     fast = {**EXPLICIT, "scheme.space_order": 6, "time.dt": "auto", "time.end": 26}
-    times = side_by_side(lambda: seconds(fast), lambda: seconds({**fast, **GROWING}), repeats=3)
-    yield "Explicit reconnection at order 6 to t = 26: fixed grid / growing", ratio(*times)
+    for name, of in [("its steps", "step_seconds"), ("the whole run", "wall_seconds")]:
+        fixed, growing = partial(seconds, fast, of), partial(seconds, {**fast, **GROWING}, of)
+        times = side_by_side(fixed, growing, repeats=3)
+        yield f"Explicit reconnection at order 6 to t = 26, {name}: fixed / growing", ratio(*times)
 
 
 def ideal_sheet() -> Iterator[Row]:
@@ -89,18 +92,6 @@ def automatic_steps() -> Iterator[Row]:
         counts = (f"{each['steps']} and {each['iterations']}" for each in (paper, ours))
         yield "Their steps and evaluations", " / ".join(counts)
         yield "The error of its flux at t = 28", f"{automatic.flux(28) / 3.028862e-1 - 1:.1e}"
-
-
-def dedalus() -> Iterator[Row]:
-    """The paper's grid to t = 20, with the largest of these steps at which Dedalus is stable."""
-    steps = (0.1, 0.08, 0.0625)
-    for dt in steps:
-        theirs = peers.dedalus(1024, 512, dt, 20)
-        if abs(theirs["energy_error"]) < 1e-4:
-            seconds = theirs["step_seconds"], bench("reconnection", 200, {})["step_seconds"]
-            yield f"Reconnection to t = 20: Dedalus (dt = {dt}) / ours", ratio(*seconds)
-            return
-    yield "Reconnection to t = 20: Dedalus / ours", f"Dedalus is unstable at dt = {steps}"
 
 
 def petsc() -> Iterator[Row]:
