@@ -1,12 +1,14 @@
 //! The command line. `docs/running.md` describes it.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
+use imhd_storage::Folder;
 
 use crate::modes::{Scan, Wavenumbers};
 use crate::report::Report;
+use crate::run::IfTaken;
 
 pub const DEFAULT_CASE: &str = "imhd.json";
 
@@ -96,6 +98,25 @@ pub struct Run {
     /// Options for PETSc
     #[arg(last = true)]
     pub petsc: Vec<String>,
+}
+
+impl Run {
+    pub fn source(&self) -> &str {
+        self.case.as_deref().unwrap_or(DEFAULT_CASE)
+    }
+
+    pub fn folder(&self) -> Folder {
+        let default = || Path::new("runs").join(imhd_case::case_name(self.source()));
+        Folder::new(self.out.clone().unwrap_or_else(default))
+    }
+
+    pub fn if_taken(&self) -> IfTaken {
+        match (self.resume, self.overwrite) {
+            (true, _) => IfTaken::Resume,
+            (_, true) => IfTaken::Overwrite,
+            _ => IfTaken::Refuse,
+        }
+    }
 }
 
 #[derive(Args)]

@@ -52,11 +52,23 @@ pub fn with_case(
     petsc_options: &[String],
     work: impl FnOnce(&Case, Domain) -> Result<Exit>,
 ) -> u8 {
+    let read = |everyone: &Communicator| Ok(vec![load(everyone, source, overrides)?]);
+    with_cases(read, petsc_options, |cases, domain| work(&cases[0], domain))
+}
+
+/// The same for one case or more. The domain is that of the case with the most rows, and the others
+/// must use its ranks too, because PETSc can start only once.
+pub fn with_cases(
+    read: impl FnOnce(&Communicator) -> Result<Vec<Case>>,
+    petsc_options: &[String],
+    work: impl FnOnce(&[Case], Domain) -> Result<Exit>,
+) -> u8 {
     with_mpi(|everyone| {
-        let case = match load(everyone, source, overrides) {
-            Ok(case) => case,
+        let cases = match read(everyone) {
+            Ok(cases) => cases,
             Err(error) => return conclude(Err(error)) as u8,
         };
+        let case = cases.iter().max_by_key(|case| case.grid.nx).expect("there is a case");
         let ranks = everyone.size();
         let nx = case.grid.nx;
         if ranks > nx {
@@ -66,8 +78,10 @@ pub fn with_case(
             ));
         }
         let world = SimpleCommunicator::world();
-        let exit = Domain::new(&world, setup::grid(&case)).map(|domain| {
-            conclude(setup::petsc(&case, petsc_options).and_then(|_petsc| work(&case, domain)))
+        let exit = Domain::new(&world, setup::grid(case)).map(|domain| {
+            let petsc: Result<Vec<_>> =
+                cases.iter().map(|case| setup::petsc(case, petsc_options)).collect();
+            conclude(petsc.and_then(|_petsc| work(&cases, domain)))
         });
         wait_for_first(&world, exit)
     })

@@ -18,6 +18,8 @@ pub struct Timeline {
     time: Time,
     /// A fixed step is one stage, and `"auto"` is none. The last stage never ends.
     stages: Vec<Stage>,
+    /// The longest step up to each time, whatever else is asked for.
+    pace: Vec<Stage>,
     snapshot_every: Option<f64>,
     history_every: Option<f64>,
 }
@@ -87,10 +89,16 @@ impl Timeline {
             start,
             time: case.time.clone(),
             stages,
+            pace: Vec::new(),
             snapshot_every: case.output.snapshot_every,
             history_every: case.output.history_every,
         };
         timeline.validate().map(|()| timeline)
+    }
+
+    /// Bounds the steps by these, which are in order of time. Their ends are no stops.
+    pub fn keep_pace(&mut self, pace: &[Stage]) {
+        self.pace = pace.to_vec();
     }
 
     /// The position before the first step. The caller writes the initial state's output.
@@ -161,6 +169,8 @@ impl Timeline {
         let stage = self.stages.iter().find(|stage| stage.until > after);
         let nominal = stage.map_or_else(|| self.bounded(proposed_dt), |stage| stage.dt);
         let stop = self.stop(after, nominal, stage.map_or(f64::INFINITY, |stage| stage.until));
+        let paced = self.pace.get(self.pace.partition_point(|stage| stage.until <= after));
+        let nominal = paced.map_or(nominal, |stage| stage.dt.min(nominal));
         let previous = position.leg;
         if previous.taken < previous.steps
             && (previous.to, previous.nominal) == (stop.time, nominal)

@@ -13,23 +13,23 @@ use super::watch::{Stop, Watch};
 use crate::error::Result;
 use crate::memory;
 
-pub struct LongStep<'a> {
+pub struct LongStep<'a, 'job> {
     domain: &'a Domain,
     folder: &'a Folder,
     timeline: &'a Timeline,
     ledger: &'a Ledger,
-    watch: RefCell<&'a mut Watch>,
+    watch: RefCell<&'a mut Watch<'job>>,
     progress: RefCell<&'a mut Progress>,
     verdict: RefCell<Option<Result<Stop>>>,
 }
 
-impl<'a> LongStep<'a> {
+impl<'a, 'job> LongStep<'a, 'job> {
     pub fn new(
         domain: &'a Domain,
         folder: &'a Folder,
         timeline: &'a Timeline,
         ledger: &'a Ledger,
-        watch: &'a mut Watch,
+        watch: &'a mut Watch<'job>,
         progress: &'a mut Progress,
     ) -> Self {
         let watch = RefCell::new(watch);
@@ -47,7 +47,7 @@ impl<'a> LongStep<'a> {
     }
 }
 
-impl Host for LongStep<'_> {
+impl Host for LongStep<'_, '_> {
     fn is_due(&self) -> bool {
         self.watch.borrow().is_due_within_step()
     }

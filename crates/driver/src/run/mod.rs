@@ -16,28 +16,37 @@ mod start;
 mod warnings;
 mod watch;
 
-use std::path::Path;
 use std::time::Instant;
 
-use imhd_case::{Case, Step, Timeline};
+use imhd_case::{Case, Stage, Step, Timeline};
 use imhd_domain::{Domain, Phase};
 use imhd_format::{Column, Status};
 use imhd_stepping::{Failure, Integrator};
 use imhd_storage::Folder;
 
-use crate::cli::{self, DEFAULT_CASE};
 use crate::error::{Error, Exit, Result};
 use crate::growth::Growth;
-use crate::{launch, setup};
+use crate::{cli, launch, setup};
 use journal::Journal;
 use long_step::LongStep;
 use progress::Progress;
 use record::{Checks, Ledger};
 use ringing::Ringing;
-use watch::{Signals, Stop, Watch};
+pub use start::IfTaken;
+pub use watch::{Limits, Signals};
+use watch::{Stop, Watch};
 
 /// The history's `Checks` are renewed once in this many steps: they cost 5% of a fast one.
 const STEPS_PER_MEASURE: u64 = 4;
+
+/// A run to be made: the user's own, one of a scan, or a twin.
+pub struct Task<'a> {
+    pub case: &'a Case,
+    pub folder: &'a Folder,
+    pub if_taken: IfTaken,
+    /// For `Timeline::keep_pace`.
+    pub pace: &'a [Stage],
+}
 
 /// How a job ends, unless it fails.
 #[derive(Clone, Copy)]
@@ -71,31 +80,40 @@ struct Run<'a> {
 struct Job<'a> {
     run: Run<'a>,
     journal: Journal,
-    watch: Watch,
+    watch: Watch<'a>,
     progress: Progress,
     ringing: Ringing,
 }
 
 pub fn run(arguments: &cli::Run) -> u8 {
-    // Before MPI, which can take minutes to start.
-    let started = Instant::now();
     let signals = Signals::catch();
-    let source = arguments.case.as_deref().unwrap_or(DEFAULT_CASE);
-    let default_folder = || Path::new("runs").join(imhd_case::case_name(source));
-    let folder = Folder::new(arguments.out.clone().unwrap_or_else(default_folder));
-    launch::with_case(source, &arguments.overrides.set, &arguments.petsc, |case, domain| {
-        let Some((mut run, _lock)) = start::start(arguments, case, &domain, &folder)? else {
+    let folder = arguments.folder();
+    let overrides = &arguments.overrides.set;
+    launch::with_case(arguments.source(), overrides, &arguments.petsc, |case, domain| {
+        let limits = Limits::new(signals, arguments.wall_time, &folder, &domain.comm);
+        let task = Task { case, folder: &folder, if_taken: arguments.if_taken(), pace: &[] };
+        task.perform(&domain, &limits)
+    })
+}
+
+impl Task<'_> {
+    /// On the ranks of this domain, whatever its grid. Collective.
+    pub fn perform(&self, ranks: &Domain, limits: &Limits) -> Result<Exit> {
+        let started = limits.start_of_run();
+        let domain = ranks.with_grid(setup::grid(self.case));
+        let Some((mut run, _lock)) = start::start(self, &domain)? else {
             return Ok(Exit::Done);
         };
+        run.timeline.keep_pace(self.pace);
         let job = Job {
             journal: Journal::open(&mut run, started)?,
-            watch: Watch::new(&run, signals, started, arguments.wall_time),
+            watch: Watch::new(&run, limits),
             progress: Progress::new(&run),
             ringing: Ringing::new(&run),
             run,
         };
         job.complete()
-    })
+    }
 }
 
 /// The summary's `reason` of a run that `time.stop_when` has ended.

@@ -5,18 +5,24 @@ use imhd_case::{Case, Readable, Timeline};
 use imhd_domain::Domain;
 use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError};
 
-use super::Run;
 use super::record::{Ledger, Record};
+use super::{Run, Task};
 use crate::error::{Error, Result};
 use crate::growth::{Growth, size_of};
-use crate::{cli, console, initial};
+use crate::{console, initial};
+
+/// What to do with a folder that already holds a run.
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfTaken {
+    Refuse,
+    Resume,
+    Overwrite,
+}
 
 /// The run, with its folder ready and, on the first rank, locked. `None` if it is already finished.
 pub fn start<'a>(
-    arguments: &cli::Run,
-    case: &'a Case,
+    &Task { case, folder, if_taken, .. }: &Task<'a>,
     domain: &'a Domain,
-    folder: &'a Folder,
 ) -> Result<Option<(Run<'a>, Option<Lock>)>> {
     let comm = &domain.comm;
     comm.on_root(|| imhd_storage::check_length(folder.path()))?;
@@ -24,8 +30,8 @@ pub fn start<'a>(
     let earlier = comm.on_root(|| folder.survey())?;
     let place = Place { case, domain, folder };
     let run = match &earlier {
-        Some(earlier) if arguments.resume => place.resume(earlier)?,
-        Some(_) if !arguments.overwrite => {
+        Some(earlier) if if_taken == IfTaken::Resume => place.resume(earlier)?,
+        Some(_) if if_taken == IfTaken::Refuse => {
             return Err(place.refuse(
                 "already holds a run; add --resume to continue it or --overwrite to replace it, \
                  or choose another folder with --out",
@@ -34,7 +40,7 @@ pub fn start<'a>(
         _ => Some(place.begin()?),
     };
     let Some(run) = run else { return Ok(None) };
-    if arguments.resume && run.ledger.checkpoint_step.is_none() {
+    if if_taken == IfTaken::Resume && run.ledger.checkpoint_step.is_none() {
         let folder = folder.path().display();
         console::note(format!("there is no checkpoint in {folder}; starting at the beginning"));
     }

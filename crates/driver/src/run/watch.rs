@@ -1,10 +1,11 @@
 //! When to checkpoint and when to stop: one small reduction every few steps decides for all ranks.
 
+use std::cell::Cell;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use imhd_domain::Domain;
+use imhd_domain::{Communicator, Domain};
 use imhd_storage::Folder;
 use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
@@ -54,10 +55,14 @@ impl Stop {
     }
 }
 
-/// The last signal that this rank got, as the number of a `Stop`.
-pub struct Signals(Arc<AtomicUsize>);
+pub struct Signals {
+    /// The last that this rank got, as the number of a `Stop`.
+    last: Arc<AtomicUsize>,
+    caught_since: Instant,
+}
 
 impl Signals {
+    /// Call it before MPI starts, which can take minutes. The wall time counts from here.
     pub fn catch() -> Self {
         let last = Arc::default();
         let interrupted = Arc::<AtomicBool>::default();
@@ -78,7 +83,40 @@ impl Signals {
             flag::register(SIGXFSZ, Arc::default())
         };
         register().expect("these signals can be caught");
-        Self(last)
+        Self { last, caught_since: Instant::now() }
+    }
+}
+
+/// What ends a command early, whichever of its runs is under way.
+pub struct Limits<'a> {
+    signals: Signals,
+    /// The wall time, less the slack.
+    deadline: Option<Instant>,
+    /// The one that the user named. Its STOP file counts for the runs inside it too.
+    folder: &'a Folder,
+    /// The time that starting took, until a run has counted it.
+    uncounted_since: Cell<Option<Instant>>,
+}
+
+impl<'a> Limits<'a> {
+    /// Collective.
+    pub fn new(
+        signals: Signals,
+        wall_time: Option<Duration>,
+        folder: &'a Folder,
+        comm: &Communicator,
+    ) -> Self {
+        let started = signals.caught_since;
+        let of_job = || slurm::time_left().map(|left| left + started.elapsed());
+        let limit = wall_time.or_else(|| comm.on_root(of_job));
+        let slack = |limit: Duration| limit.mul_f64(SLACK.0).min(Duration::from_secs_f64(SLACK.1));
+        let deadline = limit.map(|limit| started + limit - slack(limit));
+        Self { signals, deadline, folder, uncounted_since: Cell::new(Some(started)) }
+    }
+
+    /// From when the run that now begins counts its wall time.
+    pub(super) fn start_of_run(&self) -> Instant {
+        self.uncounted_since.take().unwrap_or_else(Instant::now)
     }
 }
 
@@ -99,10 +137,8 @@ fn cost_of_next_step(Run { case, integrator, growth, .. }: &Run) -> f64 {
 }
 
 /// The clocks are each rank's own; only a look makes a decision of them.
-pub struct Watch {
-    signals: Signals,
-    /// The wall time, less the slack.
-    deadline: Option<Instant>,
+pub struct Watch<'a> {
+    limits: &'a Limits<'a>,
     last_checkpoint: Instant,
     last_stop_file_check: Option<Instant>,
     /// The same on all ranks.
@@ -116,15 +152,10 @@ pub struct Watch {
     last_in_touch: Instant,
 }
 
-impl Watch {
-    /// Collective.
-    pub fn new(run: &Run, signals: Signals, started: Instant, wall_time: Option<Duration>) -> Self {
-        let of_job = || slurm::time_left().map(|left| left + started.elapsed());
-        let limit = wall_time.or_else(|| run.domain.comm.on_root(of_job));
-        let slack = |limit: Duration| limit.mul_f64(SLACK.0).min(Duration::from_secs_f64(SLACK.1));
+impl<'a> Watch<'a> {
+    pub fn new(run: &Run, limits: &'a Limits) -> Self {
         Self {
-            signals,
-            deadline: limit.map(|limit| started + limit - slack(limit)),
+            limits,
             last_checkpoint: Instant::now(),
             last_stop_file_check: None,
             steps_until_look: 1,
@@ -181,10 +212,11 @@ impl Watch {
         stepping: f64,
         others: &mut [f64],
     ) -> Result<Option<Stop>> {
-        let requested = if domain.comm.is_root() { self.read_stop_file(folder) } else { None };
+        let folders = [folder, self.limits.folder];
+        let requested = if domain.comm.is_root() { self.read_stop_file(folders) } else { None };
         let stops = [
             if self.is_out_of_time(domain, stepping) { Stop::WallTime as usize } else { 0 },
-            self.signals.0.load(Relaxed),
+            self.limits.signals.last.load(Relaxed),
             requested.map_or(0, |stop| stop as usize),
         ];
         let own = [stops.into_iter().fold(0, usize::max) as f64, f64::from(requested.is_some())];
@@ -195,7 +227,7 @@ impl Watch {
         let has_stop_file = shared[1] > 0.0;
         if has_stop_file {
             // It has done its work, and must not stop the next job too.
-            domain.comm.on_root(|| folder.remove_stop_file())?;
+            domain.comm.on_root(|| folders.into_iter().try_for_each(Folder::remove_stop_file))?;
         }
         Ok(Stop::ALL.into_iter().find(|&reason| reason as usize == stop))
     }
@@ -218,7 +250,7 @@ impl Watch {
 
     /// Whether twice the cost of that stepping, a snapshot and a checkpoint is more than is left.
     fn is_out_of_time(&self, domain: &Domain, stepping: f64) -> bool {
-        self.deadline.is_some_and(|deadline| {
+        self.limits.deadline.is_some_and(|deadline| {
             let guess = 8.0 * domain.grid.cells() as f64 / SLOW_DISK;
             let writing = self.fields_to_write as f64 * self.seconds_per_field.unwrap_or(guess);
             let left = deadline.saturating_duration_since(Instant::now()).as_secs_f64();
@@ -228,13 +260,13 @@ impl Watch {
 
     /// Launchers do not pass signals on alike, so a job script writes a signal's name into the
     /// file.
-    fn read_stop_file(&mut self, folder: &Folder) -> Option<Stop> {
+    fn read_stop_file(&mut self, folders: [&Folder; 2]) -> Option<Stop> {
         let is_due =
             self.last_stop_file_check.is_none_or(|last| last.elapsed() >= STOP_FILE_INTERVAL);
         if is_due {
             self.last_stop_file_check = Some(Instant::now());
         }
-        let text = is_due.then(|| folder.read_stop_file())??;
+        let text = is_due.then(|| folders.into_iter().find_map(Folder::read_stop_file))??;
         Some(Stop::ALL.into_iter().find(|stop| stop.reason() == text.trim()).unwrap_or(Stop::File))
     }
 }
