@@ -78,9 +78,15 @@ withdraw_stop() {
     if grep -Eqsx 'SIG(USR1|USR2|TERM)' "$1/STOP"; then rm -f "$1/STOP"; fi
 }
 
-# stopped_for DIR REASON|REASON...
+# stopped_for DIR REASON|REASON...: in a scan, the run that stopped is the last that wrote.
 stopped_for() {
-    grep -Eqs "\"reason\": *\"($2)\"" "$1/summary.json"
+    local last=$1/summary.json summary
+    if [[ -e $1/scan.json ]]; then
+        for summary in "$1"/*/summary.json; do
+            if [[ $summary -nt $last ]]; then last=$summary; fi
+        done
+    fi
+    grep -Eqs "\"reason\": *\"($2)\"" "$last"
 }
 
 # run CASE DIR [OPTION...]: starts or continues a run on all of the job's ranks.

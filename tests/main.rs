@@ -14,10 +14,12 @@ mod physics;
 mod ranks;
 mod reports;
 mod resume;
+mod scans;
 #[cfg(feature = "petsc")]
 mod solvers;
 mod stopping;
 mod stored;
 mod support;
 mod tutorial;
+mod verify;
 mod warnings;

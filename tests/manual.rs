@@ -36,6 +36,14 @@ fn the_page_on_the_growing_grid_is_true() {
 }
 
 #[test]
+fn the_page_on_verifying_is_true() {
+    let page = include_str!("../docs/verify.md");
+    let printed = Sandbox::new().shell(0, &examples(page, "sh"));
+    let advice = examples(page, "text").split_whitespace().collect::<Vec<_>>().join(" ");
+    printed.says(&advice);
+}
+
+#[test]
 fn the_page_on_reports_is_true() {
     Sandbox::new().shell(0, &examples(include_str!("../docs/report.md"), "sh"));
 }

@@ -27,6 +27,6 @@ pub use duration::parse_duration;
 pub use error::CaseError;
 pub use formula::{Condition, Formula, SMALLEST_PERTURBATION, Sampler};
 pub use imhd_format::{FIELD_NAMES, FORMAT_VERSION};
-pub use load::{case_name, load};
+pub use load::{case_name, load, load_each};
 pub use readable::Readable;
 pub use timeline::{Counts, Position, Step, Timeline};

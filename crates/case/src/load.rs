@@ -4,12 +4,29 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::document::{self, Syntax};
+use crate::document::{self, Node, Syntax};
 use crate::{Case, CaseError, built_in, limits, read, text};
 
 /// Loads the file at `source`, or else the built-in case of that name, and applies the
 /// `KEY=VALUE` overrides in order.
 pub fn load(source: &str, overrides: &[String]) -> Result<Case, CaseError> {
+    resolve(source, parse(source)?, overrides)
+}
+
+/// The same for each of `settings` as the last override.
+pub fn load_each(
+    source: &str,
+    overrides: &[String],
+    settings: &[String],
+) -> Result<Vec<Case>, CaseError> {
+    let root = parse(source)?;
+    settings
+        .chunks(1)
+        .map(|last| resolve(source, root.clone(), &[overrides, last].concat()))
+        .collect()
+}
+
+fn parse(source: &str) -> Result<Node, CaseError> {
     let path = Path::new(source);
     let is_file = path.exists() && !path.is_dir();
     let text = match built_in(source) {
@@ -19,9 +36,12 @@ pub fn load(source: &str, overrides: &[String]) -> Result<Case, CaseError> {
         }
         _ => read_text(path).map_err(|error| error.at(source))?,
     };
-    let mut root = document::parse(source, &text, syntax_of(path, &text))?;
+    document::parse(source, &text, syntax_of(path, &text))
+}
+
+fn resolve(source: &str, mut root: Node, overrides: &[String]) -> Result<Case, CaseError> {
     document::apply_overrides(&mut root, overrides)?;
-    read::case(&root, path.parent().unwrap_or(Path::new("")))
+    read::case(&root, Path::new(source).parent().unwrap_or(Path::new("")))
 }
 
 /// The name of the run's default folder: the file's stem, or the built-in case's name.

@@ -9,6 +9,7 @@ use imhd_storage::Folder;
 use crate::modes::{Scan, Wavenumbers};
 use crate::report::Report;
 use crate::run::IfTaken;
+use crate::verify::Verify;
 
 pub const DEFAULT_CASE: &str = "imhd.json";
 
@@ -46,14 +47,10 @@ pub enum Command {
     Modes(Modes),
     /// Draw figures and a self-contained report.html of one or several runs
     Report(Report),
+    /// Repeat a run with one thing changed at a time, and say what limits it
+    Verify(Verify),
     /// Print the largest difference per field between two snapshots or runs
-    Diff {
-        a: PathBuf,
-        b: PathBuf,
-        /// Exit with 1 above this absolute difference
-        #[arg(long, default_value = "0", value_parser = tolerance, allow_hyphen_values = true)]
-        tolerance: f64,
-    },
+    Diff(Diff),
     /// Time steps without output, and print the cost as JSON
     Bench(Bench),
     /// Tabulate and draw speed-up and efficiency from results of `bench`
@@ -83,6 +80,9 @@ pub struct Run {
     pub case: Option<String>,
     #[command(flatten)]
     pub overrides: Overrides,
+    /// Make one run for each value, in subfolders, as in physics.de=0.1,0.2 or 1e-5:1e-3:3:log
+    #[arg(long, value_name = "KEY=LIST")]
+    pub scan: Option<Scan>,
     /// The run's folder [default: runs/<case name>]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
@@ -141,6 +141,18 @@ pub struct Modes {
 }
 
 #[derive(Args)]
+pub struct Diff {
+    pub a: PathBuf,
+    pub b: PathBuf,
+    /// Exit with 1 above this difference, which is absolute without --interpolate
+    #[arg(long, default_value = "0", value_parser = tolerance, allow_hyphen_values = true)]
+    pub tolerance: f64,
+    /// Give the relative distance in J and omega, as `verify` does, on any two grids of one box
+    #[arg(long)]
+    pub interpolate: bool,
+}
+
+#[derive(Args)]
 pub struct Bench {
     /// A JSON or TOML file, or the name of a built-in case
     pub case: String,
@@ -154,7 +166,7 @@ pub struct Bench {
     pub petsc: Vec<String>,
 }
 
-fn tolerance(text: &str) -> Result<f64, &'static str> {
+pub fn tolerance(text: &str) -> Result<f64, &'static str> {
     let is_valid = |value: &f64| value.is_finite() && *value >= 0.0;
     text.parse().ok().filter(is_valid).ok_or("expected a finite number that is not negative")
 }

@@ -9,6 +9,8 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use crate::error::{Error, Exit, Result};
 
 static IS_SILENT: AtomicBool = AtomicBool::new(false);
+static IS_QUIET: AtomicBool = AtomicBool::new(false);
+static WARNINGS: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
 static SHOWS_BAR: AtomicBool = AtomicBool::new(false);
 
 const CLEAR_LINE: &str = "\r\x1b[K";
@@ -30,15 +32,32 @@ pub fn say_on_this_rank(line: impl Display) {
 }
 
 pub fn note(line: impl Display) {
-    say(format_args!("note: {line}"));
+    if !IS_QUIET.load(Relaxed) {
+        say(format_args!("note: {line}"));
+    }
 }
 
 /// The same warning is given only once.
 pub fn warn(line: impl Display) {
-    static GIVEN: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if GIVEN.lock().is_ok_and(|mut given| given.insert(line.to_string())) {
+    let is_new = || WARNINGS.lock().is_ok_and(|mut given| given.insert(line.to_string()));
+    if !IS_QUIET.load(Relaxed) && is_new() {
         say(format_args!("warning: {line}"));
     }
+}
+
+/// Before another run, which may deserve the same.
+pub fn forget_warnings() {
+    if let Ok(mut given) = WARNINGS.lock() {
+        given.clear();
+    }
+}
+
+/// Does `work` without its notes and warnings.
+pub fn quietly<T>(work: impl FnOnce() -> T) -> T {
+    let was_quiet = IS_QUIET.swap(true, Relaxed);
+    let result = work();
+    IS_QUIET.store(was_quiet, Relaxed);
+    result
 }
 
 /// Shows a line until the next replaces it. It is cut, not wrapped, at the terminal's edge.

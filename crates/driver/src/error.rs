@@ -1,6 +1,7 @@
 //! How a command ends.
 
 use imhd_case::CaseError;
+use imhd_format::FormatError;
 use imhd_report::ReportError;
 use imhd_storage::StorageError;
 use serde::{Deserialize, Serialize};
@@ -38,6 +39,12 @@ impl Error {
 
 impl From<CaseError> for Error {
     fn from(error: CaseError) -> Self {
+        Self::input(error)
+    }
+}
+
+impl From<FormatError> for Error {
+    fn from(error: FormatError) -> Self {
         Self::input(error)
     }
 }

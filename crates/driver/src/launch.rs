@@ -131,6 +131,19 @@ pub fn load(everyone: &Communicator, source: &str, overrides: &[String]) -> Resu
     Ok(Case::from_json(&everyone.on_root(|| resolve().map_err(Error::from))?)?)
 }
 
+/// A case for each of `settings`, which comes after the overrides. The source is read only once.
+pub fn load_each(
+    everyone: &Communicator,
+    source: &str,
+    overrides: &[String],
+    settings: &[String],
+) -> Result<Vec<Case>> {
+    let texts = everyone.on_root(|| -> Result<Vec<_>> {
+        Ok(imhd_case::load_each(source, overrides, settings)?.iter().map(Case::to_json).collect())
+    })?;
+    texts.iter().map(|text| Ok(Case::from_json(text)?)).collect()
+}
+
 /// Gives the first rank's exit code to all. Idle ranks sleep here, where MPI's own wait would spin.
 fn wait_for_first(world: &SimpleCommunicator, own: Option<Exit>) -> u8 {
     let first = world.process_at_rank(0);

@@ -15,8 +15,10 @@ mod random;
 mod report;
 mod run;
 mod sampling;
+mod scan;
 mod setup;
 mod tools;
+mod verify;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -49,13 +51,17 @@ fn dispatch(command: Command) -> u8 {
                 Err(Error::input(format!("name a case, or put one in {DEFAULT_CASE}")))
             })
         }
-        Command::Run(arguments) => run::run(&arguments),
+        Command::Run(arguments) => match &arguments.scan {
+            Some(list) => scan::scan(&arguments, list),
+            None => run::run(&arguments),
+        },
+        Command::Verify(arguments) => verify::verify(&arguments),
         Command::Bench(arguments) => bench::bench(&arguments),
         Command::Modes(arguments) => modes::modes(&arguments),
         Command::Check { case, overrides } => alone(|| check::check(&case, &overrides.set)),
         Command::Cases { name } => alone(|| tools::cases(name.as_deref())),
         Command::Report(arguments) => alone(|| report::report(arguments)),
-        Command::Diff { a, b, tolerance } => alone(|| tools::diff(&a, &b, tolerance)),
+        Command::Diff(arguments) => alone(|| tools::diff(&arguments)),
         Command::Scaling { files, out } => alone(|| tools::scaling(&files, &out)),
         Command::Completions { shell } => alone(|| tools::completions(shell)),
         Command::Schema => alone(|| console::print(imhd_case::schema().trim_end())),

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 
-use crate::cli::Cli;
+use crate::cli::{Cli, Diff};
 use crate::console::{self, print};
 use crate::error::{Exit, Result};
 
@@ -18,10 +18,14 @@ pub fn cases(name: Option<&str>) -> Result<Exit> {
     print(lines.collect::<Vec<_>>().join("\n"))
 }
 
-pub fn diff(a: &Path, b: &Path, tolerance: f64) -> Result<Exit> {
-    let differences = imhd_report::diff(a, b)?;
-    print(differences.to_string().trim_end())?;
-    Ok(if differences.largest() <= tolerance { Exit::Done } else { Exit::Different })
+pub fn diff(Diff { a, b, tolerance, interpolate }: &Diff) -> Result<Exit> {
+    let (table, largest) = if *interpolate {
+        imhd_report::distances(a, b).map(|found| (found.to_string(), found.largest()))?
+    } else {
+        imhd_report::diff(a, b).map(|found| (found.to_string(), found.largest()))?
+    };
+    print(table.trim_end())?;
+    Ok(if largest <= *tolerance { Exit::Done } else { Exit::Different })
 }
 
 pub fn scaling(files: &[PathBuf], out: &Path) -> Result<Exit> {

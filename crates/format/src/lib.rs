@@ -4,6 +4,7 @@
 
 mod columns;
 mod coordinates;
+mod earlier_cases;
 mod fields;
 mod history;
 mod names;
@@ -18,6 +19,7 @@ use std::path::{Path, PathBuf};
 
 pub use columns::{Column, UNRESOLVED, column_names, columns};
 pub use coordinates::Coordinates;
+pub use earlier_cases::{EARLIER_CASES, EarlierCase, EarlierCases};
 pub use fields::{FIELD_NAMES, FIELDS, HELD_CURRENT, Quantity, SnapshotField, Vector, staggering};
 pub use history::{History, carry_over_history, check_history, write_row};
 pub use names::{CASE, CHECKPOINTS, HISTORY, INDEX, SNAPSHOTS, SUMMARY, Series};

@@ -1,11 +1,14 @@
 //! The largest difference per field between two snapshots or runs.
 
+mod distance;
+
 use std::collections::BTreeSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
 use imhd_format::{Hdf5File, SNAPSHOTS, Snapshot};
 
+pub use self::distance::{Distance, Distances, distances};
 use crate::error::{ReportError, Result};
 use crate::numbers::{self, largest, same_time};
 use crate::table::write_table;
@@ -42,12 +45,7 @@ impl Differences {
 
 /// Compares two HDF5 files, two runs' folders at the times they share, or a file with a run.
 pub fn diff(a: &Path, b: &Path) -> Result<Differences> {
-    let (pairs, remark) = match (a.is_dir(), b.is_dir()) {
-        (true, true) => pair_runs(a, b)?,
-        (true, false) => pair_files(snapshot_for(b, a)?, b.to_owned())?,
-        (false, true) => pair_files(a.to_owned(), snapshot_for(a, b)?)?,
-        (false, false) => pair_files(a.to_owned(), b.to_owned())?,
-    };
+    let (pairs, remark) = pair(a, b)?;
     let mut fields = Vec::new();
     for (first, second) in &pairs {
         fields.extend(compare_files(first, second)?);
@@ -59,6 +57,15 @@ pub fn diff(a: &Path, b: &Path) -> Result<Differences> {
 
 /// The files to compare, and a line that says which they are.
 type Pairing = (Vec<(PathBuf, PathBuf)>, String);
+
+fn pair(a: &Path, b: &Path) -> Result<Pairing> {
+    match (a.is_dir(), b.is_dir()) {
+        (true, true) => pair_runs(a, b),
+        (true, false) => pair_files(snapshot_for(b, a)?, b.to_owned()),
+        (false, true) => pair_files(a.to_owned(), snapshot_for(a, b)?),
+        (false, false) => pair_files(a.to_owned(), b.to_owned()),
+    }
+}
 
 fn pair_files(a: PathBuf, b: PathBuf) -> Result<Pairing> {
     let describe = |path: &Path| -> Result<String> {

@@ -19,7 +19,8 @@ mod scaling;
 mod table;
 
 pub use bench::BenchResult;
-pub use diff::{Differences, diff};
+pub use diff::{Differences, Distance, Distances, diff, distances};
 pub use error::{FORMAT_VERSION, ReportError};
+pub use numbers::same_time;
 pub use report::{Report, ReportOptions, report};
 pub use scaling::{Table, scaling};

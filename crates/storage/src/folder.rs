@@ -4,7 +4,10 @@ use std::fs;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use imhd_format::{CASE, CHECKPOINTS, HISTORY, INDEX, SNAPSHOTS, SUMMARY, Series, Summary};
+use imhd_format::{
+    CASE, CHECKPOINTS, EARLIER_CASES, EarlierCase, EarlierCases, FORMAT_VERSION, HISTORY, INDEX,
+    SCAN, SNAPSHOTS, SUMMARY, Scan, Series, Summary, VERDICT, VERIFY, Verdict,
+};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -13,6 +16,8 @@ use crate::error::{Context, Result, StorageError};
 
 pub(crate) const LOCK: &str = ".imhd-mpi.lock";
 const STOP: &str = "STOP";
+/// All that `verify` may make.
+const TWINS: [&str; 5] = ["same", "nx", "ny", "step", "adapt"];
 
 #[derive(Clone, Debug)]
 pub struct Folder {
@@ -37,6 +42,15 @@ impl Folder {
 
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub fn subfolder(&self, name: &str) -> Self {
+        Self::new(self.file(name))
+    }
+
+    pub fn twin(&self, name: &str) -> Self {
+        assert!(TWINS.contains(&name), "a twin must go when its run does");
+        self.subfolder(VERIFY).subfolder(name)
     }
 
     pub(crate) fn file(&self, name: &str) -> PathBuf {
@@ -78,27 +92,56 @@ impl Folder {
         for series in [CHECKPOINTS, SNAPSHOTS] {
             names.extend(self.numbers(&series)?.into_iter().map(|number| series.name(number)));
         }
-        names.extend([INDEX, HISTORY, CASE].map(String::from));
+        names.extend([INDEX, HISTORY, EARLIER_CASES, CASE].map(String::from));
         Ok(names.iter().map(|name| self.file(name)).filter(|path| path.exists()).collect())
     }
 
     /// Whether `clear` would remove this file.
     pub fn owns(&self, file: &Path) -> Result<bool> {
         let Ok(file) = file.canonicalize() else { return Ok(false) };
-        Ok(self.files()?.iter().any(|own| own.canonicalize().is_ok_and(|own| own == file)))
+        let files = [self.files()?, self.files_of_twins()?].concat();
+        Ok(files.iter().any(|own| own.canonicalize().is_ok_and(|own| own == file)))
     }
 
-    /// Removes all that a run wrote, and nothing else.
+    /// Removes all that a run and its twins wrote, and nothing else.
     pub fn clear(&self) -> Result<()> {
+        self.remove_verdict()?;
+        self.remove_twins()?;
         self.files()?.iter().try_for_each(|path| remove(path))?;
         self.tidy()
     }
 
-    /// Removes the checkpoints after this step and the snapshots after this number.
+    /// Removes the checkpoints after this step and the snapshots after this number. Twins stay
+    /// as long as all the snapshots that they have followed.
     pub fn rewind(&self, step: u64, snapshot: u64) -> Result<()> {
+        self.remove_verdict()?;
+        if self.numbers(&SNAPSHOTS)?.last() > Some(&snapshot) {
+            self.remove_twins()?;
+        }
         self.remove_from(&CHECKPOINTS, step + 1)?;
         self.remove_from(&SNAPSHOTS, snapshot + 1)?;
         self.tidy()
+    }
+
+    fn remove_verdict(&self) -> Result<()> {
+        remove(&self.subfolder(VERIFY).file(VERDICT))
+    }
+
+    fn files_of_twins(&self) -> Result<Vec<PathBuf>> {
+        let twins = TWINS.map(|name| self.twin(name));
+        let made = twins.iter().filter(|twin| twin.file(LOCK).exists());
+        let files = made.map(|twin| Ok([twin.files()?, vec![twin.file(LOCK)]].concat()));
+        Ok(files.collect::<Result<Vec<_>>>()?.concat())
+    }
+
+    fn remove_twins(&self) -> Result<()> {
+        for path in self.files_of_twins()? {
+            remove(&path)?;
+            // Only the folders that are now empty can go.
+            let folders = path.ancestors().skip(1).take_while(|folder| *folder != self.path);
+            folders.for_each(|folder| drop(fs::remove_dir(folder)));
+        }
+        Ok(())
     }
 
     /// Removes the newest first, so that a kill leaves no gap.
@@ -122,7 +165,28 @@ impl Folder {
     }
 
     pub fn write_summary(&self, summary: &Summary) -> Result<()> {
-        disk::replace(&self.file(SUMMARY), |file| writeln!(file, "{:#}", json!(summary)))
+        self.write_json(SUMMARY, summary)
+    }
+
+    pub fn write_earlier_cases(&self, cases: Vec<EarlierCase>) -> Result<()> {
+        if cases.is_empty() {
+            return remove(&self.file(EARLIER_CASES));
+        }
+        self.write_json(EARLIER_CASES, &EarlierCases { format_version: FORMAT_VERSION, cases })
+    }
+
+    pub fn write_scan(&self, scan: &Scan) -> Result<()> {
+        self.write_json(SCAN, scan)
+    }
+
+    pub fn write_verdict(&self, verdict: &Verdict) -> Result<()> {
+        let folder = self.subfolder(VERIFY);
+        fs::create_dir_all(&folder.path).or_cannot("create", &folder.path)?;
+        folder.write_json(VERDICT, verdict)
+    }
+
+    fn write_json(&self, name: &str, value: &impl Serialize) -> Result<()> {
+        disk::replace(&self.file(name), |file| writeln!(file, "{:#}", json!(value)))
     }
 
     pub fn read_stop_file(&self) -> Option<String> {

@@ -66,7 +66,7 @@ fn open_or_create(folder: &Folder) -> io::Result<File> {
 
 fn refusal(folder: &Folder, advice: &str) -> StorageError {
     StorageError::Refused(format!(
-        "another job is running in {}{}; stop it, or choose another folder with --out{advice}",
+        "another job is running in {}{}; wait for it, stop it, or choose another folder{advice}",
         folder.path().display(),
         heartbeat::host(folder).map(|host| format!(", on {host}")).unwrap_or_default()
     ))

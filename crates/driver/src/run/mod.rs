@@ -32,7 +32,7 @@ use long_step::LongStep;
 use progress::Progress;
 use record::{Checks, Ledger};
 use ringing::Ringing;
-pub use start::IfTaken;
+pub use start::{IfTaken, spare_initial_file};
 pub use watch::{Limits, Signals};
 use watch::{Stop, Watch};
 

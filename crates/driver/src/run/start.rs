@@ -3,6 +3,7 @@
 
 use imhd_case::{Case, Readable, Timeline};
 use imhd_domain::Domain;
+use imhd_format::{EarlierCase, EarlierCases, Scan};
 use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError};
 
 use super::record::{Ledger, Record};
@@ -29,6 +30,11 @@ pub fn start<'a>(
     let lock = comm.agree(if comm.is_root() { Lock::existing(folder) } else { Ok(None) })?;
     let earlier = comm.on_root(|| folder.survey())?;
     let place = Place { case, domain, folder };
+    if comm.on_root(|| matches!(Scan::read(folder.path()), Ok(Some(_)))) {
+        return Err(
+            place.refuse("holds a scan; add its --scan, or choose another folder with --out")
+        );
+    }
     let run = match &earlier {
         Some(earlier) if if_taken == IfTaken::Resume => place.resume(earlier)?,
         Some(_) if if_taken == IfTaken::Refuse => {
@@ -44,8 +50,20 @@ pub fn start<'a>(
         let folder = folder.path().display();
         console::note(format!("there is no checkpoint in {folder}; starting at the beginning"));
     }
-    let lock = comm.is_root().then(|| place.prepare(&run.ledger, lock, earlier.is_some()));
+    let lock = comm.is_root().then(|| place.prepare(&run.ledger, lock, earlier.as_ref()));
     Ok(Some((run, comm.agree(lock.transpose())?)))
+}
+
+/// Refuses to clear a folder for a case that starts from one of its files.
+pub fn spare_initial_file(case: &Case, folder: &Folder) -> Result<()> {
+    if let Some(file) = &case.initial.file
+        && folder.owns(file)?
+    {
+        let folder = folder.path().display();
+        let why = "holds initial.file, which a new run there would remove";
+        return Err(Error::input(format!("{folder} {why}")));
+    }
+    Ok(())
 }
 
 struct Place<'a> {
@@ -57,11 +75,7 @@ struct Place<'a> {
 impl<'a> Place<'a> {
     fn begin(&self) -> Result<Run<'a>> {
         let &Self { case, domain, folder } = self;
-        if let Some(file) = &case.initial.file
-            && domain.comm.on_root(|| folder.owns(file))?
-        {
-            return Err(self.refuse("holds initial.file, which a new run there would remove"));
-        }
+        domain.comm.on_root(|| spare_initial_file(case, folder))?;
         let (integrator, timeline) = initial::begin(case, domain)?;
         let ledger = Ledger::new(timeline.beginning(), integrator.diagnostics().energy());
         let growth = Growth::new(case, domain, size_of(integrator.scheme()), ledger.position.time)?;
@@ -137,17 +151,40 @@ impl<'a> Place<'a> {
     }
 
     /// Locks the folder, and removes what is newer than the run's state.
-    fn prepare(&self, ledger: &Ledger, lock: Option<Lock>, held_a_run: bool) -> Result<Lock> {
+    fn prepare(
+        &self,
+        ledger: &Ledger,
+        lock: Option<Lock>,
+        earlier: Option<&EarlierRun>,
+    ) -> Result<Lock> {
         let lock = lock.map_or_else(|| Lock::create(self.folder), Ok)?;
-        if !held_a_run && self.folder.survey()?.is_some() {
+        if earlier.is_none() && self.folder.survey()?.is_some() {
             return Err(self.refuse("was taken by another job just now"));
         }
-        match ledger.checkpoint_step {
-            Some(step) => self.folder.rewind(step, ledger.position.snapshot)?,
+        match ledger.checkpoint_step.zip(earlier) {
+            Some((step, earlier)) => {
+                self.folder.rewind(step, ledger.position.snapshot)?;
+                self.record_change(&earlier.case, ledger.position.time)?;
+            }
             None => self.folder.clear()?,
         }
         self.folder.write_case(&self.case.to_json())?;
         Ok(lock)
+    }
+
+    /// Keeps the case by which the run came to the time `until`, if this job steps otherwise.
+    fn record_change(&self, of_last_job: &str, until: f64) -> Result<()> {
+        // A damaged record is no reason to lose a run.
+        let mut cases = EarlierCases::read(self.folder.path()).unwrap_or_default();
+        let undone = cases.split_off(cases.partition_point(|earlier| earlier.until < until));
+        let text = undone.first().map_or(of_last_job.to_owned(), |first| first.case.to_string());
+        let stepping = |case: &Case| {
+            let time = imhd_case::Time { end: 0.0, stop_when: None, ..case.time.clone() };
+            (time, case.scheme, case.solver, case.grid.adapt)
+        };
+        let before = Case::from_json(&text).ok().filter(|it| stepping(it) != stepping(self.case));
+        cases.extend(before.map(|case| EarlierCase { until, case: case.to_value() }));
+        Ok(self.folder.write_earlier_cases(cases)?)
     }
 
     fn name(&self) -> impl std::fmt::Display {
