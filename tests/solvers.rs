@@ -214,6 +214,30 @@ fn an_island_saturates_in_few_evaluations_a_step() {
     }
 }
 
+/// The few cells of the first run leave only what MPI and PETSc take.
+#[test]
+fn check_predicts_the_memory_of_the_lagged_jacobian() {
+    let sandbox = Sandbox::new();
+    let island = "saturation --set grid.nx=144 --set grid.ny=32 --set scheme.space_order=4 \
+                  --set time.end=5000";
+    let tiny = format!("{} {NEWTON}", square("orszag_tang", 8, 0.1, 1));
+    let [least, peak] = [("tiny", &*tiny), ("island", island)]
+        .map(|(out, case)| sandbox.run(1, out, case).summary()["peak_memory_bytes"].as_f64());
+    let printed = sandbox.expect(0, 1, &format!("check {island}"));
+    let (_, rest) = printed.stderr.split_once("lagged Jacobian, another ").unwrap();
+    let megabytes: f64 = rest.split_once(" MB on one rank").unwrap().0.parse().unwrap();
+    assert_near(peak.unwrap() - least.unwrap(), 1e6 * megabytes, 0.25);
+}
+
+#[test]
+fn a_step_whose_factors_do_not_fit_says_what_is_missing() {
+    let island = "saturation --set grid.nx=256 --set grid.ny=64 --set time.end=5000";
+    Sandbox::new()
+        .shell(3, &format!("ulimit -v 2000000; imhd-mpi {island}"))
+        .says("factors of the Jacobian, and this needs about 2.1 GB of memory on one")
+        .says("is missing. Use more ranks");
+}
+
 #[test]
 fn a_run_on_lagged_factors_resumes_bit_for_bit() {
     let case = "saturation --set grid.nx=48 --set grid.ny=8 --set scheme.space_order=4 \

@@ -1,6 +1,7 @@
 //! The `check` command: all that can be said of a case without running it.
 
 use imhd_case::{Case, Grid, Integrator, Readable, Timeline};
+use imhd_stepping::BytesPerCell;
 
 use crate::console::{self, bytes};
 use crate::error::{Exit, Result};
@@ -39,9 +40,7 @@ fn estimate(case: &Case, timeline: &Timeline) {
     let steps = counts.steps.map_or("chosen as the run goes".to_owned(), |steps| steps.to_string());
     console::say(format_args!("steps:  {steps}"));
 
-    let needed = setup::needed_bytes(case, case.grid.nx);
-    let available = memory::available();
-    console::say(format_args!("memory: about {} over all ranks", bytes(needed)));
+    describe_memory(case);
 
     let cells = setup::grid(case).cells() as f64;
     let fields = case.output.fields.len() + usize::from(case.physics.hold_equilibrium);
@@ -55,6 +54,26 @@ fn estimate(case: &Case, timeline: &Timeline) {
         bytes(snapshots),
         console::count(counts.snapshots, "snapshot"),
     ));
+}
+
+fn describe_memory(case: &Case) {
+    let grid = setup::grid(case);
+    let settings = setup::settings(case);
+    let of_grid = |per_cell: f64| bytes(per_cell * grid.cells() as f64);
+    let ranks = |memory: BytesPerCell| match memory.all {
+        0.0 => "over all ranks".to_owned(),
+        all => format!("on one rank, and {} for each further rank", of_grid(all)),
+    };
+    let needed = setup::needed_bytes(case, grid.nx);
+    console::say(format_args!("memory: about {} {}", bytes(needed), ranks(settings.memory())));
+    if let Some(more) = settings.memory_of_jacobian(&setup::model(case), &grid) {
+        console::say(format_args!(
+            "        if steps cross so many cells that they need the lagged Jacobian, another {} {}",
+            of_grid(more.own + more.all),
+            ranks(more)
+        ));
+    }
+    let available = memory::available();
     if needed > available {
         console::warn(format!("this machine has {} of memory free", bytes(available)));
     }

@@ -26,9 +26,11 @@ pub fn look_for(domain: &Domain, own_bytes: f64) -> std::result::Result<(), Stri
         if needed <= limit {
             return Ok(());
         }
-        let needed = bytes(needed);
-        let limit = bytes(limit);
-        Err(format!("this needs about {needed} of memory on one {holder}, which has {limit}"))
+        let [needed, limit, missing] = [needed, limit, needed - limit].map(bytes);
+        Err(format!(
+            "this needs about {needed} of memory on one {holder}, which has {limit}, so {missing} \
+             is missing"
+        ))
     });
     domain.comm.agree(verdict)
 }

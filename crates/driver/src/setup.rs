@@ -3,7 +3,9 @@
 use imhd_case::{Case, Position, Step, StepSize, Timeline};
 use imhd_discretisation::{Forcing, Form, Model, Order, Scheme, State};
 use imhd_domain::{Domain, Grid};
-use imhd_stepping::{Failure, Integrator, LinearSolver, Method, Settings, StepControl};
+use imhd_stepping::{
+    BytesPerCell, Failure, Integrator, LinearSolver, Method, Settings, StepControl,
+};
 
 use crate::error::{Error, Exit, Result};
 use crate::growth::{Size, share_of_cells, size_of};
@@ -80,7 +82,8 @@ pub fn needed_bytes(case: &Case, rows: usize) -> f64 {
     let cells = (rows + 2 * case.scheme.advection_order()) as f64 * (case.grid.ny + 16) as f64;
     // While the grid grows, the integrator on the one before is still there.
     let integrators = if case.grid.adapt { 2.0 } else { 1.0 };
-    integrators * cells * settings(case).bytes_per_cell() as f64
+    let BytesPerCell { own, all } = settings(case).memory();
+    integrators * (own * cells + all * case.grid.nx as f64 * case.grid.ny as f64)
 }
 
 pub fn integrator(

@@ -30,5 +30,5 @@ pub use host::{Host, Unwatched};
 pub use integrator::{Integrator, Memory};
 pub use kind::Kind;
 pub use settings::{LinearSolver, Method, Settings};
-pub use solvers::Petsc;
+pub use solvers::{BytesPerCell, Petsc};
 pub use step_control::StepControl;

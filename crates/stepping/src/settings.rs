@@ -1,8 +1,5 @@
 //! How steps are to be taken.
 
-/// Beyond what any variational run takes. Picard's method with GMRES needs as much.
-pub(crate) const NEWTON_BYTES_PER_CELL: usize = 3_200;
-
 #[derive(Clone, Copy, Debug)]
 pub struct Settings {
     pub method: Method,
@@ -47,18 +44,5 @@ impl Settings {
     /// Each stage has its own predictor, and each order of it costs 16 bytes a cell.
     pub(crate) fn predictor_order(&self) -> usize {
         if self.time_order == 2 { 6 } else { 4 }
-    }
-
-    /// About the most memory that a run takes, output included. PETSc's factors grow with the grid.
-    pub fn bytes_per_cell(&self) -> usize {
-        let stages = self.stages().len();
-        let own =
-            120 + 16 * stages * (self.predictor_order() + 1) + if stages > 1 { 64 } else { 0 };
-        match self.method {
-            Method::Explicit => 160,
-            Method::Auto | Method::Chebyshev => own,
-            Method::Picard { linear: LinearSolver::SuperLuDist, .. } => own + 24_000,
-            Method::Newton | Method::Picard { .. } => own + NEWTON_BYTES_PER_CELL,
-        }
     }
 }

@@ -8,16 +8,15 @@ use imhd_discretisation::{Increment, Scheme};
 use super::chebyshev::Chebyshev;
 use super::prices::{CHEBYSHEV_PER_STIFFNESS, Prices, iteration_price};
 use super::stepper::{SolverHistory, Stepper};
-use super::with_petsc;
+use super::{memory, with_petsc};
 use crate::backoff::Backoff;
 use crate::problem::{Problem, Work};
-use crate::settings::NEWTON_BYTES_PER_CELL;
 use crate::solution::Solution;
 use crate::tuning::convergence::{ALLOWANCE_PER_SIDE, LEAST_ALLOWANCE};
 use crate::tuning::worth_spending;
 use crate::{Failure, Kind, Method, Outcome, Settings};
 
-const HAS_PETSC: bool = cfg!(feature = "petsc");
+pub(super) const HAS_PETSC: bool = cfg!(feature = "petsc");
 
 /// A solver, and the evaluations that it may spend.
 #[derive(Clone, Copy)]
@@ -67,20 +66,17 @@ fn make(scheme: &Scheme, method: Method, kind: Kind) -> Result<Box<dyn Stepper>,
     }
 }
 
-/// Collective.
+/// A lack of it ends the step. Collective.
 fn make_sure_of_memory(problem: &Problem, kind: Kind) -> Result<(), Failure> {
-    let domain = &problem.scheme.domain;
-    match kind {
-        Kind::Newton => {
-            let bytes = domain.rows().len() * domain.grid.ny * NEWTON_BYTES_PER_CELL;
-            problem.make_sure_of_memory("matrices of Newton's method", bytes)
-        }
+    let Scheme { domain, model, .. } = problem.scheme;
+    let (what, memory) = match kind {
+        Kind::Newton => ("matrices of Newton's method", Some(memory::NEWTON)),
         Kind::LaggedJacobian => {
-            let bytes = Prices::of(problem.scheme, problem.settings).bytes;
-            problem.make_sure_of_memory("factors of the Jacobian", bytes as usize)
+            ("factors of the Jacobian", problem.settings.memory_of_jacobian(model, &domain.grid))
         }
-        _ => Ok(()),
-    }
+        _ => return Ok(()),
+    };
+    memory.map_or(Ok(()), |memory| problem.make_sure_of_memory(what, memory.on_rank(domain)))
 }
 
 pub(crate) struct Solvers {
@@ -104,7 +100,7 @@ impl Solvers {
     ) -> Result<(), Failure> {
         self.solver_history.linearisation.begin_solve(problem);
         self.solver_history.backoff.begin_solve();
-        let prices = Prices::of(problem.scheme, problem.settings);
+        let prices = Prices::of(problem.scheme);
         let offer = self.offer_jacobian(problem, &prices);
         let before = work.iterations;
         match self.try_in_turn(problem, offer.filter(|_| HAS_PETSC), increment, work) {
@@ -128,7 +124,7 @@ impl Solvers {
 
     /// Its price, unless Chebyshev's iteration is sure to cost less.
     fn offer_jacobian(&mut self, problem: &Problem, prices: &Prices) -> Option<f64> {
-        if !self.may_use_jacobian(problem.settings, prices) {
+        if !self.may_use_jacobian(problem.settings) {
             return None;
         }
         let SolverHistory { backoff, jacobian, .. } = &mut self.solver_history;
@@ -141,9 +137,8 @@ impl Solvers {
         may_pay.then_some(price)
     }
 
-    fn may_use_jacobian(&self, settings: &Settings, prices: &Prices) -> bool {
+    fn may_use_jacobian(&self, settings: &Settings) -> bool {
         settings.method == Method::Auto
-            && prices.is_affordable()
             && !self.solver_history.backoff.is_resting(Kind::LaggedJacobian)
     }
 
@@ -200,11 +195,11 @@ impl Solvers {
 
     /// Whether one step with it, as long as the accuracy allows, costs less than steps like this.
     fn would_jacobian_pay(&self, scheme: &Scheme, settings: &Settings, outcome: &Outcome) -> bool {
-        let prices = Prices::of(scheme, settings);
+        let prices = Prices::of(scheme);
         let iterations = outcome.iterations as f64 / settings.stages().len() as f64;
         let spent = iterations * iteration_price(outcome.solver, outcome.preconditioner);
         HAS_PETSC
-            && self.may_use_jacobian(settings, &prices)
+            && self.may_use_jacobian(settings)
             && outcome.headroom.is_some_and(|headroom| headroom * spent > prices.typical_solve())
     }
 }

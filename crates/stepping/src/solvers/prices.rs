@@ -8,9 +8,10 @@
 //! nested dissection do.
 
 use imhd_discretisation::Scheme;
+use imhd_domain::Grid;
 
 use super::lag::JacobianMemory;
-use crate::{Kind, Settings};
+use crate::Kind;
 
 /// One iteration with the linearised step, and one of Newton's with its share of the factors.
 pub const LINEARISED: f64 = 4.0;
@@ -28,12 +29,6 @@ const PER_ENTRY: f64 = 0.5;
 /// Elimination costs this much, times side reach².
 const ELIMINATION: f64 = 4.0;
 
-/// With the matrix, and SuperLU_DIST's work arrays.
-const BYTES_PER_ENTRY: f64 = 40.0;
-
-/// On each rank. Clusters seldom give a core more, and substeps are better than a lost job.
-const MOST_BYTES: f64 = 4e9;
-
 /// The iterations that a solve with the factors takes on a growing island.
 const ITERATIONS: f64 = 10.0;
 
@@ -47,28 +42,19 @@ pub(super) struct Prices {
     pub iteration: f64,
     /// With the matrix's assembly.
     pub factoring: f64,
-    /// What the matrices and their factors take on each rank.
-    pub bytes: f64,
 }
 
 impl Prices {
-    pub fn of(scheme: &Scheme, settings: &Settings) -> Self {
+    pub fn of(scheme: &Scheme) -> Self {
         let grid = &scheme.domain.grid;
         let reach = scheme.coupling_reach() as f64;
         let side = grid.nx.min(grid.ny) as f64;
-        let entries = FILL * (reach * (1.0 + side / reach).log2()).powi(2);
+        let entries = entries_of_factors(grid, reach);
         let probes = 4.0 * (2.0 * reach + 1.0).powi(2);
-        let cells = grid.cells() as f64 / scheme.domain.comm.size() as f64;
-        let sets = if settings.time_order == 2 { 1.0 } else { 2.0 };
         Self {
             iteration: PER_ENTRY * entries / reach,
             factoring: probes + ELIMINATION * side * reach * reach,
-            bytes: sets * cells * BYTES_PER_ENTRY * entries,
         }
-    }
-
-    pub fn is_affordable(&self) -> bool {
-        self.bytes <= MOST_BYTES
     }
 
     /// What the Jacobian would cost in the next solve.
@@ -92,6 +78,12 @@ impl Prices {
     fn solve(&self) -> f64 {
         ITERATIONS * self.iteration
     }
+}
+
+/// For each cell.
+pub(super) fn entries_of_factors(grid: &Grid, reach: f64) -> f64 {
+    let side = grid.nx.min(grid.ny) as f64;
+    FILL * (reach * (1.0 + side / reach).log2()).powi(2)
 }
 
 /// Of one iteration of a solver other than the Jacobian.

@@ -149,7 +149,7 @@ impl Stepper for LaggedJacobian {
 }
 
 fn factoring_in_iterations(problem: &Problem) -> f64 {
-    let prices = Prices::of(problem.scheme, problem.settings);
+    let prices = Prices::of(problem.scheme);
     prices.factoring / prices.iteration
 }
 
