@@ -16,7 +16,7 @@ from measures import (
     resolved,
 )
 from paper import Studies
-from runs import report
+from runs import grid, report
 
 BOX_AREA = (2 * math.pi) ** 2
 
@@ -70,13 +70,13 @@ def coalescence(studies: Studies) -> Results:
 
 
 def saturation(studies: Studies) -> Results:
-    """Militello and Porcelli (2004) give the width 1.22 Δ′."""
-    run = studies.run("saturation", "saturation", {})
+    """Militello and Porcelli (2004) give the width 1.22 Δ′. The case's own grid is 4% off."""
+    run = studies.run("saturation_144x32", "saturation", grid(144, 32))
     yield from budget(run)
     summary = run.summary()
     yield below("the evaluations a step", summary["iterations"] / summary["steps"], 20)
     (diagnostics,) = report([run], run.folder / "report")
-    yield near("the final width", diagnostics["snapshots"][-1]["island_width"], 0.244, 0.04)
+    yield near("the final width", diagnostics["snapshots"][-1]["island_width"], 0.244, 0.01)
 
 
 def decaying_turbulence(studies: Studies) -> Results:
