@@ -147,7 +147,7 @@ fn a_shear_layer_that_barely_grows_is_found() {
 fn a_background_that_is_not_resolved_is_never_called_stable() {
     let few_cells = format!("{WIDE_BOX} --set grid.nx=128 --set initial={{Vy:'tanh(x)'}} --k 0.8");
     let many_layers = "{nx:2048,ny:1} --set initial={Vy:'sin(100*x)'} --k 101";
-    for case in [&few_cells, many_layers] {
+    for case in [&few_cells, &few_cells.replace("=128", "=2"), many_layers] {
         let printed = modes(&format!("{IDEAL} --set grid={case}"));
         printed.says("the background is not resolved");
         assert!(!printed.stderr.contains("stable"), "{}", printed.stderr);

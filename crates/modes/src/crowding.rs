@@ -29,19 +29,17 @@ impl<'a> Crowding<'a> {
     pub fn new(own: &'a Level) -> Self {
         let grid = own.grid();
         let differences = |values: &Vec<f64>| -> Vec<f64> {
-            let ahead = values.iter().cycle().skip(1).take(values.len() - usize::from(grid.walls));
+            let ahead = values.iter().skip(1).chain(values.first().filter(|_| !grid.walls));
             ahead.zip(values).map(|(ahead, here)| ahead - here).collect()
         };
-        let mut lengths = vec![f64::MAX; grid.nx];
-        if grid.nx <= 3 {
-            return Self { own, lengths };
-        }
         let profiles = own.profiles();
         let steps = profiles.each_ref().map(differences);
         let faint = FAINT * own.background.speed(grid);
         let swings = profiles.iter().map(|it| range(it.iter().copied()));
         let swing = swings.fold(faint, |most, (low, high)| most.max((high - low) / 2.0));
         let steepest = steps.iter().flatten().fold(faint, |most, step| most.max(step.abs()));
+        // Three cells have no third difference, and resolve only what is uniform.
+        let mut lengths = vec![if grid.nx <= 3 && swing > faint { 1.0 } else { f64::MAX }; grid.nx];
         for steps in &steps {
             for (i, third) in differences(&differences(steps)).into_iter().enumerate() {
                 // A layer counts if it holds much of the flow or the field, or much of their curl.
