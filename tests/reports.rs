@@ -51,6 +51,83 @@ fn a_shear_layer_grows_at_its_known_rate_and_shows_nothing_magnetic() {
     }
 }
 
+/// The `growth` of a run's report, and the notes.
+fn growth_of(sandbox: &Sandbox, case: &str) -> (Value, String) {
+    sandbox.run(1, "run", &format!("{case} --overwrite"));
+    let notes = sandbox.expect(0, 1, "report run --times 0").stderr;
+    (diagnostics(&sandbox.folder("run/report"))["growth"].take(), notes)
+}
+
+#[track_caller]
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
+#[test]
+fn the_papers_case_grows_at_its_eigenvalue_at_any_cadence() {
+    let case = "reconnection --set grid.nx=256 --set grid.ny=32 --set time.end=22 \
+                --set output.fields=[\"A\",\"phi\"]";
+    for every in [1, 3, 22] {
+        let case = format!("{case} --set output.snapshot_every={every}");
+        let (growth, notes) = growth_of(&Sandbox::new(), &case);
+        assert_near(number(&growth["rate"]), 0.2035, 0.02);
+        assert_near(number(&growth["eigenvalue"]["rate"]), 0.2035, 1e-3);
+        assert!((number(&growth["rate"]) - 0.2035).abs() < number(&growth["uncertainty"]));
+        assert!(growth["k"] == 1.0 && !notes.contains("growth"), "{growth} {notes}");
+    }
+}
+
+#[test]
+fn two_modes_that_beat_have_their_own_rate_and_their_harmonic_has_none() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+          "grid": { "nx": 64, "ny": 8, "y": [0, "4 * pi"] },
+          "physics": { "resistivity": 0.01, "equilibrium": "cos(x)" },
+          "initial": { "A": "cos(x) + 1e-5 * cos(y / 2) * (1 + 0.3 * cos(x))", "phi": "-0.4 * sin(x)" },
+          "scheme": { "space_order": 6, "integrator": "explicit" },
+          "time": { "end": 150, "dt": 0.1 },
+          "output": { "snapshot_every": 3, "fields": ["phi", "A"] }
+        }"#,
+    );
+    let (growth, _) = growth_of(&sandbox, "case.json");
+    assert_near(number(&growth["rate"]), 0.0372, 3e-3);
+    assert_near(
+        number(&growth["frequency"]).abs(),
+        number(&growth["eigenvalue"]["frequency"]),
+        1e-3,
+    );
+    assert_eq!(diagnostics(&sandbox.folder("run/report"))["modes"], Value::from([growth]));
+}
+
+#[test]
+fn opposite_jets_have_the_frequency_of_the_stronger_mode() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+          "grid": { "nx": 160, "ny": 16, "x": [-16, 16], "y": [0, "2 * pi / 0.9"] },
+          "initial": {
+            "Vy": "sech(x - 8)^2 - sech(x + 8)^2",
+            "Vx": "1e-9 * (0.7 * sech(x - 8) + sech(x + 8)) * cos(0.9 * y)"
+          },
+          "scheme": { "space_order": 6, "integrator": "explicit" },
+          "time": { "end": 80, "dt": 0.2 },
+          "output": { "snapshot_every": 4, "fields": ["phi"] }
+        }"#,
+    );
+    let (growth, _) = growth_of(&sandbox, "case.json");
+    assert_near(number(&growth["frequency"]), -0.4054, 1e-3);
+    assert_near(number(&growth["rate"]), number(&growth["eigenvalue"]["rate"]), 1e-3);
+}
+
+#[test]
+fn a_note_says_when_long_steps_miss_the_eigenvalue_also_under_mpirun() {
+    let sandbox = Sandbox::new();
+    let (growth, notes) = growth_of(&sandbox, "harris --set initial.mean_V=[0,0.1]");
+    assert_near(number(&growth["eigenvalue"]["rate"]), 9.706e-4, 1e-4);
+    assert_near(number(&growth["eigenvalue"]["frequency"]), 0.05, 1e-6);
+    assert!(notes.contains("differs from the eigenvalue"), "{notes}");
+    sandbox.expect(0, 2, "report run --times 0").says("differs from the eigenvalue");
+}
+
 #[test]
 fn a_deleted_history_gives_a_note_and_no_false_rate() {
     let sandbox = Sandbox::new();

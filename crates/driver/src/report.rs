@@ -1,6 +1,9 @@
 //! The `report` command.
 
+mod solver;
+
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use clap::Args;
 use imhd_report::ReportOptions;
@@ -34,7 +37,8 @@ pub struct Report {
 }
 
 pub fn report(Report { runs, out, times, fit, average, zoom, against }: Report) -> Result<Exit> {
-    let options = ReportOptions { out, times, fit, average, zoom, against };
+    let solver = Some(Rc::new(solver::Alone::new()) as _);
+    let options = ReportOptions { out, times, fit, average, zoom, against, solver };
     let report = imhd_report::report(&runs, &options)?;
     report.notes.iter().for_each(console::note);
     print(report.html.display())

@@ -38,6 +38,7 @@ fn results(d: &Diagnostics) -> Vec<(String, String)> {
     let summary = d.run.summary.as_ref();
     let topology = d.snapshots.last();
     let fit = d.growth.fit;
+    let eigenvalue = fit.and_then(|fit| fit.eigenvalue);
     let last = |column| d.run.history.column(column).last().copied();
     let results = [
         ("status", summary.map(|summary| summary.status.to_string()).unwrap_or_default()),
@@ -60,6 +61,10 @@ fn results(d: &Diagnostics) -> Vec<(String, String)> {
         ("unresolved_from", number(d.run.unresolved_from())),
         ("frequency", number(fit.and_then(|fit| fit.frequency))),
         ("stable", u8::from(d.growth.is_stable).to_string()),
+        ("growth_uncertainty", number(fit.map(|fit| fit.uncertainty).filter(|it| it.is_finite()))),
+        ("eigenvalue_rate", number(eigenvalue.map(|eigenvalue| eigenvalue.rate))),
+        ("eigenvalue_frequency", number(eigenvalue.map(|eigenvalue| eigenvalue.frequency))),
+        ("eigenvalue_error", number(eigenvalue.map(|eigenvalue| eigenvalue.error))),
     ];
     results.map(|(name, cell)| (name.to_owned(), cell)).into()
 }

@@ -2,7 +2,7 @@
 //!
 //! A report flows one way: `input` reads the folders, `diagnostics` measures them, `figures` and
 //! `csv_files` say what to show, and `page` gathers it. `interpolation` gives a field between its
-//! vertices. Nothing here calls MPI.
+//! vertices. Nothing here calls MPI: what needs the equations is asked of a `solver`.
 
 mod bench;
 mod csv_files;
@@ -16,6 +16,7 @@ mod numbers;
 mod page;
 mod report;
 mod scaling;
+mod solver;
 mod table;
 
 pub use bench::BenchResult;
@@ -24,3 +25,4 @@ pub use error::{FORMAT_VERSION, ReportError};
 pub use numbers::same_time;
 pub use report::{Report, ReportOptions, report};
 pub use scaling::{Table, scaling};
+pub use solver::{Eigenvalue, Solver};

@@ -72,10 +72,6 @@ impl Window {
         self.end - self.start
     }
 
-    pub fn middle(self) -> f64 {
-        0.5 * (self.start + self.end)
-    }
-
     pub fn contains(self, time: f64) -> bool {
         same_time(time, time.clamp(self.start, self.end))
     }
@@ -118,31 +114,14 @@ pub struct Line {
 impl Line {
     /// `None` unless all points are finite, and two of them differ in x.
     pub fn fit(points: &[(f64, f64)]) -> Option<Self> {
-        Self::weighted(points, |_| 1.0)
-    }
-
-    /// The same for a curve against time. A point counts by the time to its neighbours, so that a
-    /// change of the output's cadence does not tilt the line.
-    pub fn fit_in_time(curve: &[(f64, f64)]) -> Option<Self> {
-        let spacing = |k: usize| {
-            let before = k.saturating_sub(1);
-            let after = (k + 1).min(curve.len() - 1);
-            let (start, _) = curve[before];
-            let (end, _) = curve[after];
-            (end - start) / (after - before) as f64
-        };
-        Self::weighted(curve, spacing)
-    }
-
-    fn weighted(points: &[(f64, f64)], weight: impl Fn(usize) -> f64) -> Option<Self> {
         let &(first_x, _) = points.first()?;
         points.iter().find(|&&(x, _)| x != first_x)?;
-        let sum = |term: &dyn Fn(f64, f64) -> f64| {
-            points.iter().enumerate().map(|(k, &(x, y))| weight(k) * term(x, y)).sum::<f64>()
+        let mean = |term: &dyn Fn(f64, f64) -> f64| {
+            points.iter().map(|&(x, y)| term(x, y)).sum::<f64>() / points.len() as f64
         };
-        let mean_x = sum(&|x, _| x) / sum(&|_, _| 1.0);
-        let mean_y = sum(&|_, y| y) / sum(&|_, _| 1.0);
-        let slope = sum(&|x, y| (x - mean_x) * (y - mean_y)) / sum(&|x, _| (x - mean_x).powi(2));
+        let mean_x = mean(&|x, _| x);
+        let mean_y = mean(&|_, y| y);
+        let slope = mean(&|x, y| (x - mean_x) * (y - mean_y)) / mean(&|x, _| (x - mean_x).powi(2));
         slope.is_finite().then_some(Self { slope, mean_x, mean_y })
     }
 
@@ -154,6 +133,14 @@ impl Line {
 /// A simulated time, without the round-off that summing steps leaves.
 pub fn time(value: f64) -> String {
     significant(value, 8)
+}
+
+/// A measured value with its uncertainty, if that is known.
+pub fn within(value: f64, uncertainty: f64) -> String {
+    match uncertainty.is_finite() {
+        true => format!("{} ± {}", significant(value, 4), significant(uncertainty, 1)),
+        false => significant(value, 4),
+    }
 }
 
 #[cfg(test)]
@@ -173,13 +160,10 @@ mod tests {
     }
 
     #[test]
-    fn a_change_of_cadence_biases_neither_a_choice_nor_a_fit() {
+    fn a_change_of_cadence_does_not_bias_a_choice() {
         let times: Vec<f64> =
             (0..100).map(|k| 0.01 * f64::from(k)).chain((1..=10).map(f64::from)).collect();
         assert_eq!(spread_in_time(&times, 3, |&time| time), [&0.0, &5.0, &10.0]);
-        let parabola: Vec<_> = times.iter().map(|&time| (time, time * time)).collect();
-        assert!((Line::fit_in_time(&parabola).unwrap().slope / 10.0 - 1.0).abs() < 0.06);
-        assert!(Line::fit(&parabola).unwrap().slope < 8.5);
     }
 
     #[test]

@@ -1,6 +1,7 @@
 //! The `report` command, from folders to files.
 
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use imhd_case::Readable;
 use imhd_format::Hdf5File;
@@ -12,16 +13,17 @@ use crate::error::{FORMAT_VERSION, ReportError, Result, write};
 use crate::figures::{choose_times, draw_all};
 use crate::input::{Run, X};
 use crate::page::{files_of, page};
+use crate::solver::Solver;
 
 const PAGE: &str = "report.html";
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct ReportOptions {
     /// The folder to write to. Default: `report`, inside the run's folder if there is one run.
     pub out: Option<PathBuf>,
     /// The times at which to show the fields. If empty, a few from the first to the last.
     pub times: Vec<f64>,
-    /// The window in which to fit the growth rate. Default: the longest in which it is flat.
+    /// The window in which to fit the growth rate. Default: that of the least uncertainty.
     pub fit: Option<[f64; 2]>,
     /// The window over which to average the spectra. Default: the second half, unless of a sheet.
     pub average: Option<[f64; 2]>,
@@ -29,6 +31,8 @@ pub struct ReportOptions {
     pub zoom: Option<[f64; 2]>,
     /// The key of the case against which to draw growth rates. Default: found from the runs.
     pub against: Option<String>,
+    /// Without one there are no eigenvalues.
+    pub solver: Option<Rc<dyn Solver>>,
 }
 
 #[derive(Debug)]
@@ -61,7 +65,7 @@ pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
     let mut measured = Vec::new();
     for run in &runs {
         notes.extend(missing_fields(run)?);
-        measured.push(Diagnostics::measure(run, times, &mut notes)?);
+        measured.push(Diagnostics::measure(run, times, options.solver.as_deref(), &mut notes)?);
     }
     let scan = Scan::of(&measured, options.against.as_deref())?;
     let sections = draw_all(&runs, &measured, &scan, &shown, options.zoom)?;

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 use indexmap::IndexMap;
 use serde::Serialize;
 
-pub use growth::{Fit, Growth, Measure, Mode};
+pub use growth::{Amplitude, Fit, Growth, Measure, Mode};
 pub use invariants::Invariant;
 pub use islands::{Island, x_point::dominant};
 pub use scan::Scan;
@@ -25,6 +25,7 @@ pub use topology::Topology;
 use crate::error::Result;
 use crate::input::Run;
 use crate::numbers::{Window, largest};
+use crate::solver::Solver;
 
 #[derive(Serialize)]
 pub struct Diagnostics<'a> {
@@ -55,9 +56,15 @@ pub struct Times<'a> {
 }
 
 impl<'a> Diagnostics<'a> {
-    pub fn measure(run: &'a Run, times: Times, notes: &mut Vec<String>) -> Result<Self> {
+    pub fn measure(
+        run: &'a Run,
+        times: Times,
+        solver: Option<&dyn Solver>,
+        notes: &mut Vec<String>,
+    ) -> Result<Self> {
         let mut remarks = Vec::new();
-        let growth = Growth::measure(run, times.fit, &mut remarks)?;
+        let mut growth = Growth::measure(run, times.fit, &mut remarks)?;
+        remarks.extend(solver.and_then(|solver| growth.add_eigenvalue(run, solver)));
         let largest_error = |invariant: Invariant| {
             let errors = invariant.errors(run).into_iter().map(|(_, error)| error);
             (errors.len() > 0).then(|| (invariant.column(), largest(errors)))

@@ -6,7 +6,7 @@ use imhd_plot::significant;
 use super::{each, escape};
 use crate::diagnostics::{Diagnostics, Fit, Invariant, Scan};
 use crate::input::X;
-use crate::numbers::time;
+use crate::numbers::{time, within};
 
 /// A run's cell in one row. A row is left out if no run has a value.
 struct Fact {
@@ -97,9 +97,10 @@ fn results(measured @ Diagnostics { run, growth, snapshots, .. }: &Diagnostics) 
         ("Wall time", seconds.map(|seconds| format!("{} s", significant(seconds, 3)))),
         (
             "Growth rate",
-            fit.map(|fit| significant(fit.rate, 4))
+            fit.map(|fit| within(fit.rate, fit.uncertainty))
                 .or(growth.is_stable.then(|| "stable".to_owned())),
         ),
+        ("Eigenvalue", fit.and_then(|fit| fit.eigenvalue).map(|it| within(it.rate, it.error))),
         ("Frequency", fit.and_then(frequency)),
         ("Measured by", fit.map(|fit| fit.measure.name().to_owned())),
         ("Its wavenumber k", fit.and_then(|fit| fit.k).map(|k| significant(k, 4))),
@@ -118,7 +119,10 @@ fn results(measured @ Diagnostics { run, growth, snapshots, .. }: &Diagnostics) 
 /// A frequency below the accuracy of the fit shows as 0.
 fn frequency(fit: Fit) -> Option<String> {
     let frequency = fit.frequency?;
-    Some(significant(if frequency.abs() < 1e-3 * fit.rate { 0.0 } else { frequency }, 4))
+    Some(significant(
+        if frequency.abs() < fit.uncertainty.max(1e-3 * fit.rate) { 0.0 } else { frequency },
+        4,
+    ))
 }
 
 fn differences(scan: &Scan, run: usize) -> Facts {

@@ -91,6 +91,19 @@ fn a_later_spell_of_exponential_growth_is_not_the_linear_phase() {
 }
 
 #[test]
+fn a_mode_that_grows_only_after_saturation_has_no_fit() {
+    let times: Vec<f64> = (0..=24).map(|k| 2.0 * f64::from(k)).collect();
+    let phi = |x: f64, y: f64, t: f64| {
+        let late = 1e-4 * (0.5 * (t.clamp(36.0, 44.0) - 36.0)).exp();
+        x.cos() + late * y.cos() + amplitude(t.min(30.0)) * (3.0 * y).cos()
+    };
+    let (measured, _) =
+        measured(FormulaRun { times: &times, fields: &[("phi", &phi)], ..FormulaRun::default() });
+    assert_close(&measured["growth"]["rate"], RATE, 1e-6);
+    assert_eq!(measured["modes"].as_array().unwrap().len(), 1);
+}
+
+#[test]
 fn in_a_chosen_window_a_steady_probe_overrules_a_mode_that_waves_disturb() {
     let root = tempdir().unwrap();
     let run = FormulaRun {

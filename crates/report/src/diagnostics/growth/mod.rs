@@ -1,26 +1,31 @@
-//! The growth rate of a run: several measures of it, and the choice between them.
+//! The growth rate of a run: the most certain of several measures, beside the eigenvalue.
 
-mod amplitude;
-mod departure;
+mod exponentials;
+mod fit;
 mod frequency;
 mod modes;
-mod series;
+mod samples;
+mod signal;
 
-pub use amplitude::{Amplitude, Fit, Measure};
+pub use fit::Fit;
 use imhd_plot::significant;
 pub use modes::{Mode, Modes};
 use serde::Serialize;
+pub use signal::{Amplitude, Measure};
 
-use self::amplitude::{FLAT, ROUGH};
-use self::departure::Departure;
+use self::samples::{SMALL, Sample};
+use self::signal::Signal;
 use crate::error::Result;
-use crate::input::Run;
-use crate::numbers::Window;
+use crate::input::{Run, Y};
+use crate::numbers::{Window, largest};
+use crate::solver::Solver;
 
-/// Two measures disagree if their rates differ by more than this fraction.
+/// An uncertainty is itself known only to this factor.
+const MARGIN: f64 = 2.0;
+/// A rate that is certain to this part is as good as any.
+const CERTAIN: f64 = 1e-3;
+/// Rates that differ by less than this part are not worth a note.
 const AGREEMENT: f64 = 0.03;
-/// A later phase of growth replaces an earlier one only with this many times its e-foldings.
-const MUCH_LONGER: f64 = 2.0;
 
 #[derive(Serialize)]
 pub struct Growth {
@@ -34,135 +39,129 @@ pub struct Growth {
     #[serde(rename = "stable")]
     pub is_stable: bool,
     pub modes: Modes,
+    /// The k of what grows, if that may be a mode of a sheet.
+    #[serde(skip)]
+    sheet_wavenumber: Option<f64>,
     #[serde(skip)]
     pub probe: Amplitude,
-    /// The measures of the whole flow. They are taken only if no mode has a sound fit.
     #[serde(skip)]
-    whole: Vec<Amplitude>,
+    departure: Amplitude,
+    #[serde(skip)]
+    flow: Amplitude,
 }
 
 impl Growth {
-    /// A probe comes last, since an island may drift past it. A mode comes first, since it leaves
-    /// out the slower modes and the slow change of the background.
     pub fn measure(run: &Run, window: Option<Window>, remarks: &mut Vec<String>) -> Result<Self> {
-        let modes = Modes::measure(run, window)?;
-        let probe = Amplitude::at_probe(run);
-        let probe_fit =
-            window.or_else(|| probe.linear_phase(FLAT)).and_then(|window| probe.fit(window));
+        let samples = samples::read(run, window)?;
+        let outgrown = samples.last().filter(|_| samples::has_outgrown(&samples));
+        let end = outgrown.map_or(f64::INFINITY, |sample| sample.time);
+        let span = window.unwrap_or(Window { start: f64::NEG_INFINITY, end });
+        let mut modes = Modes::measure(&samples, &run.axes, window);
+        let probe = Signal::at_probe(run, span);
+        let departure = samples::departure(&samples);
+        let flow = Signal::of_flow(run, span);
+        let probe_fit = probe.fit(window);
+        let mut others = Vec::from_iter(probe_fit);
+        if modes.fastest().is_none_or(|mode| mode.fit.relative_uncertainty() > CERTAIN) {
+            others.splice(..0, [&departure, &flow].into_iter().filter_map(|it| it.fit(window)));
+        }
+        // Growth that begins after the linear phase has ended is no instability of the start.
+        if let Some(Fit { phase, .. }) = best(modes.fits().chain(&others)) {
+            modes.all.retain(|mode| mode.fit.phase.start < phase.end);
+            others.retain(|fit| fit.phase.start < phase.end);
+        }
+
+        let fit = choose(modes.fastest().map(|mode| &mode.fit), &others);
+        let leading = |fit: Fit| modes::leading_wavenumber(&samples, &run.axes[Y], fit.window.end);
+        let is_stable = fit.map_or_else(
+            || stays_small(&samples, modes.is_sheet, &departure.amplitude),
+            |fit| fit.rate <= 0.0,
+        );
         let mut growth = Self {
-            fit: modes.fastest().and_then(|mode| mode.fit),
+            fit,
             probe_fit,
             no_growth_reason: None,
-            is_stable: false,
+            is_stable,
+            sheet_wavenumber: fit.filter(|_| modes.is_sheet).and_then(|it| it.k.or(leading(it))),
             modes,
-            probe,
-            whole: Vec::new(),
+            probe: probe.amplitude,
+            departure: departure.amplitude,
+            flow: flow.amplitude,
         };
-        let mut others = Vec::from_iter(probe_fit);
-        // In a window that the user chose, waves may disturb the mode and leave the probe alone.
-        let is_doubtful = |fit: &Fit| window.is_some() && !growth.amplitude_of(fit).is_steady(fit);
-        if growth.fit.as_ref().is_none_or(is_doubtful) {
-            let departure = Departure::measure(run)?;
-            let stays_small = match growth.modes.is_sheet {
-                true => growth.modes.stay_small(),
-                false => departure.stays_small(),
-            };
-            growth.is_stable = stays_small && !growth.modes.waves.is_rising();
-            growth.whole = vec![departure.amplitude, Amplitude::of_flow(run)];
-            others = growth.fits_without_modes(window);
-            let steady = others.first().filter(|fit| growth.amplitude_of(fit).is_steady(fit));
-            growth.fit = steady.or(growth.fit.as_ref()).or(others.first()).copied();
-        }
-        match growth.fit {
-            Some(fit) => {
-                growth.is_stable = fit.rate <= 0.0;
-                remarks.extend(growth.remarks_on(&fit, &others, window.is_some()));
+        if let Some(fit) = &fit {
+            remarks.extend(growth.remarks_on(fit));
+        } else {
+            let reason = growth.why_none(window);
+            let has_probe = run.case.output.probes.iter().any(|probe| probe.name == "x_point");
+            if window.is_some() || has_probe || growth.modes.is_perturbation {
+                remarks.push(format!("no growth rate: {reason}."));
             }
-            None => {
-                let reason = growth.why_none(window);
-                let has_probe = run.case.output.probes.iter().any(|probe| probe.name == "x_point");
-                if window.is_some() || has_probe || growth.modes.is_perturbation {
-                    remarks.push(format!("no growth rate: {reason}."));
-                }
-                growth.no_growth_reason = Some(reason);
-            }
+            growth.no_growth_reason = Some(reason);
         }
         Ok(growth)
     }
 
-    /// The amplitude whose rate was fitted, or else that at the probe.
-    pub fn fitted(&self) -> &Amplitude {
-        self.fit.as_ref().map_or(&self.probe, |fit| self.amplitude_of(fit))
-    }
-
-    fn amplitude_of(&self, fit: &Fit) -> &Amplitude {
-        let fastest = self.modes.fastest().map(|mode| &mode.amplitude);
-        let mut all = fastest.into_iter().chain(&self.whole);
-        all.find(|amplitude| amplitude.measure == fit.measure).unwrap_or(&self.probe)
-    }
-
-    /// The fits of the whole flow and of the probe, the best first.
-    fn fits_without_modes(&self, window: Option<Window>) -> Vec<Fit> {
-        if let Some(window) = window {
-            let all = self.whole.iter().chain([&self.probe]);
-            let mut fits: Vec<_> = all.filter_map(|one| Some((one.fit(window)?, one))).collect();
-            fits.sort_by_key(|(fit, amplitude)| !amplitude.is_steady(fit));
-            return fits.into_iter().map(|(fit, _)| fit).collect();
+    /// Puts the sheet's eigenvalue beside the fit, and returns a remark if that fails or differs.
+    pub fn add_eigenvalue(&mut self, run: &Run, solver: &dyn Solver) -> Option<String> {
+        let fit = self.fit.as_mut()?;
+        let (eigenvalue, doubts) = match solver.fastest_mode(&run.case, self.sheet_wavenumber?) {
+            Ok(found) => found?,
+            Err(reason) => return Some(format!("there is no eigenvalue: {reason}.")),
+        };
+        fit.k = self.sheet_wavenumber;
+        fit.eigenvalue = Some(eigenvalue);
+        for mode in self.modes.all.iter_mut().filter(|mode| mode.fit.k == fit.k) {
+            mode.fit.eigenvalue = fit.eigenvalue;
         }
-        let of_whole = |tolerance| {
-            let fit = |amplitude: &Amplitude| {
-                amplitude
-                    .fit(amplitude.linear_phase(tolerance)?)
-                    .filter(|fit| amplitude.reaches_new_heights(fit))
-            };
-            let mut fits: Vec<Fit> = self.whole.iter().filter_map(fit).collect();
-            fits.sort_by(|a, b| b.e_foldings().total_cmp(&a.e_foldings()));
-            fits
+        let cause = match doubts.is_empty() {
+            true => "The step may be too long or grid.ny too small, the background may change, or \
+                     the seed may be too large"
+                .to_owned(),
+            false => format!("Note that {}", doubts.join(". Also, ")),
         };
-        let fits: Vec<Fit> = of_whole(FLAT).into_iter().chain(self.probe_fit).collect();
-        let fits = if fits.is_empty() { of_whole(ROUGH) } else { fits };
-        // The nonlinear phase may be exponential for a while too, but it comes later.
-        let is_nonlinear = |fit: &Fit| {
-            let is_before = |other: &&Fit| other.window.end < fit.window.start;
-            fits.iter()
-                .filter(is_before)
-                .any(|other| fit.e_foldings() < MUCH_LONGER * other.e_foldings())
-        };
-        fits.iter().copied().filter(|fit| !is_nonlinear(fit)).collect()
+        differs(fit, eigenvalue.rate, 0.0).then(|| {
+            let [fitted, linear] = [fit.rate, eigenvalue.rate].map(|rate| significant(rate, 4));
+            format!("the growth rate {fitted} differs from the eigenvalue {linear}. {cause}.")
+        })
     }
 
-    fn remarks_on(&self, fit: &Fit, others: &[Fit], was_asked: bool) -> Vec<String> {
+    /// The probe stands in if there is no fit.
+    pub fn fitted_measure(&self) -> Measure {
+        self.fit.map_or(Measure::Probe, |fit| fit.measure)
+    }
+
+    /// That of the fitted measure.
+    pub fn amplitude(&self) -> &Amplitude {
+        match (self.fitted_measure(), self.modes.fastest()) {
+            (Measure::Mode, Some(mode)) => &mode.amplitude,
+            (Measure::Departure, _) => &self.departure,
+            (Measure::Flow, _) => &self.flow,
+            _ => &self.probe,
+        }
+    }
+
+    fn remarks_on(&self, fit: &Fit) -> Vec<String> {
         let mut remarks = Vec::new();
-        let window = fit.window;
-        if was_asked && !self.fitted().is_steady(fit) {
+        if !fit.is_exponential() {
             remarks.push(format!(
-                "the growth from {window} is not exponential, so its rate is only a mean."
-            ));
-        } else if !was_asked && fit.k.is_none() && self.fitted().linear_phase(FLAT) != Some(window)
-        {
-            remarks.push(format!(
-                "the linear phase from {window} is short, and its rate varies by up to {:.0}%. \
-                 A smaller seed or a more exact equilibrium would lengthen it.",
-                100.0 * ROUGH.variation
+                "the growth from {} is not seen to be exponential, so its rate is only a mean.",
+                fit.window
             ));
         }
-        let steady = others.iter().filter(|other| self.amplitude_of(other).is_steady(other));
-        for other in
-            steady.filter(|other| (other.rate - fit.rate).abs() > AGREEMENT * fit.rate.abs())
-        {
-            let cause = match other.measure {
-                Measure::Probe => " A probe misleads if the X-point moves past it.",
-                _ => "",
-            };
+        let is_other = |it: &Fit| it.is_exponential() && differs(fit, it.rate, it.uncertainty);
+        if let Some(probe) = self.probe_fit.filter(is_other) {
             remarks.push(format!(
-                "two measures of the growth rate disagree. The report gives {}, from {}, but {} gives {}.{cause}",
+                "two measures of the growth rate disagree. The report gives {}, from {}, but {} \
+                 gives {}. A probe misleads if the X-point moves past it.",
                 significant(fit.rate, 4),
                 fit.measure.name(),
-                other.measure.name(),
-                significant(other.rate, 4),
+                probe.measure.name(),
+                significant(probe.rate, 4),
             ));
         }
-        if fit.k.is_some() && fit.frequency.is_none() && frequency::applies_to(fit) {
+        let is_aliased =
+            |mode: &Mode| mode.fit.frequency.is_none() && frequency::applies_to(&mode.fit);
+        if self.modes.fastest().is_some_and(is_aliased) {
             remarks.push(
                 "the snapshots are too far apart to tell the fastest mode's frequency.".to_owned(),
             );
@@ -184,4 +183,48 @@ impl Growth {
         };
         format!("{}, and {others}", self.modes.why_none)
     }
+}
+
+/// The fastest mode's fit, or that of a measure which sees the same growth more clearly.
+fn choose(mode: Option<&Fit>, others: &[Fit]) -> Option<Fit> {
+    let Some(mode) = mode else { return best(others.iter()) };
+    if mode.relative_uncertainty() <= CERTAIN {
+        return Some(*mode);
+    }
+    let agreeing = others.iter().filter(|other| !differs(mode, other.rate, other.uncertainty));
+    let best = best([mode].into_iter().chain(agreeing))?;
+    Some(Fit { k: mode.k, frequency: mode.frequency, ..best })
+}
+
+/// The most certain fit. Of those that are about as certain it is the earliest, because nonlinear
+/// terms bias a later one.
+fn best<'a>(fits: impl Iterator<Item = &'a Fit>) -> Option<Fit> {
+    let fits: Vec<Fit> = fits.copied().collect();
+    let exponential = fits.iter().filter(|fit| fit.is_exponential());
+    let least = exponential.clone().map(Fit::relative_uncertainty).fold(f64::INFINITY, f64::min);
+    let good = exponential.filter(|fit| fit.relative_uncertainty() <= CERTAIN.max(MARGIN * least));
+    good.min_by(|a, b| a.window.end.total_cmp(&b.window.end)).or(fits.first()).copied()
+}
+
+fn differs(fit: &Fit, rate: f64, uncertainty: f64) -> bool {
+    let allowed = MARGIN * (fit.uncertainty + uncertainty);
+    (fit.rate - rate).abs() > allowed.max(AGREEMENT * rate.abs())
+}
+
+/// Whether the perturbation has ceased to grow: a sheet's waves from the start, and the departure
+/// from any other state after the first third of the run.
+fn stays_small(samples: &[Sample], is_sheet: bool, departure: &Amplitude) -> bool {
+    let Some(first) = samples.first() else { return false };
+    let sizes = samples.iter().map(|sample| (sample.time, sample.waves()));
+    let waves = Amplitude { points: sizes.collect(), floor: first.noise() };
+    let points = &departure.points;
+    let peak = |points: &[(f64, f64)]| largest(points.iter().map(|&(_, size)| size));
+    let has_levelled = match is_sheet {
+        true => waves.ends_near(first.waves()),
+        false => {
+            peak(points) < SMALL * first.size()
+                && departure.ends_near(peak(&points[..points.len() / 3]))
+        }
+    };
+    has_levelled && !waves.is_rising()
 }
