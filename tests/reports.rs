@@ -222,11 +222,80 @@ fn the_rate_at_a_drifting_x_point_is_that_of_ohms_law() {
     sandbox.expect(0, 1, "report run --times 4");
     let measured = diagnostics(&sandbox.folder("run/report"));
     // This equilibrium decays as exp(−η t), and has |A| = 0.6 at its X-points.
-    let level = |time: usize| 0.6 * (-0.05 * time as f64).exp();
-    for time in 1..=4 {
+    for time in 0..=4 {
         let rate = measured["snapshots"][time]["reconnection_rate"].as_f64().unwrap();
-        assert_near(rate, level(time - 1) - level(time), 2e-3);
+        assert_near(rate, 0.05 * 0.6 * (-0.05 * time as f64).exp(), 1e-4);
     }
+}
+
+/// E against the change of A at a probe, on which a symmetry keeps an X-point.
+#[track_caller]
+fn assert_field_is_the_change_at_the_probe(settings: &str) {
+    let sandbox = Sandbox::with_case(
+        r#"{
+          "grid": { "nx": 48, "ny": 24, "x": ["-pi", "pi"], "y": ["-pi", "pi"] },
+          "initial": {
+            "A": "cos(x) + (1 + cos(x)) * (0.02 * sin(x) * sin(y) - 0.1 * cos(y))",
+            "phi": "0.1 * sin(x) * sin(y)"
+          },
+          "scheme": { "space_order": 6 },
+          "time": { "end": 0.502, "dt": [{ "until": 0.498, "dt": 0.083 }, { "until": 0.502, "dt": 0.002 }] },
+          "output": { "snapshot_every": 0.5, "probes": { "x_point": [0, 0] } }
+        }"#,
+    );
+    let run = sandbox.run(1, "run", &format!("case.json {settings}"));
+    sandbox.expect(0, 1, "report run --no-figures");
+    let table = run.text("report/x_points.csv");
+    let [time, x, y, field, current] =
+        ["time", "x", "y", "E", "J"].map(|it| column(&table, "", it));
+    let is_probe = |&row: &usize| (time[row] - 0.5).abs() + x[row].abs() + y[row].abs() < 1e-6;
+    let row = (0..time.len()).find(is_probe).expect(&table);
+    let [.., before, _, after] = run.column("A_x_point")[..] else { panic!() };
+    assert_near(field[row], (before - after) / 0.004, 1e-4);
+    assert_near(current[row], run.column("J_x_point")[7], 1e-9);
+}
+
+#[test]
+fn the_electric_field_at_an_x_point_is_the_change_of_its_flux() {
+    for settings in [
+        "physics.resistivity=0.01 physics.hyperresistivity=0.01",
+        "physics.resistivity=0.1 physics.equilibrium=cos(x) forcing.A=0.03*t*cos(y)",
+        "physics.de=0.3",
+        "physics.de=0.3 physics.rho_s=0.4 scheme.form=arakawa physics.resistivity=0.01",
+        "physics.de=0.3 grid.x_boundary=walls grid.x_spacing=2-cos(x) forcing.A=0.1*cos(x/2)",
+    ] {
+        let settings = format!("--set {}", settings.replace(' ', " --set "));
+        assert_field_is_the_change_at_the_probe(&settings);
+    }
+}
+
+#[test]
+fn the_x_point_between_merging_islands_dominates_until_they_are_one() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+          "grid": {
+            "nx": 48, "ny": 96, "x": ["-2 * pi", "2 * pi"], "y": ["-2 * pi", "2 * pi"],
+            "x_boundary": "walls", "x_spacing": "sqrt(1.5^2 + x^2)"
+          },
+          "physics": { "resistivity": 0.02, "viscosity": 0.02, "equilibrium": "-ln(cosh(x) + 0.4 * cos(y))" },
+          "initial": { "A": "-ln(cosh(x) + 0.4 * cos(y)) + 0.05 * cos(x / 4) * cos(y / 2)" },
+          "scheme": { "space_order": 6, "integrator": "explicit" },
+          "time": { "end": 32, "dt": "auto" },
+          "output": { "snapshot_every": 1, "fields": ["A", "J"], "probes": { "x_point": [0, 0] } }
+        }"#,
+    );
+    sandbox.run(1, "run", "case.json");
+    sandbox.expect(0, 1, "report run --no-figures");
+    let measured = diagnostics(&sandbox.folder("run/report"));
+    let snapshots = measured["snapshots"].as_array().unwrap();
+    let rates = snapshots.iter().map(|snapshot| number(&snapshot["reconnection_rate"]));
+    assert_near(rates.fold(0.0, f64::max), 0.0593, 5e-3);
+    assert!(snapshots.iter().map(|it| number(&it["island_count"])).is_sorted_by(|a, b| a >= b));
+    for snapshot in &snapshots[10..=26] {
+        assert!(number(&snapshot["dominant_x_point"][1]).abs() < 1e-6, "{snapshot}");
+    }
+    // The probe's flux rises steeply from zero for a while, which is no instability.
+    assert_eq!(measured["growth"], Value::Null);
 }
 
 #[test]

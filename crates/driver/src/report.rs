@@ -1,5 +1,6 @@
 //! The `report` command.
 
+mod electric_field;
 mod solver;
 
 use std::path::PathBuf;

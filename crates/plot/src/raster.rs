@@ -104,6 +104,54 @@ impl Raster {
             .map(|ring| ring.coords().map(|point| pixel(point.x, point.y)).collect())
             .collect()
     }
+
+    /// Those lines of one value that are joined to one of these places, also across the edges.
+    pub fn contour_through(
+        &self,
+        level: f64,
+        places: impl Iterator<Item = [f64; 2]>,
+    ) -> Vec<Vec<Point>> {
+        let [(_, [left, right]), (_, [bottom, top])] = self.sides;
+        let pixel =
+            |x: f64, y: f64| [(x as usize).min(self.width - 1), (y as usize).min(self.height - 1)];
+        let place = |[x, y]: [f64; 2]| {
+            let across = (x - left) / (right - left) * self.width as f64;
+            pixel(across, (top - y) / (top - bottom) * self.height as f64)
+        };
+        let band = self.band(level, places.map(place).collect());
+        let is_apart = |&(x, y): &Point| {
+            let [column, row] = pixel(x.into(), y.into());
+            !band[row * self.width + column]
+        };
+        let lines = self.contours(&[level]);
+        let pieces = lines.iter().flat_map(|line| line.split(is_apart));
+        pieces.filter(|piece| piece.len() > 1).map(<[Point]>::to_vec).collect()
+    }
+
+    /// Marks the pixels that are joined to these, and are within a pixel's variation of a level.
+    /// Unlike the lines themselves, they have no gaps along a ridge that is thinner than a pixel.
+    fn band(&self, level: f64, mut unvisited: Vec<[usize; 2]>) -> Vec<bool> {
+        let stride = self.width + 2 * RIM;
+        let is_level = |[column, row]: [usize; 2]| {
+            let index = (row + RIM) * stride + column + RIM;
+            let value = self.values[index];
+            let others = [index - 1, index + 1, index - stride, index + stride];
+            others.iter().any(|&other| (self.values[other] - value).abs() >= (value - level).abs())
+        };
+        let mut band = vec![false; self.width * self.height];
+        while let Some([column, row]) = unvisited.pop() {
+            for row in [row + self.height - 1, row, row + 1].map(|row| row % self.height) {
+                for column in [column + self.width - 1, column, column + 1] {
+                    let column = column % self.width;
+                    if !band[row * self.width + column] && is_level([column, row]) {
+                        band[row * self.width + column] = true;
+                        unvisited.push([column, row]);
+                    }
+                }
+            }
+        }
+        band
+    }
 }
 
 /// The position that lies `at` pixels from the rim's outer edge.
@@ -159,6 +207,14 @@ mod tests {
         for (x, y) in &rings[0] {
             assert!(((x - 150.0).hypot(y - 37.5) - 25.0).abs() < 0.3, "{x}, {y}");
         }
+    }
+
+    #[test]
+    fn a_contour_through_a_place_leaves_out_the_other_lines_of_its_level() {
+        let circles = raster(|x, y| -(x.abs() - 1.0).hypot(y));
+        let lines = circles.contour_through(-0.5, [[1.0, 0.5]].into_iter());
+        assert!(lines.len() == 1 && lines[0].iter().all(|&(x, _)| x > 100.0));
+        assert_eq!(lines[0].len(), circles.contours(&[-0.5])[0].len());
     }
 
     #[test]

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::diagnostics::{Diagnostics, Invariant, Island, Scan, Spectrum};
+use crate::diagnostics::{Diagnostics, Invariant, Island, Scan, Spectrum, Track, XPoint};
 
 pub struct CsvFile {
     pub file: &'static str,
@@ -14,7 +14,10 @@ type Row = Vec<String>;
 
 pub fn all(measured: &[Diagnostics], scan: &Scan) -> Vec<CsvFile> {
     let runs = (measured.len() > 1).then(|| runs(measured, scan)).flatten();
-    [runs, islands(measured), spectra(measured), averages(measured)].into_iter().flatten().collect()
+    [runs, islands(measured), x_points(measured), spectra(measured), averages(measured)]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
@@ -70,19 +73,42 @@ fn results(d: &Diagnostics) -> Vec<(String, String)> {
 }
 
 fn islands(measured: &[Diagnostics]) -> Option<CsvFile> {
-    let row = |name: &str, time: f64, island: &Island| -> Row {
+    let values = |island: &Island| {
         let [x, y] = island.o_points[0];
-        let values = [time, x, y, island.private.flux, island.private.width, island.merged_flux];
-        let cells = values.map(|value| number(Some(value)));
-        [text(name), island.number.to_string()].into_iter().chain(cells).collect()
+        [x, y, island.private.flux, island.private.width, island.merged_flux].map(Some)
     };
-    let mut rows = Vec::new();
-    for diagnostics in measured {
-        let points = diagnostics.tracks().into_iter().flatten();
-        rows.extend(points.map(|(time, island)| row(&diagnostics.run.name, time, island)));
-    }
+    let rows = measured.iter().flat_map(|d| track_rows(&d.run.name, d.islands(), values)).collect();
     let header = ["run", "island", "time", "x", "y", "flux", "width", "merged_flux"];
     csv_file("islands.csv", "Each island's O-point, flux and width against time.", &header, rows)
+}
+
+fn x_points(measured: &[Diagnostics]) -> Option<CsvFile> {
+    let values = |XPoint { position: [x, y], electric_field, current, layer, .. }: &XPoint| {
+        let [x, y, current, thickness, length, upstream_field] =
+            [*x, *y, *current, layer.thickness, layer.length, layer.upstream_field].map(Some);
+        [x, y, *electric_field, current, thickness, length, upstream_field]
+    };
+    let rows =
+        measured.iter().flat_map(|d| track_rows(&d.run.name, d.x_points(), values)).collect();
+    let header =
+        ["run", "x_point", "time", "x", "y", "E", "J", "thickness", "length", "upstream_field"];
+    let caption = "Each X-point's electric field and current layer against time.";
+    csv_file("x_points.csv", caption, &header, rows)
+}
+
+fn track_rows<T, const N: usize>(
+    run: &str,
+    tracks: Vec<Track<T>>,
+    values: impl Fn(&T) -> [Option<f64>; N],
+) -> Vec<Row> {
+    let mut rows = Vec::new();
+    for track in tracks {
+        for (time, item) in track.points {
+            let labels = [text(run), track.number.to_string(), number(Some(time))];
+            rows.push(labels.into_iter().chain(values(item).map(number)).collect());
+        }
+    }
+    rows
 }
 
 const SPECTRUM: [&str; 5] = ["k", "kinetic", "magnetic", "thermal", "flux"];

@@ -31,7 +31,7 @@ pub struct ReportOptions {
     pub zoom: Option<[f64; 2]>,
     /// The key of the case against which to draw growth rates. Default: found from the runs.
     pub against: Option<String>,
-    /// Without one there are no eigenvalues.
+    /// Without one there are no eigenvalues and no reconnection rates.
     pub solver: Option<Rc<dyn Solver>>,
 }
 

@@ -1,6 +1,7 @@
 //! What a report asks of the equations themselves, which the driver can solve.
 
 use imhd_case::Case;
+use imhd_format::Snapshot;
 use serde::Serialize;
 
 /// An error is a reason in words. It becomes a note, and the report goes on.
@@ -12,6 +13,9 @@ pub trait Solver {
         case: &Case,
         k: f64,
     ) -> Result<Option<(Eigenvalue, Vec<String>)>, String>;
+
+    /// −∂A/∂t at the vertices, with x fastest. It need be right only at the nulls of B.
+    fn electric_field(&self, case: &Case, snapshot: &Snapshot) -> Result<Vec<f64>, String>;
 }
 
 #[derive(Clone, Copy, Serialize)]

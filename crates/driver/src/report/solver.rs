@@ -6,10 +6,12 @@ use std::env;
 use imhd_case::Case;
 use imhd_discretisation::{Scheme, Wave};
 use imhd_domain::Domain;
+use imhd_format::Snapshot;
 use imhd_report::{Eigenvalue, Solver};
 use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 
+use super::electric_field;
 use crate::error::Result;
 use crate::{initial, launch, memory, modes, setup};
 
@@ -74,5 +76,14 @@ impl Solver for Alone {
             Ok(Some((eigenvalue, modes::doubts(case, &equilibrium, &[mode]))))
         };
         find().map_err(|error| error.message)
+    }
+
+    fn electric_field(
+        &self,
+        case: &Case,
+        snapshot: &Snapshot,
+    ) -> std::result::Result<Vec<f64>, String> {
+        let field = self.scheme(case).and_then(|it| electric_field::at_nulls(case, &it, snapshot));
+        field.map_err(|error| error.message)
     }
 }

@@ -9,6 +9,7 @@ mod scan;
 mod spectrum;
 mod topology;
 mod transfer;
+mod x_points;
 
 use std::collections::BTreeMap;
 
@@ -17,10 +18,11 @@ use serde::Serialize;
 
 pub use growth::{Amplitude, Fit, Growth, Measure, Mode};
 pub use invariants::Invariant;
-pub use islands::{Island, x_point::dominant};
+pub use islands::Island;
 pub use scan::Scan;
 pub use spectrum::{Average, Spectrum};
 pub use topology::Topology;
+pub use x_points::XPoint;
 
 use crate::error::Result;
 use crate::input::Run;
@@ -44,8 +46,11 @@ pub struct Diagnostics<'a> {
     pub average: Option<Average>,
 }
 
-/// One island against time.
-pub type Track<'a> = Vec<(f64, &'a Island)>;
+/// One island or X-point against time, with its number.
+pub struct Track<'a, T> {
+    pub number: usize,
+    pub points: Vec<(f64, &'a T)>,
+}
 
 /// The times at which to measure. A window that is `None` is found from the data.
 #[derive(Clone, Copy)]
@@ -76,7 +81,7 @@ impl<'a> Diagnostics<'a> {
             name: &run.name,
             largest_errors: Invariant::ALL.into_iter().filter_map(largest_error).collect(),
             unresolved_from: run.unresolved_from(),
-            snapshots: topology::measure(run, times.shown, &mut remarks)?,
+            snapshots: topology::measure(run, times.shown, solver, &mut remarks)?,
             spectra: spectrum::at_times(run, times.shown)?,
             average: match average {
                 Some(window) => Average::measure(run, window, &mut remarks)?,
@@ -88,26 +93,35 @@ impl<'a> Diagnostics<'a> {
         Ok(measured)
     }
 
-    /// There are none in a snapshot that was not measured.
-    pub fn islands_at(&self, time: f64) -> &[Island] {
-        self.snapshots
-            .iter()
-            .find(|topology| topology.time == time)
-            .map_or(&[], |topology| &topology.islands)
+    /// `None` for a snapshot that was not measured.
+    pub fn topology_at(&self, time: f64) -> Option<&Topology> {
+        self.snapshots.iter().find(|topology| topology.time == time)
     }
 
-    /// Each island at each of its times, in the order of their numbers.
-    pub fn tracks(&self) -> Vec<Track<'_>> {
-        let mut tracks: BTreeMap<usize, Track> = BTreeMap::new();
+    pub fn islands(&self) -> Vec<Track<'_, Island>> {
+        self.tracks(|topology| &topology.islands, |island| island.number)
+    }
+
+    pub fn x_points(&self) -> Vec<Track<'_, XPoint>> {
+        self.tracks(|topology| &topology.x_points, |x_point| x_point.number)
+    }
+
+    /// In the order of their numbers.
+    fn tracks<T>(
+        &self,
+        items: fn(&Topology) -> &[T],
+        number: fn(&T) -> usize,
+    ) -> Vec<Track<'_, T>> {
+        let mut tracks: BTreeMap<usize, Vec<_>> = BTreeMap::new();
         for topology in &self.snapshots {
-            for island in &topology.islands {
-                tracks.entry(island.number).or_default().push((topology.time, island));
+            for item in items(topology) {
+                tracks.entry(number(item)).or_default().push((topology.time, item));
             }
         }
-        tracks.into_values().collect()
+        tracks.into_iter().map(|(number, points)| Track { number, points }).collect()
     }
 
-    /// There is none in ideal MHD, where A changes at an X-point by truncation errors alone.
+    /// There is none in ideal MHD.
     pub fn peak_reconnection_rate(&self) -> Option<f64> {
         let rates = self.snapshots.iter().filter_map(|topology| topology.reconnection_rate);
         rates.reduce(f64::max).filter(|_| self.run.can_reconnect())

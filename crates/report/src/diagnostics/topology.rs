@@ -4,11 +4,13 @@ use imhd_format::Snapshot;
 use imhd_plot::significant;
 use serde::Serialize;
 
-use super::islands::{Island, Tracker, find_islands, x_point};
+use super::islands::{Island, Tracker, find_islands};
 use super::parity;
+use super::x_points::{self, XPoint};
 use crate::error::Result;
-use crate::input::{Run, X, Y};
+use crate::input::{Field, Run, X, Y};
 use crate::numbers::{self, spread};
+use crate::solver::Solver;
 
 /// Where flux is frozen, an island with this many times the largest initial flux is a new one,
 const NEW_FLUX: f64 = 2.0;
@@ -24,9 +26,11 @@ pub struct Topology {
     pub island_width: f64,
     pub island_count: usize,
     dominant_x_point: Option<[f64; 2]>,
-    /// At the dominant X-point, as the mean since the snapshot before.
+    /// |E| at the dominant X-point.
     pub reconnection_rate: Option<f64>,
     pub islands: Vec<Island>,
+    /// The dominant one first.
+    pub x_points: Vec<XPoint>,
 }
 
 impl Topology {
@@ -36,7 +40,12 @@ impl Topology {
 }
 
 /// The topologies of as many snapshots as are affordable, and of those nearest to the times shown.
-pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Vec<Topology>> {
+pub fn measure(
+    run: &Run,
+    shown: &[f64],
+    mut solver: Option<&dyn Solver>,
+    remarks: &mut Vec<String>,
+) -> Result<Vec<Topology>> {
     let mut chosen = spread(&run.snapshots, run.affordable_snapshots());
     if chosen.len() < run.snapshots.len() {
         remarks.push(format!(
@@ -51,6 +60,7 @@ pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Ve
 
     let mut topologies: Vec<Topology> = Vec::new();
     let mut tracker = Tracker::default();
+    let mut numbers = x_points::Numbers::default();
     for snapshot in chosen {
         let Some(mut a) = run.field(snapshot, "A")? else { continue };
         if !run.is_magnetised {
@@ -67,21 +77,47 @@ pub fn measure(run: &Run, shown: &[f64], remarks: &mut Vec<String>) -> Result<Ve
         }
         let before = topologies.last().map_or(&[][..], |topology| &topology.islands);
         let elapsed = topologies.last().map_or(0.0, |topology| snapshot.time - topology.time);
-        tracker.follow(before, &mut islands, snapshot.mean_v.map(|v| v * elapsed), &run.axes);
+        let drift = snapshot.mean_v.map(|v| v * elapsed);
+        tracker.follow(before, &mut islands, drift, &run.axes);
+
+        let mut x_points = Vec::new();
+        if !islands.is_empty() {
+            let electric_field = electric_field(run, snapshot, solver).unwrap_or_else(|reason| {
+                remarks.push(format!("there are no reconnection rates: {reason}."));
+                solver = None;
+                None
+            });
+            let current = run.field(snapshot, "J")?;
+            x_points = x_points::find(&islands, &a, current.as_ref(), electric_field.as_ref());
+        }
+        let before = topologies.last().map_or(&[][..], |topology| &topology.x_points);
+        numbers.follow(before, &mut x_points, drift, &run.axes);
         topologies.push(Topology {
             time: snapshot.time,
             parity_error_x,
             parity_error_y,
             island_width: islands.first().map_or(0.0, |island| island.width),
             island_count: islands.len(),
-            dominant_x_point: x_point::dominant(&islands).map(|island| island.x_point),
-            reconnection_rate: x_point::flux_passed(&a, before, &islands)
-                .map(|flux| flux / elapsed),
+            dominant_x_point: x_points.first().map(|x_point| x_point.position),
+            reconnection_rate: x_points.first().and_then(XPoint::rate),
             islands,
+            x_points,
         });
     }
     remarks.extend(remark_on_forbidden_islands(run, &topologies));
     Ok(topologies)
+}
+
+fn electric_field(
+    run: &Run,
+    snapshot: &Snapshot,
+    solver: Option<&dyn Solver>,
+) -> std::result::Result<Option<Field>, String> {
+    if run.is_flux_frozen() {
+        return Ok(Some(Field::new(run.axes.clone(), |_, _| 0.0)));
+    }
+    let values = solver.map(|solver| solver.electric_field(&run.case, snapshot)).transpose()?;
+    Ok(values.map(|values| Field { axes: run.axes.clone(), values, slope: [0.0; 2] }))
 }
 
 /// Whether the equations rule out an island with this flux, given the run's first topology.

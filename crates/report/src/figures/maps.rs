@@ -6,7 +6,7 @@ use imhd_plot::{Animation, BLUE, Canvas, Colours, INK, Map, Marker, Pen, RED};
 use super::panels::{Mapped, Panel, View, arranged, levels, load, rasters, tile};
 use super::times::spread_times;
 use super::{Figure, TWINS, zoom};
-use crate::diagnostics::{Diagnostics, Island, dominant};
+use crate::diagnostics::{Diagnostics, Topology, XPoint};
 use crate::error::Result;
 use crate::input::{Axis, Field, Run, X, Y};
 use crate::numbers::largest;
@@ -54,7 +54,7 @@ pub fn figures(
             "sheet.png",
             "The sheet, magnified",
             "Field lines over the current, or streamlines over ω, with y along the page. The thick \
-             line is the main island's separatrix. --zoom chooses the interval of x.",
+             lines are separatrices. --zoom chooses the interval of x.",
             sheets.map_or(Ok(None), sheet)?,
         ),
         named(
@@ -128,17 +128,17 @@ fn field_lines(measured: &[Diagnostics], views: &[View], time: f64) -> Result<Ve
 
 /// Draws separatrices and X-points with the one pen, and O-points with the other.
 fn mark_islands(map: &mut Map, panel: &Panel, x_pen: Pen, o_pen: Pen) {
-    let merging = dominant(panel.islands).map_or(0.0, |island| island.flux);
-    let is_merging = |island: &&Island| (island.flux / merging - 1.0).abs() < TWINS;
-    let bounded = panel.islands.first().into_iter().chain(panel.islands.iter().filter(is_merging));
-    let mut separatrices: Vec<f64> =
-        bounded.take(MOST_MARKED).map(|island| island.separatrix).collect();
-    separatrices.dedup();
-    map.lines.push((panel.raster.contours(&separatrices), x_pen));
+    let Some(Topology { islands, x_points, .. }) = panel.topology else { return };
     let places = |point| {
         images(panel.axes, point, panel.view).into_iter().map(|image| panel.view.turned(image))
     };
-    for island in panel.islands.iter().take(MOST_MARKED) {
+    let main = islands.first().map(|island| (island.x_level, island.x_point));
+    let is_dominant = |it: &&XPoint| it.strength() >= (1.0 - TWINS) * x_points[0].strength();
+    let dominant = x_points.iter().take_while(is_dominant).map(|it| (it.level, it.position));
+    for (level, x_point) in main.into_iter().chain(dominant).take(MOST_MARKED) {
+        map.lines.push((panel.raster.contour_through(level, places(x_point)), x_pen));
+    }
+    for island in islands.iter().take(MOST_MARKED) {
         let o_points = island.o_points.iter().flat_map(|&point| places(point));
         map.markers.extend(places(island.x_point).map(|at| (at, Marker::Cross, x_pen.colour)));
         map.markers.extend(o_points.map(|at| (at, Marker::Ring, o_pen.colour)));

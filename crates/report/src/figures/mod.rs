@@ -19,7 +19,7 @@ use crate::diagnostics::{Diagnostics, Scan};
 use crate::error::Result;
 use crate::input::Run;
 
-/// Islands whose fluxes agree to this part are twins, and are drawn alike.
+/// Islands or X-points that agree to this part are twins, and are drawn alike.
 const TWINS: f64 = 1e-3;
 
 pub struct Figure {

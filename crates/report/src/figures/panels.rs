@@ -3,7 +3,7 @@
 use imhd_format::{HELD_CURRENT, Snapshot};
 use imhd_plot::{Canvas, Colours, Direction, Filter, Interpolation, Map, Raster, range, union};
 
-use crate::diagnostics::{Diagnostics, Island};
+use crate::diagnostics::{Diagnostics, Topology};
 use crate::error::Result;
 use crate::input::{Along, Axis, Field, Run, X, Y};
 use crate::interpolation::{Basis, REACH};
@@ -150,7 +150,7 @@ pub struct Panel<'a> {
     pub raster: Raster,
     pub view: View,
     pub axes: &'a [Axis; 2],
-    pub islands: &'a [Island],
+    pub topology: Option<&'a Topology>,
 }
 
 impl Panel<'_> {
@@ -177,7 +177,7 @@ pub fn load<'a>(
             raster: view.raster(&field, matches!(mapped, Mapped::A | Mapped::Phi)),
             view,
             axes: &run.axes,
-            islands: diagnostics.islands_at(snapshot.time),
+            topology: diagnostics.topology_at(snapshot.time),
         });
     }
     Ok(panels)

@@ -2,14 +2,14 @@
 
 use imhd_plot::{Chart, GREY, Pen, Scale, Series, distinct_colour};
 
-use super::curves::{against_time, per_snapshot};
+use super::curves::{Curve, against_time, per_snapshot};
 use super::{Figure, TWINS, figure};
-use crate::diagnostics::{Diagnostics, Island, Track};
+use crate::diagnostics::{Diagnostics, Island, Track, XPoint};
 use crate::numbers::largest;
 
 /// An axis that ended below this count would have ticks between the whole numbers.
 const FEW_ISLANDS: usize = 5;
-/// Of a run's islands, this many with the most flux have a colour of their own,
+/// Of a run's islands or X-points, the strongest this many have a colour of their own,
 const MOST_NAMED: usize = 7;
 /// and this many are drawn at all.
 const MOST_DRAWN: usize = 60;
@@ -26,16 +26,13 @@ pub fn figures(measured: &[Diagnostics]) -> Vec<Option<Figure>> {
 }
 
 fn rate(measured: &[Diagnostics]) -> Option<Figure> {
-    let rates = |d: &Diagnostics| {
-        (d.snapshots.windows(2).filter(|_| d.run.can_reconnect()))
-            .map(|pair| {
-                (0.5 * (pair[0].time + pair[1].time), pair[1].reconnection_rate.unwrap_or(f64::NAN))
-            })
-            .collect()
-    };
-    let chart = against_time(measured, ("reconnection rate", Scale::Linear), &[("", &rates)]);
-    let caption = "|dA/dt| at the dominant X-point, wherever it has moved, between snapshots. \
-                   Divide by the square of the upstream field for the normalised rate.";
+    let mut chart = against_time(measured, ("reconnection rate |E|", Scale::Linear), &[]);
+    let rate = |x_point: &XPoint| x_point.rate().unwrap_or(f64::NAN);
+    add_tracks(&mut chart, measured, "X-point", |d| {
+        twins(if d.run.can_reconnect() { d.x_points() } else { Vec::new() }, rate, rate)
+    });
+    let caption = "The electric field at each X-point. Divide by the square of the upstream field \
+                   in x_points.csv for the normalised rate.";
     figure("reconnection_rate.png", "Reconnection rate", caption, &chart)
 }
 
@@ -63,8 +60,6 @@ fn merged_flux(measured: &[Diagnostics]) -> Option<Figure> {
     figure("merged_flux.png", "Merged flux", caption, &chart)
 }
 
-/// A curve for each island. Those of one run differ in colour, and those of several have their
-/// run's.
 fn by_island(
     measured: &[Diagnostics],
     label: &'static str,
@@ -72,61 +67,67 @@ fn by_island(
 ) -> Chart<'static> {
     let scale = if measured.iter().any(grows_by_decades) { Scale::Decades } else { Scale::Linear };
     let mut chart = against_time(measured, (label, scale), &[]);
+    let flux = |island: &Island| island.private.flux;
+    add_tracks(&mut chart, measured, "island", |d| twins(d.islands(), flux, value));
+    chart
+}
+
+/// The curves of one run differ in colour, and those of several have their run's.
+fn add_tracks(
+    chart: &mut Chart,
+    measured: &[Diagnostics],
+    noun: &str,
+    groups: impl Fn(&Diagnostics) -> Vec<Twins>,
+) {
     for (index, diagnostics) in measured.iter().enumerate() {
-        let mut groups = twins(diagnostics.tracks());
+        let mut groups = groups(diagnostics);
         let named = groups.len().min(MOST_NAMED);
         groups[..named].sort_by_key(|group| group.numbers[0]);
         // The unnamed go first, and so beneath.
         for rank in (named..groups.len()).chain(0..named) {
             let (label, pen) = match measured.len() {
                 1 if rank >= named => ("others".to_owned(), Pen::solid(GREY, 1.5)),
-                1 => (groups[rank].label(), Pen::solid(distinct_colour(rank, named), 3.0)),
+                1 => (groups[rank].label(noun), Pen::solid(distinct_colour(rank, named), 3.0)),
                 runs => {
                     (diagnostics.run.name.clone(), Pen::solid(distinct_colour(index, runs), 3.0))
                 }
             };
-            let points = groups[rank].track.iter().map(|(time, island)| (*time, value(island)));
-            chart.series.push(Series { label, points: points.collect(), pen });
+            chart.series.push(Series { label, points: groups[rank].curve.clone(), pen });
         }
     }
-    chart
 }
 
-/// Islands that have one curve, by symmetry.
-struct Twins<'a> {
+/// Islands or X-points that have one curve, by symmetry.
+struct Twins {
     numbers: Vec<usize>,
-    track: Track<'a>,
+    curve: Curve,
 }
 
-impl Twins<'_> {
-    fn label(&self) -> String {
+impl Twins {
+    fn label(&self, noun: &str) -> String {
         match self.numbers[..] {
-            [one] => format!("island {one}"),
-            [first, second] => format!("islands {first} and {second}"),
-            _ => format!("{} equal islands, from no. {}", self.numbers.len(), self.numbers[0]),
+            [one] => format!("{noun} {one}"),
+            [first, second] => format!("{noun}s {first} and {second}"),
+            _ => format!("{} equal {noun}s, from no. {}", self.numbers.len(), self.numbers[0]),
         }
     }
 }
 
-/// The islands that are drawn, the ones with the most flux first.
-fn twins(mut tracks: Vec<Track>) -> Vec<Twins> {
-    let peak = |track: &Track| largest(track.iter().map(|(_, island)| island.private.flux));
+/// The curves of `value` that are drawn, from the one that reaches the most `weight` on.
+fn twins<T>(mut tracks: Vec<Track<T>>, weight: fn(&T) -> f64, value: fn(&T) -> f64) -> Vec<Twins> {
+    let peak = |track: &Track<T>| largest(track.points.iter().map(|(_, item)| weight(item)));
     tracks.sort_by(|a, b| peak(b).total_cmp(&peak(a)));
-    let are_alike = |a: &Track, b: &Track| {
-        let is_close = |a: f64, b: f64| (a / b - 1.0).abs() < TWINS;
+    let are_alike = |a: &Curve, b: &Curve| {
         a.len() == b.len()
-            && a.iter().zip(b).all(|((a_time, a), (b_time, b))| {
-                a_time == b_time
-                    && is_close(a.private.flux, b.private.flux)
-                    && is_close(a.private.width, b.private.width)
-            })
+            && (a.iter().zip(b))
+                .all(|((a_time, a), (b_time, b))| a_time == b_time && (a - b).abs() <= TWINS * b)
     };
     let mut groups: Vec<Twins> = Vec::new();
-    for track in tracks.into_iter().take(MOST_DRAWN) {
-        let (_, island) = track[0];
-        match groups.iter_mut().find(|group| are_alike(&group.track, &track)) {
-            Some(group) => group.numbers.push(island.number),
-            None => groups.push(Twins { numbers: vec![island.number], track }),
+    for Track { number, points } in tracks.into_iter().take(MOST_DRAWN) {
+        let curve = points.into_iter().map(|(time, item)| (time, value(item))).collect();
+        match groups.iter_mut().find(|group| are_alike(&group.curve, &curve)) {
+            Some(group) => group.numbers.push(number),
+            None => groups.push(Twins { numbers: vec![number], curve }),
         }
     }
     groups.iter_mut().for_each(|group| group.numbers.sort_unstable());

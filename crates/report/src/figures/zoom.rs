@@ -43,7 +43,8 @@ pub fn around_sheet(diagnostics: &Diagnostics, times: &[f64]) -> Option<Interval
         return None;
     }
     let snapshots = times.iter().filter_map(|&time| run.nearest_snapshot(time));
-    let islands = snapshots.filter_map(|snapshot| diagnostics.islands_at(snapshot.time).first());
+    let islands =
+        snapshots.filter_map(|snapshot| diagnostics.topology_at(snapshot.time)?.islands.first());
     let Some(widest) = islands.max_by(|a, b| a.width.total_cmp(&b.width)) else { return finest };
     let centre = widest.o_points[0][X];
     let half = widest.width + 2.0 * run.axes[X].shortest(widest.x_point[X] - centre).abs();

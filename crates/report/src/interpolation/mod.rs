@@ -45,6 +45,14 @@ impl<'a> Interpolant<'a> {
         Patch::new(self.field, vertex, [X, Y].map(|along| self.basis(along, vertex[along])))
     }
 
+    pub fn patch_around(&self, point: Point) -> Patch {
+        self.patch(self.nearest_vertex(point))
+    }
+
+    pub fn at(&self, point: Point) -> f64 {
+        self.patch_around(point).value(point)
+    }
+
     /// By how much a vertex differs from what its neighbours along an axis predict. That
     /// is a generous estimate of the interpolant's error, which holds even at a kink.
     pub fn error(&self, vertex: Vertex, along: Along) -> f64 {
@@ -80,7 +88,7 @@ mod tests {
         let mut largest_error: f64 = 0.0;
         let mut largest_estimate: f64 = 0.0;
         for point @ [x, y] in points {
-            let value = interpolant.patch(interpolant.nearest_vertex(point)).value(point);
+            let value = interpolant.at(point);
             largest_error = largest_error.max((value - formula(x, y)).abs());
             largest_estimate =
                 largest_estimate.max(interpolant.error(interpolant.nearest_vertex(point), X).abs());

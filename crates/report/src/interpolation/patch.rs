@@ -54,6 +54,18 @@ impl Patch {
         xx / self.cell[X].powi(2) + yy / self.cell[Y].powi(2)
     }
 
+    pub fn gradient(&self, point: Point) -> [f64; 2] {
+        let Derivatives { x, y, .. } = self.derivatives(self.offset(point));
+        [x / self.cell[X], y / self.cell[Y]]
+    }
+
+    /// A unit vector, in the plane's own lengths.
+    pub fn most_curved_direction(&self, point: Point) -> [f64; 2] {
+        let Derivatives { xx, xy, yy, .. } = self.derivatives(self.offset(point));
+        let [dx, dy] = self.cell;
+        most_curved(xx / (dx * dx), xy / (dx * dy), yy / (dy * dy))
+    }
+
     /// The nearby point at which the gradient vanishes.
     ///
     /// A thin island lies on a ridge that is nearly level, and may be curved. Newton's iteration in
@@ -71,8 +83,7 @@ impl Patch {
 
     fn newton_step(&self, from: Offset, principal: Principal) -> Offset {
         let Derivatives { x, y, xx, xy, yy } = self.derivatives(from);
-        let sign = (xx + yy).signum();
-        let (sin, cos) = (0.5 * (2.0 * sign * xy).atan2(sign * (xx - yy))).sin_cos();
+        let [cos, sin] = most_curved(xx, xy, yy);
         let [dx, dy] = match principal {
             Principal::Across => [cos, sin],
             Principal::Along => [-sin, cos],
@@ -97,6 +108,12 @@ impl Patch {
             yy: by_yy.at(x),
         }
     }
+}
+
+fn most_curved(xx: f64, xy: f64, yy: f64) -> [f64; 2] {
+    let sign = (xx + yy).signum();
+    let (sin, cos) = (0.5 * (2.0 * sign * xy).atan2(sign * (xx - yy))).sin_cos();
+    [cos, sin]
 }
 
 /// The directions of the greatest and of the least curvature.

@@ -42,8 +42,8 @@ fn a_growing_island_is_measured_and_drawn() {
         files(&report),
         "Abar.png J.png animation.gif diagnostics.json dissipation.png field_lines.png flux.png \
          growth_rate.png invariants.png island_count.png island_flux.png island_width.png \
-         islands.csv iterations.png omega.png parity.png reconnection_rate.png report.html \
-         spectra.csv spectrum_kinetic.png spectrum_magnetic.png"
+         islands.csv iterations.png omega.png parity.png report.html \
+         spectra.csv spectrum_kinetic.png spectrum_magnetic.png x_points.csv"
     );
 
     let measured = &diagnostics(&report)["runs"][0];

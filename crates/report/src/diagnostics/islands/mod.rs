@@ -7,7 +7,6 @@ mod nesting;
 mod nulls;
 mod tracks;
 mod width;
-pub mod x_point;
 
 use serde::Serialize;
 pub use tracks::Tracker;
@@ -45,21 +44,15 @@ pub struct Island {
     pub merged_flux: f64,
     #[serde(skip)]
     pub is_maximum: bool,
-    /// A on the separatrix around the first O-point.
-    #[serde(skip)]
-    pub separatrix: f64,
-    /// A and J at the X-point. With a mean field, that may belong to a periodic image of the
-    /// island.
+    /// A at the X-point. With a mean field, that may belong to a periodic image of the island.
     #[serde(skip)]
     pub x_level: f64,
-    #[serde(skip)]
-    pub x_current: f64,
     /// The longest chords along x and y, in cells.
     #[serde(skip)]
     pub cells: [f64; 2],
     /// Twice the distance from the O-point to the X-point of the private separatrix.
     #[serde(skip)]
-    length: f64,
+    pub length: f64,
 }
 
 #[derive(Debug, Serialize)]
@@ -93,7 +86,6 @@ impl Island {
         let whole = diameters(saddle);
         let own = if private.level == saddle.level { whole } else { diameters(private) };
         let summits = hill.peaks.iter().filter(|peak| peak.depth <= EQUAL * hill.flux());
-        let o_point = summit.in_box(a);
         let x_point = saddle.in_box(a);
         let vertex = a.nearest_vertex(summit.position);
         let [dx, dy] = [X, Y].map(|along| private.position[along] - summit.position[along]);
@@ -109,9 +101,7 @@ impl Island {
             },
             merged_flux: nesting.merged_flux(index),
             is_maximum: summit.level > saddle.level,
-            separatrix: saddle.level + (o_point.level - summit.level),
             x_level: x_point.level,
-            x_current: saddle.current,
             cells: [X, Y].map(|along| whole[along] / a.field.axes[along].width(vertex[along])),
             length: 2.0 * dx.hypot(dy),
         }

@@ -7,18 +7,17 @@ use crate::interpolation::{Interpolant, Point};
 pub struct Null {
     /// In the unbounded plane.
     pub position: Point,
-    /// A and J there.
+    /// A there.
     pub level: f64,
-    pub current: f64,
 }
 
 impl Null {
     pub fn near(a: &Interpolant, start: Point) -> Self {
-        let first = a.patch(a.nearest_vertex(start)).null_near(start);
+        let first = a.patch_around(start).null_near(start);
         // The interpolant is most accurate around the vertex that is nearest to the null itself.
-        let patch = a.patch(a.nearest_vertex(first));
+        let patch = a.patch_around(first);
         let position = patch.null_near(first);
-        Self { position, level: patch.value(position), current: -patch.laplacian(position) }
+        Self { position, level: patch.value(position) }
     }
 
     /// Its periodic image at a displacement. A mean field makes A differ there.
@@ -27,7 +26,6 @@ impl Null {
         Self {
             position: [X, Y].map(|along| self.position[along] + shift[along]),
             level: self.level + slope[X] * shift[X] + slope[Y] * shift[Y],
-            ..self
         }
     }
 
