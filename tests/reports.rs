@@ -54,7 +54,7 @@ fn a_shear_layer_grows_at_its_known_rate_and_shows_nothing_magnetic() {
 /// The `growth` of a run's report, and the notes.
 fn growth_of(sandbox: &Sandbox, case: &str) -> (Value, String) {
     sandbox.run(1, "run", &format!("{case} --overwrite"));
-    let notes = sandbox.expect(0, 1, "report run --times 0").stderr;
+    let notes = sandbox.expect(0, 1, "report run --no-figures").stderr;
     (diagnostics(&sandbox.folder("run/report"))["growth"].take(), notes)
 }
 
@@ -125,7 +125,7 @@ fn a_note_says_when_long_steps_miss_the_eigenvalue_also_under_mpirun() {
     assert_near(number(&growth["eigenvalue"]["rate"]), 9.706e-4, 1e-4);
     assert_near(number(&growth["eigenvalue"]["frequency"]), 0.05, 1e-6);
     assert!(notes.contains("differs from the eigenvalue"), "{notes}");
-    sandbox.expect(0, 2, "report run --times 0").says("differs from the eigenvalue");
+    sandbox.expect(0, 2, "report run --no-figures").says("differs from the eigenvalue");
 }
 
 #[test]

@@ -14,10 +14,10 @@ use crate::error::{Exit, Result};
 
 #[derive(Args)]
 pub struct Report {
-    /// The runs' folders
+    /// The folders of runs or scans
     #[arg(required = true, value_name = "DIR")]
     pub runs: Vec<PathBuf>,
-    /// Where to write [default: DIR/report, or ./report for several runs]
+    /// Where to write [default: DIR/report, or ./report for several folders]
     #[arg(long, value_name = "DIR")]
     pub out: Option<PathBuf>,
     /// The times at which to show the fields and spectra
@@ -35,11 +35,19 @@ pub struct Report {
     /// The key against which to draw the growth rates of several runs, such as physics.de
     #[arg(long, value_name = "KEY")]
     pub against: Option<String>,
+    /// The column of runs.csv to draw against that key [default: growth_rate]
+    #[arg(long, value_name = "COLUMN")]
+    pub plot: Option<String>,
+    /// Write the numbers alone, which is quicker
+    #[arg(long, conflicts_with = "plot")]
+    pub no_figures: bool,
 }
 
-pub fn report(Report { runs, out, times, fit, average, zoom, against }: Report) -> Result<Exit> {
+pub fn report(arguments: Report) -> Result<Exit> {
+    let Report { runs, out, times, fit, average, zoom, against, plot, no_figures } = arguments;
     let solver = Some(Rc::new(solver::Alone::new()) as _);
-    let options = ReportOptions { out, times, fit, average, zoom, against, solver };
+    let options =
+        ReportOptions { out, times, fit, average, zoom, against, plot, no_figures, solver };
     let report = imhd_report::report(&runs, &options)?;
     report.notes.iter().for_each(console::note);
     print(report.html.display())

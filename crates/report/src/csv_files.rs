@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use crate::diagnostics::{Diagnostics, Invariant, Island, Scan, Spectrum, Track, XPoint};
+use crate::error::{ReportError, Result};
 
 pub struct CsvFile {
     pub file: &'static str,
@@ -13,14 +14,40 @@ pub struct CsvFile {
 type Row = Vec<String>;
 
 pub fn all(measured: &[Diagnostics], scan: &Scan) -> Vec<CsvFile> {
-    let runs = (measured.len() > 1).then(|| runs(measured, scan)).flatten();
+    let runs = is_scan(measured).then(|| runs(measured, scan)).flatten();
     [runs, islands(measured), x_points(measured), spectra(measured), averages(measured)]
         .into_iter()
         .flatten()
         .collect()
 }
 
+/// Whether there are several runs, or there will be.
+pub fn is_scan(measured: &[Diagnostics]) -> bool {
+    measured.len() > 1 || measured[0].run.scanned.is_some()
+}
+
+/// A column of `runs.csv` that has numbers.
+pub fn column(measured: &[Diagnostics], scan: &Scan, name: &str) -> Result<Vec<Option<f64>>> {
+    let (header, rows) = table_of_runs(measured, scan);
+    let cells = |index: usize| rows.iter().map(move |row| row[index].parse::<f64>().ok());
+    // A run's name may look like a number.
+    let numeric = (1..header.len()).filter(|&index| cells(index).any(|cell| cell.is_some()));
+    let found = numeric.clone().find(|&index| header[index] == name);
+    found.map(|index| cells(index).collect()).ok_or_else(|| {
+        let choice = numeric.map(|index| &*header[index]).collect::<Vec<_>>().join(", ");
+        ReportError::Request(format!(
+            "--plot {name} is not a column of runs.csv that has numbers; those are: {choice}"
+        ))
+    })
+}
+
 fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
+    let (header, rows) = table_of_runs(measured, scan);
+    let caption = "The keys in which the runs differ, and each run's results.";
+    csv_file("runs.csv", caption, &header, rows)
+}
+
+fn table_of_runs(measured: &[Diagnostics], scan: &Scan) -> (Row, Vec<Row>) {
     let row = |(index, diagnostics): (usize, &Diagnostics)| {
         let setting = |values: &Vec<Value>| match &values[index] {
             Value::Number(number) => number.to_string(),
@@ -30,11 +57,10 @@ fn runs(measured: &[Diagnostics], scan: &Scan) -> Option<CsvFile> {
         let results = results(diagnostics).into_iter().map(|(_, cell)| cell);
         name.chain(scan.keys.values().map(setting)).chain(results).collect()
     };
-    let keys = scan.keys.keys().cloned();
+    let keys = scan.keys.keys().map(|key| text(key));
     let results = results(&measured[0]).into_iter().map(|(name, _)| name);
     let header: Row = ["run".to_owned()].into_iter().chain(keys).chain(results).collect();
-    let caption = "The keys in which the runs differ, and each run's results.";
-    csv_file("runs.csv", caption, &header, measured.iter().enumerate().map(row).collect())
+    (header, measured.iter().enumerate().map(row).collect())
 }
 
 fn results(d: &Diagnostics) -> Vec<(String, String)> {

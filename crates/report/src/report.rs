@@ -11,7 +11,7 @@ use crate::csv_files;
 use crate::diagnostics::{Diagnostics, Scan, Times};
 use crate::error::{FORMAT_VERSION, ReportError, Result, write};
 use crate::figures::{choose_times, draw_all};
-use crate::input::{Run, X};
+use crate::input::{Run, X, open_all};
 use crate::page::{files_of, page};
 use crate::solver::Solver;
 
@@ -19,7 +19,7 @@ const PAGE: &str = "report.html";
 
 #[derive(Clone, Default)]
 pub struct ReportOptions {
-    /// The folder to write to. Default: `report`, inside the run's folder if there is one run.
+    /// The folder to write to. Default: `report`, inside the folder if only one is named.
     pub out: Option<PathBuf>,
     /// The times at which to show the fields. If empty, a few from the first to the last.
     pub times: Vec<f64>,
@@ -31,6 +31,9 @@ pub struct ReportOptions {
     pub zoom: Option<[f64; 2]>,
     /// The key of the case against which to draw growth rates. Default: found from the runs.
     pub against: Option<String>,
+    /// The column of `runs.csv` to draw against that key. Default: the growth rate.
+    pub plot: Option<String>,
+    pub no_figures: bool,
     /// Without one there are no eigenvalues and no reconnection rates.
     pub solver: Option<Rc<dyn Solver>>,
 }
@@ -54,7 +57,7 @@ pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
     let out = options.out.as_ref().unwrap_or(&default_out);
 
     let mut notes = Vec::new();
-    let runs = Run::open_all(runs, &mut notes)?;
+    let runs = open_all(runs, &mut notes)?;
     options.check_zoom(&runs)?;
     let shown = choose_times(&runs, &options.times, &mut notes)?;
     let times = Times {
@@ -64,11 +67,17 @@ pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
     };
     let mut measured = Vec::new();
     for run in &runs {
-        notes.extend(missing_fields(run)?);
+        notes.extend(missing_fields(run)?.filter(|_| !options.no_figures));
         measured.push(Diagnostics::measure(run, times, options.solver.as_deref(), &mut notes)?);
     }
-    let scan = Scan::of(&measured, options.against.as_deref())?;
-    let sections = draw_all(&runs, &measured, &scan, &shown, options.zoom)?;
+    let mut scan = Scan::of(&measured, options.against.as_deref())?;
+    if let Some(column) = &options.plot {
+        scan.choose_plot(column, csv_files::column(&measured, &scan, column)?)?;
+    }
+    let sections = match options.no_figures {
+        true => Vec::new(),
+        false => draw_all(&runs, &measured, &scan, &shown, options.zoom)?,
+    };
     let csv_files = csv_files::all(&measured, &scan);
     let page = page(&measured, &scan, &sections, &csv_files, &notes);
 
@@ -79,7 +88,7 @@ pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
     for csv in &csv_files {
         write(out, csv.file, &csv.contents)?;
     }
-    let scan = Some(&scan).filter(|_| runs.len() > 1);
+    let scan = Some(&scan).filter(|_| csv_files::is_scan(&measured));
     let diagnostics = json!({ "format_version": FORMAT_VERSION, "runs": measured, "scan": scan });
     write(out, "diagnostics.json", format!("{diagnostics:#}\n").as_bytes())?;
     Ok(Report { html: write(out, PAGE, page.as_bytes())?, notes })

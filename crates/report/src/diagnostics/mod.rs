@@ -9,6 +9,7 @@ mod scan;
 mod spectrum;
 mod topology;
 mod transfer;
+mod verdict;
 mod x_points;
 
 use std::collections::BTreeMap;
@@ -22,6 +23,7 @@ pub use islands::Island;
 pub use scan::Scan;
 pub use spectrum::{Average, Spectrum};
 pub use topology::Topology;
+pub use verdict::Verdict;
 pub use x_points::XPoint;
 
 use crate::error::Result;
@@ -36,6 +38,7 @@ pub struct Diagnostics<'a> {
     name: &'a str,
     #[serde(flatten)]
     pub growth: Growth,
+    pub verdict: Option<Verdict>,
     pub largest_errors: IndexMap<&'static str, f64>,
     unresolved_from: Option<f64>,
     pub snapshots: Vec<Topology>,
@@ -79,6 +82,7 @@ impl<'a> Diagnostics<'a> {
         let measured = Self {
             run,
             name: &run.name,
+            verdict: Verdict::read(run, growth.fit, &mut remarks),
             largest_errors: Invariant::ALL.into_iter().filter_map(largest_error).collect(),
             unresolved_from: run.unresolved_from(),
             snapshots: topology::measure(run, times.shown, solver, &mut remarks)?,

@@ -18,6 +18,22 @@ pub struct Scan {
     /// The one against which the growth rate is drawn.
     pub against: Option<String>,
     pub series: Vec<ScanSeries>,
+    /// Another column of `runs.csv`, which is drawn in place of the growth rate.
+    pub plot: Option<Plot>,
+}
+
+#[derive(Serialize)]
+pub struct Plot {
+    pub column: String,
+    pub series: Vec<ScanSeries>,
+}
+
+/// What a run has to draw.
+#[derive(Clone, Copy)]
+enum Outcome {
+    Value(f64),
+    Stable,
+    Missing,
 }
 
 /// Runs that differ in no key of the problem but the scan's, and those that follow from it.
@@ -25,20 +41,24 @@ pub struct Scan {
 pub struct ScanSeries {
     /// The values that set it apart from the other series.
     pub label: String,
-    /// The key's value and the growth rate, in rising order.
+    /// The key's value and the run's result, in rising order.
     pub points: Vec<(f64, f64)>,
     /// The key's values in the runs that are stable and have no rate,
     pub stable: Vec<f64>,
     /// and in the other runs without one.
     pub unfitted: Vec<f64>,
-    /// Of the least-squares fit γ = coefficient × value^power, in the logarithms.
+    /// Of the least-squares fit result = coefficient × value^power, in the logarithms.
     pub power: Option<f64>,
     pub coefficient: Option<f64>,
 }
 
 impl Scan {
     pub fn of(measured: &[Diagnostics], against: Option<&str>) -> Result<Self> {
-        let keys = differing_keys(measured);
+        let mut keys = differing_keys(measured);
+        let scanned = scanned_key(measured).map(|(key, values)| {
+            keys.entry(key.to_owned()).or_insert(values);
+            key
+        });
         let numeric: Vec<&str> = (keys.iter())
             .filter(|(_, values)| values.iter().all(Value::is_number))
             .map(|(key, _)| key.as_str())
@@ -56,10 +76,28 @@ impl Scan {
                 )));
             }
             Some(key) => Some(key),
+            None if scanned.is_some() => scanned.filter(|key| numeric.contains(key)),
             None => numeric.iter().copied().min_by_key(rank),
         };
-        let series = against.map(|key| series(measured, &keys, key)).unwrap_or_default();
-        Ok(Self { against: against.map(str::to_owned), series, keys })
+        let outcome = |Diagnostics { growth, .. }: &Diagnostics| match growth.fit {
+            Some(fit) => Outcome::Value(fit.rate),
+            None if growth.is_stable => Outcome::Stable,
+            None => Outcome::Missing,
+        };
+        let outcomes: Vec<_> = measured.iter().map(outcome).collect();
+        let series = against.map(|key| series(&outcomes, &keys, key)).unwrap_or_default();
+        Ok(Self { against: against.map(str::to_owned), series, keys, plot: None })
+    }
+
+    /// `values` has a column's cell for each run.
+    pub fn choose_plot(&mut self, column: &str, values: Vec<Option<f64>>) -> Result<()> {
+        let against = self.against.as_deref().ok_or_else(|| {
+            ReportError::Request("--plot needs runs that differ in a number".to_owned())
+        })?;
+        let outcome = |value: Option<f64>| value.map_or(Outcome::Missing, Outcome::Value);
+        let series = series(&Vec::from_iter(values.into_iter().map(outcome)), &self.keys, against);
+        self.plot = Some(Plot { column: column.to_owned(), series });
+        Ok(())
     }
 
     /// A key's value without the quotes of JSON.
@@ -70,6 +108,16 @@ impl Scan {
             other => other.to_string(),
         }
     }
+}
+
+/// The key of `run --scan` with each run's value, if all runs come from scans of one key.
+fn scanned_key<'a>(measured: &[Diagnostics<'a>]) -> Option<(&'a str, Vec<Value>)> {
+    let key = &measured[0].run.scanned.as_ref()?.key;
+    let value = |diagnostics: &Diagnostics| {
+        let text = &diagnostics.run.scanned.as_ref().filter(|it| it.key == *key)?.value;
+        Some(serde_json::from_str(text).unwrap_or_else(|_| text.as_str().into()))
+    };
+    Some((key, measured.iter().map(value).collect::<Option<_>>()?))
 }
 
 fn differing_keys(measured: &[Diagnostics]) -> IndexMap<String, Vec<Value>> {
@@ -104,7 +152,7 @@ fn repeats(values: &[Value]) -> impl Iterator<Item = (usize, usize)> {
 }
 
 fn series(
-    measured: &[Diagnostics],
+    outcomes: &[Outcome],
     keys: &IndexMap<String, Vec<Value>>,
     against: &str,
 ) -> Vec<ScanSeries> {
@@ -119,17 +167,17 @@ fn series(
     // Nor must a key that varies with both directions of the scan, and so never repeats.
     others.retain(|(_, values)| repeats(values).count() > 0);
     let mut groups: IndexMap<String, ScanSeries> = IndexMap::new();
-    for (index, diagnostics) in measured.iter().enumerate() {
+    for (index, &outcome) in outcomes.iter().enumerate() {
         let setting = |(key, values): &(&String, &Vec<Value>)| {
             format!("{key} = {}", Scan::text(&values[index]))
         };
         let label = others.iter().map(setting).collect::<Vec<_>>().join(", ");
         let Some(value) = keys[against][index].as_f64() else { continue };
         let series = groups.entry(label).or_default();
-        match diagnostics.growth.fit {
-            Some(fit) => series.points.push((value, fit.rate)),
-            None if diagnostics.growth.is_stable => series.stable.push(value),
-            None => series.unfitted.push(value),
+        match outcome {
+            Outcome::Value(result) => series.points.push((value, result)),
+            Outcome::Stable => series.stable.push(value),
+            Outcome::Missing => series.unfitted.push(value),
         }
     }
     let fitted = |(label, mut series): (String, ScanSeries)| {

@@ -1,4 +1,4 @@
-//! The growth rate against the key that a scan varies.
+//! The growth rate, or another result, against the key that a scan varies.
 
 use imhd_plot::{
     Chart, INK, Marker, Pen, Points, Scale, Series, distinct_colour, range, significant,
@@ -8,15 +8,19 @@ use super::{Figure, figure};
 use crate::diagnostics::Scan;
 
 pub fn figures(scan: &Scan) -> Vec<Option<Figure>> {
-    vec![growth_rates(scan)]
+    vec![against_key(scan)]
 }
 
-fn growth_rates(scan: &Scan) -> Option<Figure> {
+fn against_key(scan: &Scan) -> Option<Figure> {
     let key = scan.against.as_deref()?;
-    let points = || scan.series.iter().flat_map(|series| &series.points);
+    let (label, all, lacking) = match &scan.plot {
+        Some(plot) => (&*plot.column, &plot.series, "no value"),
+        None => ("growth rate γ", &scan.series, "no fit"),
+    };
+    let points = || all.iter().flat_map(|series| &series.points);
     let without_rate =
-        || scan.series.iter().flat_map(|series| series.stable.iter().chain(&series.unfitted));
-    let has_stable = scan.series.iter().any(|series| !series.stable.is_empty());
+        || all.iter().flat_map(|series| series.stable.iter().chain(&series.unfitted));
+    let has_stable = all.iter().any(|series| !series.stable.is_empty());
     if points().count() + without_rate().count() < 2 || !(has_stable || points().count() > 0) {
         return None;
     }
@@ -28,11 +32,11 @@ fn growth_rates(scan: &Scan) -> Option<Figure> {
     let scale = |is_logarithmic| if is_logarithmic { Scale::Decades } else { Scale::Linear };
     let mut marks = Vec::new();
     let mut series = Vec::new();
-    for (index, runs) in scan.series.iter().enumerate() {
-        let pen = Pen::solid(distinct_colour(index, scan.series.len()), 3.0);
+    for (index, runs) in all.iter().enumerate() {
+        let pen = Pen::solid(distinct_colour(index, all.len()), 3.0);
         series.push(Series { label: runs.label.clone(), points: runs.points.clone(), pen });
         for (values, marker, kind) in
-            [(&runs.stable, Marker::Ring, "stable"), (&runs.unfitted, Marker::Cross, "no fit")]
+            [(&runs.stable, Marker::Ring, "stable"), (&runs.unfitted, Marker::Cross, lacking)]
         {
             let label = if runs.label.is_empty() {
                 kind.to_owned()
@@ -53,16 +57,16 @@ fn growth_rates(scan: &Scan) -> Option<Figure> {
             series.push(Series {
                 label: format!("{owner}: power {}", significant(power, 3)),
                 points: runs.points.iter().map(on_fit).collect(),
-                pen: Pen::dashed(if scan.series.len() == 1 { INK } else { pen.colour }, 2.5),
+                pen: Pen::dashed(if all.len() == 1 { INK } else { pen.colour }, 2.5),
             });
         }
     }
     series.retain(|series| !series.points.is_empty());
     marks.retain(|marks| !marks.points.is_empty());
     let x = (key, scale(is_power_law || spans_decades));
-    let y = ("growth rate γ", scale(is_power_law));
+    let y = (label, scale(is_power_law));
     let chart = Chart { x, y, series, marks, ..Chart::default() };
-    let caption = "A point for each run. A dashed line is the fitted power law. Runs without a growth \
-                   rate stand at zero: a ring if they are stable, and otherwise a cross.";
-    figure("scan.png", "Growth rate across the runs", caption, &chart)
+    let caption = "A point for each run. A dashed line is the fitted power law. Runs without a \
+                   value stand at zero: a ring if they are stable, and otherwise a cross.";
+    figure("scan.png", "Across the runs", caption, &chart)
 }

@@ -2,6 +2,7 @@
 
 mod axis;
 mod field;
+mod folders;
 mod run;
 
 pub use axis::Along::{self, X, Y};
@@ -9,4 +10,5 @@ pub use axis::Axis;
 #[cfg(test)]
 pub use axis::{square, stretched};
 pub use field::Field;
+pub use folders::{Setting, open_all};
 pub use run::Run;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use imhd_case::Case;
 use imhd_format::{CASE, FormatError, History, SNAPSHOTS, Snapshot, Summary};
 
-use super::{Axis, Field};
+use super::{Axis, Field, Setting};
 use crate::error::{ReportError, Result};
 use crate::numbers::{self, largest};
 
@@ -20,6 +20,8 @@ pub struct Run {
     pub name: String,
     pub folder: PathBuf,
     pub case: Case,
+    /// Of a run that was found in a scan's folder.
+    pub scanned: Option<Setting>,
     pub axes: [Axis; 2],
     pub summary: Option<Summary>,
     pub history: History,
@@ -29,16 +31,7 @@ pub struct Run {
 }
 
 impl Run {
-    /// Opens the runs, and names each by as much of its path as tells it from the others.
-    pub fn open_all(folders: &[PathBuf], notes: &mut Vec<String>) -> Result<Vec<Self>> {
-        let whole: Vec<PathBuf> = (folders.iter())
-            .map(|folder| folder.canonicalize().map_err(|error| ReportError::input(folder, error)))
-            .collect::<Result<_>>()?;
-        let names = whole.iter().map(|folder| shortest_name(folder, &whole));
-        folders.iter().zip(names).map(|(folder, name)| Self::open(folder, name, notes)).collect()
-    }
-
-    fn open(folder: &Path, name: String, notes: &mut Vec<String>) -> Result<Self> {
+    pub fn open(folder: &Path, name: String, notes: &mut Vec<String>) -> Result<Self> {
         let case = read_case(folder)?;
         let mut snapshots = Vec::new();
         for path in SNAPSHOTS.paths(folder)? {
@@ -59,6 +52,7 @@ impl Run {
             folder: folder.to_owned(),
             axes: Axis::of(&case.grid),
             case,
+            scanned: None,
             summary: Summary::read(folder),
             history,
             snapshots,
@@ -165,11 +159,4 @@ fn read_case(folder: &Path) -> Result<Case> {
     }
     let text = std::fs::read_to_string(&path).map_err(|error| ReportError::input(&path, error))?;
     Case::from_json(&text).map_err(|error| ReportError::input(&path, error))
-}
-
-fn shortest_name(folder: &Path, all: &[PathBuf]) -> String {
-    let parts: Vec<_> = folder.iter().collect();
-    let mut tails = (0..parts.len()).rev().map(|start| PathBuf::from_iter(&parts[start..]));
-    let unique = |tail: &PathBuf| all.iter().all(|other| other == folder || !other.ends_with(tail));
-    tails.find(unique).as_deref().unwrap_or(folder).display().to_string()
 }

@@ -4,7 +4,7 @@ use imhd_case::Case;
 use imhd_plot::significant;
 
 use super::{each, escape};
-use crate::diagnostics::{Diagnostics, Fit, Invariant, Scan};
+use crate::diagnostics::{Diagnostics, Fit, Invariant, Scan, Verdict};
 use crate::input::X;
 use crate::numbers::{time, within};
 
@@ -41,7 +41,30 @@ pub fn overview(measured: &[Diagnostics], scan: &Scan) -> String {
         tables +=
             &table("Differences", (0..measured.len()).map(|run| differences(scan, run)).collect());
     }
+    tables += &each(measured, |d| d.verdict.as_ref().map_or(String::new(), |it| verdict(d, it)));
     format!("<div class='overview'>{tables}</div>")
+}
+
+fn verdict(Diagnostics { run, .. }: &Diagnostics, verdict: &Verdict) -> String {
+    let rows = each(&verdict.twins, |twin| {
+        let cells = [
+            twin.stored.difference.map(|difference| significant(difference, 2)),
+            twin.growth_rate_change.map(|change| format!("{}%", significant(100.0 * change, 2))),
+            twin.stored.reason.clone().or(Some(String::new())),
+        ];
+        let cells =
+            each(cells, |cell| format!("<td>{}</td>", escape(cell.as_deref().unwrap_or("–"))));
+        format!("<tr><th>{}</th>{cells}</tr>", escape(&twin.stored.change))
+    });
+    format!(
+        "<div class='verdict'><h3>{} {} verify, at the tolerance {}</h3><p>{}</p><table><thead><tr>\
+         <th>Twin</th><th>Difference</th><th>Growth rate moved by</th><th></th></tr></thead>\
+         {rows}</table></div>",
+        escape(&run.name),
+        if verdict.passed { "passed" } else { "did not pass" },
+        significant(verdict.tolerance, 3),
+        escape(&verdict.advice)
+    )
 }
 
 fn set_up(Diagnostics { run, .. }: &Diagnostics) -> Facts {

@@ -158,6 +158,30 @@ fn the_end_of_resolution_is_noted_and_marked() {
 }
 
 #[test]
+fn a_verdict_is_shown_with_the_change_of_the_growth_rate_in_each_twin() {
+    let root = tempdir().unwrap();
+    // The rate comes from the probe, and then from the mode.
+    for times in [&[][..], &[0.0, 10.0, 20.0, 30.0, 40.0]] {
+        let run = Sheet { times, ..SHEET }.write(root.path().join(times.len().to_string()));
+        Sheet { times, nx: 64, rate: 0.9 * RATE, ..SHEET }.write(run.join("verify/nx"));
+        let verdict = serde_json::json!({
+            "format_version": 1, "tolerance": 0.05, "passed": false, "trusted_until": 10,
+            "advice": "Refine <nx>.",
+            "twins": [{ "change": "nx", "difference": 0.3 }, { "change": "ny", "reason": "Too few" }]
+        });
+        fs::write(run.join("verify/verdict.json"), verdict.to_string()).unwrap();
+        let options = ReportOptions { no_figures: true, ..Default::default() };
+        let report = report(&[run], &options).unwrap();
+        let twins = &diagnostics(&report)["runs"][0]["verdict"]["twins"];
+        assert_close(&twins[0]["growth_rate_change"], -0.1, 1e-4);
+        assert!(twins[1]["growth_rate_change"].is_null());
+        assert!(report.notes.concat().contains("did not pass verify. Refine <nx>."));
+        let html = fs::read_to_string(&report.html).unwrap();
+        assert!(html.contains("10%") && html.contains("Too few") && !html.contains("<nx>"));
+    }
+}
+
+#[test]
 fn bad_input_is_named_and_nothing_is_written() {
     type Damage = fn(&Path);
     let cases: [(Damage, &str); 5] = [

@@ -87,3 +87,48 @@ fn a_scan_tells_its_stable_runs_from_those_without_a_fit() {
     assert_eq!(series["stable"], json!([4.0, 5.0]));
     assert!(files(&report).contains("scan.png"));
 }
+
+/// A scan's folder, in which only the first three runs have results.
+fn scan_folder(root: &Path, key: &str, values: [&str; 5]) -> [PathBuf; 1] {
+    // ρs takes as many values as de, so the cases alone do not tell which is the key.
+    for (value, (de, rho_s)) in values.iter().zip([(0.7, 0.1), (0.8, 0.2), (0.9, 0.4)]) {
+        run(root, value, de, rho_s);
+    }
+    fs::create_dir(root.join(values[3])).unwrap();
+    let runs = values.map(|value| json!({ "folder": value, "value": value }));
+    let scan = json!({ "format_version": 1, "key": key, "runs": runs });
+    fs::write(root.join("scan.json"), scan.to_string()).unwrap();
+    [root.to_owned()]
+}
+
+#[test]
+fn a_scans_folder_gives_its_runs_and_its_key_and_any_column_can_be_drawn() {
+    let root = tempdir().unwrap();
+    let folder = scan_folder(root.path(), "physics.rho_s", ["0.1", "0.2", "0.4", "0.8", "1.6"]);
+    let plot = |column: &str| {
+        report(&folder, &ReportOptions { plot: Some(column.to_owned()), ..Default::default() })
+    };
+    let drawn = plot("physics.de").unwrap();
+    assert_eq!(drawn.html, root.path().join("report/report.html"));
+    assert_eq!(drawn.notes.iter().filter(|note| note.starts_with("Left out")).count(), 2);
+    let scan = &diagnostics(&drawn)["scan"];
+    assert_eq!(scan["against"], "physics.rho_s");
+    assert_eq!(scan["plot"]["series"][0]["points"], json!([[0.1, 0.7], [0.2, 0.8], [0.4, 0.9]]));
+    assert!(files(&drawn).contains("scan.png"));
+    for column in ["run", "island_width", "growth"] {
+        let error = plot(column).unwrap_err().to_string();
+        assert!(error.contains("those are: physics.de, physics.rho_s, time"), "{error}");
+    }
+
+    let numbers = report(&folder, &ReportOptions { no_figures: true, ..Default::default() });
+    assert_eq!(files(&numbers.unwrap()), "diagnostics.json report.html runs.csv");
+}
+
+#[test]
+fn a_scan_of_words_is_not_drawn_against_another_key() {
+    let root = tempdir().unwrap();
+    let folder = scan_folder(root.path(), "description", ["a", "b", "c", "d", "e"]);
+    let report = report(&folder, &ReportOptions { no_figures: true, ..Default::default() });
+    let scan = &diagnostics(&report.unwrap())["scan"];
+    assert!(scan["against"].is_null() && scan["keys"]["description"] == json!(["a", "b", "c"]));
+}

@@ -26,6 +26,8 @@ const MARGIN: f64 = 2.0;
 const CERTAIN: f64 = 1e-3;
 /// Rates that differ by less than this part are not worth a note.
 const AGREEMENT: f64 = 0.03;
+/// Wavenumbers that differ by less than this part are equal but for round-off.
+const SAME_WAVE: f64 = 1e-9;
 
 #[derive(Serialize)]
 pub struct Growth {
@@ -182,6 +184,23 @@ impl Growth {
             }
         };
         format!("{}, and {others}", self.modes.why_none)
+    }
+}
+
+impl Fit {
+    /// That of the same measure and mode in another run, over the same window.
+    pub fn repeated_in(&self, run: &Run) -> Result<Option<Self>> {
+        let window = Some(self.window);
+        Ok(match self.measure {
+            Measure::Probe => Signal::at_probe(run, self.window).fit(window),
+            Measure::Flow => Signal::of_flow(run, self.window).fit(window),
+            Measure::Departure => samples::departure(&samples::read(run, window)?).fit(window),
+            Measure::Mode => {
+                let modes = Modes::measure(&samples::read(run, window)?, &run.axes, window);
+                let is_same = |(k, own): (f64, f64)| (k / own - 1.0).abs() < SAME_WAVE;
+                modes.fits().find(|fit| fit.k.zip(self.k).is_some_and(is_same)).copied()
+            }
+        })
     }
 }
 
