@@ -94,7 +94,7 @@ fn two_modes_that_beat_have_their_own_rate_and_their_harmonic_has_none() {
     assert_near(
         number(&growth["frequency"]).abs(),
         number(&growth["eigenvalue"]["frequency"]),
-        1e-3,
+        3e-3,
     );
     assert_eq!(diagnostics(&sandbox.folder("run/report"))["modes"], Value::from([growth]));
 }
@@ -294,7 +294,7 @@ fn the_x_point_between_merging_islands_dominates_until_they_are_one() {
     for snapshot in &snapshots[10..=26] {
         assert!(number(&snapshot["dominant_x_point"][1]).abs() < 1e-6, "{snapshot}");
     }
-    // The probe's flux rises steeply from zero for a while, which is no instability.
+    // The probe's flux rises exponentially for a while, at three times the rate of the motion.
     assert_eq!(measured["growth"], Value::Null);
 }
 

@@ -7,12 +7,8 @@ use serde::Serialize;
 /// An error is a reason in words. It becomes a note, and the report goes on.
 pub trait Solver {
     /// The fastest linear mode of a case's initial state at a wavenumber, and the reasons to doubt
-    /// it. `None` if that state is no sheet.
-    fn fastest_mode(
-        &self,
-        case: &Case,
-        k: f64,
-    ) -> Result<Option<(Eigenvalue, Vec<String>)>, String>;
+    /// it.
+    fn fastest_mode(&self, case: &Case, k: f64) -> Result<(Eigenvalue, Vec<String>), String>;
 
     /// −∂A/∂t at the vertices, with x fastest. It need be right only at the nulls of B.
     fn electric_field(&self, case: &Case, snapshot: &Snapshot) -> Result<Vec<f64>, String>;

@@ -28,8 +28,6 @@ const OF_LAUNCHERS: [&str; 8] = [
 ];
 /// About what a state takes, with the work on it.
 const BYTES_PER_CELL: f64 = 120.0;
-/// Beyond this `Equilibrium::variation`, a state is no sheet with a seed.
-const LARGEST_SEED: f64 = 0.05;
 
 /// It starts MPI only once that is needed.
 pub struct Alone(OnceCell<Universe>);
@@ -62,18 +60,15 @@ impl Solver for Alone {
         &self,
         case: &Case,
         k: f64,
-    ) -> std::result::Result<Option<(Eigenvalue, Vec<String>)>, String> {
+    ) -> std::result::Result<(Eigenvalue, Vec<String>), String> {
         let find = || -> Result<_> {
             let scheme = self.scheme(case)?;
             let equilibrium = modes::equilibrium(&scheme, &initial::fields(case, &scheme)?)?;
-            if equilibrium.variation() > LARGEST_SEED {
-                return Ok(None);
-            }
             let search = modes::search(case, &equilibrium);
             let mode = &modes::fastest(&search, k, Wave::exact(k), 1)?[0];
             let eigenvalue =
                 Eigenvalue { rate: mode.growth_rate, frequency: mode.frequency, error: mode.error };
-            Ok(Some((eigenvalue, modes::doubts(case, &equilibrium, &[mode]))))
+            Ok((eigenvalue, modes::doubts(case, &equilibrium, &[mode])))
         };
         find().map_err(|error| error.message)
     }

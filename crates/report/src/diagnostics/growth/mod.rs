@@ -41,9 +41,6 @@ pub struct Growth {
     #[serde(rename = "stable")]
     pub is_stable: bool,
     pub modes: Modes,
-    /// The k of what grows, if that may be a mode of a sheet.
-    #[serde(skip)]
-    sheet_wavenumber: Option<f64>,
     #[serde(skip)]
     pub probe: Amplitude,
     #[serde(skip)]
@@ -63,7 +60,9 @@ impl Growth {
         let departure = samples::departure(&samples);
         let flow = Signal::of_flow(run, span);
         let probe_fit = probe.fit(window);
-        let mut others = Vec::from_iter(probe_fit);
+        // Away from a sheet the flux need not be linear in the perturbation, as in a merger.
+        let trusts_probe = modes.is_sheet || samples.is_empty() || window.is_some();
+        let mut others = Vec::from_iter(probe_fit.filter(|_| trusts_probe));
         if modes.fastest().is_none_or(|mode| mode.fit.relative_uncertainty() > CERTAIN) {
             others.splice(..0, [&departure, &flow].into_iter().filter_map(|it| it.fit(window)));
         }
@@ -73,8 +72,10 @@ impl Growth {
             others.retain(|fit| fit.phase.start < phase.end);
         }
 
-        let fit = choose(modes.fastest().map(|mode| &mode.fit), &others);
-        let leading = |fit: Fit| modes::leading_wavenumber(&samples, &run.axes[Y], fit.window.end);
+        let mut fit = choose(modes.fastest().map(|mode| &mode.fit), &others);
+        if let Some(fit) = fit.as_mut().filter(|fit| fit.k.is_none() && modes.is_sheet) {
+            fit.k = modes::leading_wavenumber(&samples, &run.axes[Y], fit.window.end);
+        }
         let is_stable = fit.map_or_else(
             || stays_small(&samples, modes.is_sheet, &departure.amplitude),
             |fit| fit.rate <= 0.0,
@@ -84,7 +85,6 @@ impl Growth {
             probe_fit,
             no_growth_reason: None,
             is_stable,
-            sheet_wavenumber: fit.filter(|_| modes.is_sheet).and_then(|it| it.k.or(leading(it))),
             modes,
             probe: probe.amplitude,
             departure: departure.amplitude,
@@ -105,12 +105,11 @@ impl Growth {
 
     /// Puts the sheet's eigenvalue beside the fit, and returns a remark if that fails or differs.
     pub fn add_eigenvalue(&mut self, run: &Run, solver: &dyn Solver) -> Option<String> {
-        let fit = self.fit.as_mut()?;
-        let (eigenvalue, doubts) = match solver.fastest_mode(&run.case, self.sheet_wavenumber?) {
-            Ok(found) => found?,
+        let fit = self.fit.as_mut().filter(|_| self.modes.is_sheet)?;
+        let (eigenvalue, doubts) = match solver.fastest_mode(&run.case, fit.k?) {
+            Ok(found) => found,
             Err(reason) => return Some(format!("there is no eigenvalue: {reason}.")),
         };
-        fit.k = self.sheet_wavenumber;
         fit.eigenvalue = Some(eigenvalue);
         for mode in self.modes.all.iter_mut().filter(|mode| mode.fit.k == fit.k) {
             mode.fit.eigenvalue = fit.eigenvalue;
@@ -119,7 +118,7 @@ impl Growth {
             true => "The step may be too long or grid.ny too small, the background may change, or \
                      the seed may be too large"
                 .to_owned(),
-            false => format!("Note that {}", doubts.join(". Also, ")),
+            false => format!("Mind that {}", doubts.join(". Also, ")),
         };
         differs(fit, eigenvalue.rate, 0.0).then(|| {
             let [fitted, linear] = [fit.rate, eigenvalue.rate].map(|rate| significant(rate, 4));
@@ -151,7 +150,7 @@ impl Growth {
             ));
         }
         let is_other = |it: &Fit| it.is_exponential() && differs(fit, it.rate, it.uncertainty);
-        if let Some(probe) = self.probe_fit.filter(is_other) {
+        if let Some(probe) = self.probe_fit.filter(is_other).filter(|_| self.modes.is_sheet) {
             remarks.push(format!(
                 "two measures of the growth rate disagree. The report gives {}, from {}, but {} \
                  gives {}. A probe misleads if the X-point moves past it.",
@@ -176,7 +175,7 @@ impl Growth {
             return "the perturbation does not grow, so the run is stable as far as it went"
                 .to_owned();
         }
-        let others = match (window, self.probe.points.is_empty()) {
+        let others = match (window, self.probe.points.is_empty() || self.probe_fit.is_some()) {
             (Some(_), _) => "nothing else has two values above round-off in the window",
             (None, true) => "the flow as a whole does not grow exponentially",
             (None, false) => {

@@ -12,6 +12,8 @@ use super::signal::{Amplitude, Measure, Point, Signal};
 use crate::input::{Axis, X, Y};
 use crate::numbers::Window;
 
+/// Beyond this `Sample::variation`, a state is more than a seed on a sheet.
+const LARGEST_SEED: f64 = 0.05;
 /// Modes belong to the equilibrium if together they change by less than this part,
 const STEADY: f64 = 0.2;
 /// and are above this part of the mean, below which they could not change a growth rate much.
@@ -27,7 +29,7 @@ pub struct Modes {
     pub all: Vec<Mode>,
     /// Whether the run starts as a small perturbation of its mean along y.
     pub is_perturbation: bool,
-    /// Whether that perturbation is free to grow or decay, and is no part of the equilibrium.
+    /// Whether that perturbation is a seed, free to grow or decay, and no part of the equilibrium.
     pub is_sheet: bool,
     /// The reason, if there are none.
     pub why_none: &'static str,
@@ -54,7 +56,9 @@ impl Modes {
         let mut modes = Self {
             all: (1..first.map_or(0, |first| first.amplitudes.len())).filter_map(mode).collect(),
             is_perturbation,
-            is_sheet: is_perturbation && !waves_are_equilibrium(samples),
+            is_sheet: is_perturbation
+                && samples[0].variation < LARGEST_SEED
+                && !waves_are_equilibrium(samples),
             why_none: match samples.len() {
                 0 => "no snapshot has phi or A, from which the modes along y are measured",
                 _ if window.is_some() => {
@@ -178,6 +182,7 @@ mod tests {
             phi: amplitudes(time).into_iter().map(|size| vec![size.into(); 2]).collect(),
             a: Vec::new(),
             speeds: (0.0, 0.0),
+            variation: 0.0,
         };
         let samples: Vec<_> = (0..=20).map(|step| sample(2.0 * f64::from(step))).collect();
         let modes = Modes::measure(&samples, &square(64, 16), window).all;

@@ -1,5 +1,7 @@
 //! The potentials of each snapshot as Fourier series along y.
 
+use std::f64::consts::TAU;
+
 use imhd_format::Snapshot;
 use imhd_plot::range;
 use rustfft::num_complex::Complex64;
@@ -33,6 +35,8 @@ pub struct Sample {
     pub a: Vec<Shape>,
     /// The least and the greatest mean along y of Vy.
     pub speeds: (f64, f64),
+    /// About the largest component along x of V or B, over the largest of their means along y.
+    pub variation: f64,
 }
 
 type Shape = Vec<Complex64>;
@@ -88,12 +92,20 @@ impl Sample {
                 squares[number] += signs * x.width(i) / x.length() * row[number].norm_sqr();
             }
         }
-        let mean_phi = |i: i64| phi.get(i as usize % x.cells() * ny).map_or(0.0, |mean| mean.re);
-        let speed = |i: i64| (mean_phi(i) - mean_phi(i + 1)) / (x.vertex(i + 1) - x.vertex(i));
+        let speeds = mean_component(&phi, x, ny, snapshot.mean_v[Y]);
+        let (slowest, fastest) = speeds;
+        let fields: [f64; 2] = mean_component(&a, x, ny, snapshot.mean_b[Y]).into();
+        let across = |row: &[Complex64]| {
+            let squares = (1..=stepped).map(|number| (number as f64 * row[number]).norm_sqr());
+            2.0 * TAU / run.axes[Y].length() * squares.sum::<f64>().sqrt()
+        };
+        let variation = largest(phi.chunks(ny).chain(a.chunks(ny)).map(across))
+            / largest(fields).max(0.5 * (fastest - slowest));
         Ok(Some(Self {
             time: snapshot.time,
             amplitudes: squares.into_iter().map(f64::sqrt).collect(),
-            speeds: range((0..x.cells() as i64).map(|i| speed(i) + snapshot.mean_v[Y])),
+            speeds,
+            variation,
             phi: shapes(&phi, x, ny),
             a: shapes(&a, x, ny),
         }))
@@ -126,6 +138,13 @@ fn without_constant(field: &Field) -> Vec<Complex64> {
     let constant: f64 = means.map(|(i, mean)| x.width(i) / x.length() * mean.re).sum();
     coefficients.iter_mut().step_by(y.cells()).for_each(|mean| *mean -= constant);
     coefficients
+}
+
+/// The least and the greatest mean along y of the component along y.
+fn mean_component(coefficients: &[Complex64], x: &Axis, ny: usize, uniform: f64) -> (f64, f64) {
+    let mean = |i: i64| coefficients.get(i as usize % x.cells() * ny).map_or(0.0, |mean| mean.re);
+    let slope = |i: i64| (mean(i + 1) - mean(i)) / (x.vertex(i + 1) - x.vertex(i));
+    range((0..x.cells() as i64).map(|i| uniform - slope(i)))
 }
 
 /// The strips have equal numbers of cells, and count by their widths.
