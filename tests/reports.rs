@@ -296,6 +296,15 @@ fn the_x_point_between_merging_islands_dominates_until_they_are_one() {
     }
     // The probe's flux rises exponentially for a while, at three times the rate of the motion.
     assert_eq!(measured["growth"], Value::Null);
+
+    // A layer that is too thin for the grid does not hide the islands beside it.
+    let thin = "--set physics.resistivity=5e-3 --set physics.viscosity=5e-3 --set grid.nx=32";
+    sandbox.run(1, "thin", &format!("case.json {thin}"));
+    sandbox.expect(0, 1, "report thin --no-figures");
+    let table = sandbox.folder("thin").text("report/x_points.csv");
+    for x_point in ["thin,1,", "thin,2,"] {
+        assert_eq!(column(&table, x_point, "time").len(), 33, "{table}");
+    }
 }
 
 #[test]

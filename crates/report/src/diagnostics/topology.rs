@@ -4,7 +4,7 @@ use imhd_format::Snapshot;
 use imhd_plot::significant;
 use serde::Serialize;
 
-use super::islands::{Island, Tracker, find_islands};
+use super::islands::{Island, Tracker, find_islands_after};
 use super::parity;
 use super::x_points::{self, XPoint};
 use crate::error::Result;
@@ -68,16 +68,16 @@ pub fn measure(
         }
         let [parity_error_x, parity_error_y] = parity::errors(&a);
         let a = a.with_mean_field(snapshot.mean_b);
-        let mut islands = find_islands(&a);
+        let before = topologies.last().map_or(&[][..], |topology| &topology.islands);
+        let elapsed = topologies.last().map_or(0.0, |topology| snapshot.time - topology.time);
+        let drift = snapshot.mean_v.map(|v| v * elapsed);
+        let mut islands = find_islands_after(&a, before, drift);
         if topologies
             .first()
             .is_some_and(|first| are_truncation_errors(run, first, snapshot, &islands))
         {
             islands.clear();
         }
-        let before = topologies.last().map_or(&[][..], |topology| &topology.islands);
-        let elapsed = topologies.last().map_or(0.0, |topology| snapshot.time - topology.time);
-        let drift = snapshot.mean_v.map(|v| v * elapsed);
         tracker.follow(before, &mut islands, drift, &run.axes);
 
         let mut x_points = Vec::new();

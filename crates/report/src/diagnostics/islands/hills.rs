@@ -7,7 +7,7 @@ use imhd_plot::range;
 use super::flood::{Flood, Landscape};
 use super::nulls::Null;
 use crate::input::{X, Y};
-use crate::interpolation::{Interpolant, Vertex};
+use crate::interpolation::{Interpolant, Point, Vertex};
 use crate::numbers::{largest, spread};
 
 /// A flux below this fraction of the largest |A| is round-off,
@@ -47,14 +47,42 @@ impl Hill {
     }
 }
 
-/// The hills of the maxima and of the minima, the one with the most flux first.
-pub fn find_hills(a: &Interpolant) -> Vec<Hill> {
+/// Where the O-point of an earlier island should now be.
+pub struct Expected {
+    pub position: Point,
+    /// How far from there it may be.
+    pub reach: f64,
+    pub is_maximum: bool,
+}
+
+impl Expected {
+    fn among(&self, peaks: &[Vertex], a: &Interpolant) -> Option<Vertex> {
+        let distance = |peak: &Vertex| {
+            let [x, y] = [X, Y].map(|along| {
+                let axis = &a.field.axes[along];
+                axis.shortest(axis.vertex(peak[along]) - self.position[along])
+            });
+            x.hypot(y)
+        };
+        let nearest = peaks.iter().min_by(|a, b| distance(a).total_cmp(&distance(b)));
+        nearest.copied().filter(|peak| distance(peak) < self.reach)
+    }
+}
+
+/// The hills of the maxima and of the minima, the one with the most flux first. One that is
+/// expected need not stand out again while another does: the thin layer of a merger would hide it
+/// whenever that is too sharp for the interpolant.
+pub fn find_hills(a: &Interpolant, expected: &[Expected]) -> Vec<Hill> {
     let round_off = ROUND_OFF * largest(a.field.values.iter().copied());
     let mut hills = Vec::new();
     let mut most_flux: f64 = 0.0;
+    let mut any_is_clear = false;
     for sign in [1.0, -1.0] {
         let mut landscape = Landscape::new(a, sign);
-        for peak in landscape.peaks_from_highest() {
+        let peaks = landscape.peaks_from_highest();
+        let of_this_sign = expected.iter().filter(|it| it.is_maximum == (sign > 0.0));
+        let known: Vec<Vertex> = of_this_sign.filter_map(|it| it.among(&peaks, a)).collect();
+        for peak in peaks {
             let flood = landscape.descend(peak);
             let top = landscape.height(peak);
             // The nulls add a little to this, but cost too much to find for every ripple.
@@ -62,7 +90,8 @@ pub fn find_hills(a: &Interpolant) -> Vec<Hill> {
             if rough_flux <= round_off.max(0.5 * LEAST_SHARE * most_flux) {
                 continue;
             }
-            if !stands_out(a, &landscape, &flood) {
+            let is_clear = stands_out(a, &landscape, &flood);
+            if !is_clear && !known.contains(&peak) {
                 continue;
             }
             let describe = |&vertex: &Vertex| Peak {
@@ -83,11 +112,12 @@ pub fn find_hills(a: &Interpolant) -> Vec<Hill> {
             };
             if sign * (hill.summit.level - hill.saddle.level) > round_off {
                 most_flux = most_flux.max(hill.flux());
+                any_is_clear |= is_clear;
                 hills.push(hill);
             }
         }
     }
-    hills.retain(|hill| hill.flux() >= LEAST_SHARE * most_flux);
+    hills.retain(|hill| any_is_clear && hill.flux() >= LEAST_SHARE * most_flux);
     hills.sort_by(|a, b| b.flux().total_cmp(&a.flux()));
     hills
 }

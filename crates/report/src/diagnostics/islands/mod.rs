@@ -11,7 +11,7 @@ mod width;
 use serde::Serialize;
 pub use tracks::Tracker;
 
-use self::hills::{Hill, find_hills};
+use self::hills::{Expected, Hill, find_hills};
 use self::nesting::Nesting;
 use self::nulls::Null;
 use self::width::Interior;
@@ -61,10 +61,21 @@ pub struct Private {
     pub width: f64,
 }
 
-/// The islands of a flux function, the one with the most flux first.
+#[cfg(test)]
 pub fn find_islands(field: &Field) -> Vec<Island> {
+    find_islands_after(field, &[], [0.0; 2])
+}
+
+/// The islands of a flux function, the one with the most flux first. `drift` is how far the mean
+/// flow has moved since those `before`.
+pub fn find_islands_after(field: &Field, before: &[Island], drift: [f64; 2]) -> Vec<Island> {
     let a = Interpolant::new(field);
-    let mut hills = find_hills(&a);
+    let expect = |island: &Island| Expected {
+        position: [X, Y].map(|along| island.o_points[0][along] + drift[along]),
+        reach: 0.5 * island.length,
+        is_maximum: island.is_maximum,
+    };
+    let mut hills = find_hills(&a, &Vec::from_iter(before.iter().map(expect)));
     let Some(main) = hills.first() else { return Vec::new() };
     let level = main.saddle.level;
     let tolerance = FIELD_FREE * main.flux();

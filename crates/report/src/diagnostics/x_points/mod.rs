@@ -107,7 +107,7 @@ impl Numbers {
             let [x, y] = [X, Y].map(|along| {
                 axes[along].shortest(later.position[along] - earlier.position[along] - drift[along])
             });
-            if earlier.current * later.current < 0.0 { f64::INFINITY } else { x.hypot(y) }
+            x.hypot(y)
         };
         for index in 0..now.len() {
             let own = &now[index];
@@ -139,16 +139,15 @@ mod tests {
 
     #[test]
     fn an_oblique_layer_has_its_thickness_length_and_upstream_field() {
-        // A Harris sheet of half-width 0.1 across `across`, which fades along it as a Gaussian.
-        let sheet =
-            |across: f64, along: f64| -0.1 * (across / 0.1).cosh().ln() * (-along * along).exp();
+        // A Harris sheet of half-width 0.1, whose current fades along it as a Gaussian.
         let (sin, cos) = 0.5f64.sin_cos();
-        let turned = |x: f64, y: f64| sheet(cos * x + sin * y, cos * y - sin * x);
-        let a = Field::sampled(square(384, 320), turned);
-        let a = Interpolant::new(&a);
-        let layer = Layer::around([0.0; 2], &a, |point| -a.patch_around(point).laplacian(point));
+        let across = |x: f64, y: f64| (cos * x + sin * y) / 0.1;
+        let a = Field::sampled(square(384, 320), |x, y| -0.1 * across(x, y).cosh().ln());
+        let current =
+            |[x, y]: Point| (-(cos * y - sin * x).powi(2)).exp() / across(x, y).cosh().powi(2);
+        let layer = Layer::around([0.0; 2], &Interpolant::new(&a), current);
         let thickness = 0.2 * 2f64.sqrt().acosh();
-        assert!((layer.thickness / thickness - 1.0).abs() < 5e-3, "{layer:?}");
+        assert!((layer.thickness / thickness - 1.0).abs() < 1e-4, "{layer:?}");
         assert!((layer.length / (2.0 * 2f64.ln().sqrt()) - 1.0).abs() < 1e-3, "{layer:?}");
         assert!((layer.upstream_field / (thickness / 0.1).tanh() - 1.0).abs() < 2e-3, "{layer:?}");
     }
