@@ -25,8 +25,9 @@ BINARY := $(if $(findstring command line,$(origin IMHD_MPI)),,build)
 build: build-packages ## Build target/release/imhd-mpi
 	ci/cargo build --release --locked -p imhd-mpi
 
-demo: $(BINARY) mpirun-packages ## Run reconnection at 256x128, and draw its report
-	mpirun -n $(RANKS) "$$IMHD_MPI" reconnection --set grid.nx=256 --set grid.ny=128 \
+demo: $(BINARY) mpirun-packages ## Run reconnection on a growing grid, and draw its report
+	mpirun -n $(RANKS) "$$IMHD_MPI" reconnection --set grid.nx=768 --set grid.ny=128 --set grid.adapt=true \
+		--set scheme.space_order=6 --set scheme.integrator=explicit --set time.dt=auto --set time.end=24 \
 		--out runs/demo --overwrite
 	"$$IMHD_MPI" report runs/demo
 	@echo "The results are in runs/demo. Open runs/demo/report/report.html in a browser."

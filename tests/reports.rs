@@ -78,6 +78,21 @@ fn the_papers_case_grows_at_its_eigenvalue_at_any_cadence() {
 }
 
 #[test]
+fn the_demo_has_no_warning_and_shows_its_growth_rate_beside_its_eigenvalue() {
+    let (_, demo) = include_str!("../Makefile").split_once("\"$$IMHD_MPI\" reconnection").unwrap();
+    let (settings, _) = demo.split_once("--out").unwrap();
+    let sandbox = Sandbox::new();
+    let run = format!("reconnection {} --out demo", settings.replace('\\', ""));
+    let printed = sandbox.expect(0, 1, &run.split_whitespace().collect::<Vec<_>>().join(" "));
+    assert!(!printed.stderr.contains("warning"), "{printed:?}");
+    let printed = sandbox.expect(0, 1, "report demo --no-figures");
+    assert!(!printed.stderr.contains("note"), "{printed:?}");
+    printed.says("and its eigenvalue is 0.2041");
+    let growth = &diagnostics(&sandbox.folder("demo/report"))["growth"];
+    assert_near(number(&growth["rate"]), 0.2041, 0.02);
+}
+
+#[test]
 fn two_modes_that_beat_have_their_own_rate_and_their_harmonic_has_none() {
     let sandbox = Sandbox::with_case(
         r#"{

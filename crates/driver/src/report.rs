@@ -50,6 +50,7 @@ pub fn report(arguments: Report) -> Result<Exit> {
         ReportOptions { out, times, fit, average, zoom, against, plot, no_figures, solver };
     let report = imhd_report::report(&runs, &options)?;
     report.notes.iter().for_each(console::note);
+    report.growth_rates.iter().for_each(console::say);
     print(report.html.display())
 }
 

@@ -12,6 +12,7 @@ use crate::diagnostics::{Diagnostics, Scan, Times};
 use crate::error::{FORMAT_VERSION, ReportError, Result, write};
 use crate::figures::{choose_times, draw_all};
 use crate::input::{Run, X, open_all};
+use crate::numbers::within;
 use crate::page::{files_of, page};
 use crate::solver::Solver;
 
@@ -44,6 +45,8 @@ pub struct Report {
     pub html: PathBuf,
     /// What was left out or replaced, and why. The page shows these too.
     pub notes: Vec<String>,
+    /// A sentence for each run that has a growth rate.
+    pub growth_rates: Vec<String>,
 }
 
 /// Writes the figures, the CSV files, `diagnostics.json` and `report.html` of one or several runs.
@@ -91,7 +94,16 @@ pub fn report(runs: &[PathBuf], options: &ReportOptions) -> Result<Report> {
     let scan = Some(&scan).filter(|_| csv_files::is_scan(&measured));
     let diagnostics = json!({ "format_version": FORMAT_VERSION, "runs": measured, "scan": scan });
     write(out, "diagnostics.json", format!("{diagnostics:#}\n").as_bytes())?;
-    Ok(Report { html: write(out, PAGE, page.as_bytes())?, notes })
+    let growth_rates = measured.iter().filter_map(growth_rate).collect();
+    Ok(Report { html: write(out, PAGE, page.as_bytes())?, notes, growth_rates })
+}
+
+fn growth_rate(Diagnostics { run, growth, .. }: &Diagnostics) -> Option<String> {
+    let fit = growth.fit?;
+    let eigenvalue =
+        fit.eigenvalue.map(|it| format!(", and its eigenvalue is {}", within(it.rate, it.error)));
+    let rate = within(fit.rate, fit.uncertainty);
+    Some(format!("{} grows at the rate {rate}{}.", run.name, eigenvalue.unwrap_or_default()))
 }
 
 /// Removes the files of the folder's earlier report that the new one lacks, and no others.
