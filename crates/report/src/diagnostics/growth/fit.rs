@@ -235,6 +235,10 @@ mod tests {
         assert!((cut.rate - 0.25).abs() < 1e-7 && (cut.window.length() - 10.0).abs() < 1e-12);
         assert!(fit(growth, Some([60.0, 99.0].into())).is_none());
 
+        // It passes below the level of round-off in each period.
+        let weak = |t: f64| 1e-14 * growth(t) * (0.8 * t).cos();
+        assert!((fit(weak, Some([40.0, 60.0].into())).unwrap().rate - 0.25).abs() < 1e-4);
+
         let mean = fit(|t| (0.01 * t * t).exp(), Some([10.0, 30.0].into())).unwrap();
         assert!((mean.rate - 0.4).abs() < 1e-3 && !mean.is_exponential(), "{}", mean.rate);
     }

@@ -95,21 +95,18 @@ impl Signal {
         Self { amplitude: Amplitude { points: sizes, floor }, ..Self::new(measure, vectors, floor) }
     }
 
-    /// Vectors no longer than `floor` are round-off.
+    /// It begins with the first vector that is longer than `floor`, and so no round-off. Later ones
+    /// may be shorter, where an oscillation passes through zero.
     pub fn new(
         measure: Measure,
         vectors: impl Iterator<Item = (f64, Vec<Complex64>)>,
         floor: f64,
     ) -> Self {
-        let mut amplitude = Amplitude { points: Vec::new(), floor };
-        let mut points = Vec::new();
-        for (time, values) in vectors {
-            let size = length(&values);
-            let before = amplitude.points.last().map_or(0.0, |&(_, before)| before);
-            amplitude.points.push((time, size));
-            points.push(Point { time, values, is_own_growth: size.min(before) > floor });
-        }
-        Self { measure, amplitude, points }
+        let point = |(time, values)| Point { time, values, is_own_growth: true };
+        let mut points: Vec<Point> = vectors.map(point).collect();
+        let sizes: Vec<_> = points.iter().map(|it| (it.time, length(&it.values))).collect();
+        points.drain(..sizes.iter().take_while(|&&(_, size)| size <= floor).count());
+        Self { measure, amplitude: Amplitude { points: sizes, floor }, points }
     }
 }
 
