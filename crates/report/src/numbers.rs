@@ -135,9 +135,10 @@ pub fn time(value: f64) -> String {
     significant(value, 8)
 }
 
-/// A measured value with its uncertainty, if that is known.
+/// A measured value with its uncertainty, if that is known and shows in four digits.
 pub fn within(value: f64, uncertainty: f64) -> String {
-    match uncertainty.is_finite() {
+    let last_digit = 10f64.powf(value.abs().log10().floor() - 3.0);
+    match uncertainty.is_finite() && uncertainty > 0.5 * last_digit {
         true => format!("{} ± {}", significant(value, 4), significant(uncertainty, 1)),
         false => significant(value, 4),
     }
@@ -150,6 +151,7 @@ mod tests {
     #[test]
     fn numbers_read_well() {
         assert_eq!(time(0.1 + 0.2), "0.3");
+        assert_eq!([6e-3, 4e-10].map(|error| within(0.20406, error)), ["0.2041 ± 0.006", "0.2041"]);
         assert_eq!(time(4e-24_f64.next_up()), "4×10⁻²⁴");
     }
 
