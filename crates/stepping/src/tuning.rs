@@ -88,10 +88,14 @@ pub mod steps {
     /// Below this σ a shorter step saves too few iterations to pay.
     pub const MILD_STIFFNESS: f64 = 0.8;
 
-    /// Above this (k h)² the grid makes a far larger error than the step. Its noise may then
-    /// shorten the step only to a σ in proportion to the accuracy's angle: a mild one at the
-    /// default accuracy.
-    pub const UNRESOLVED: f64 = 0.5;
+    /// An explicit step that changes a field by less than this part of it changes nothing. In a
+    /// steady flow, the stored curls drift from the potentials by about 1e-17 of them a step.
+    pub const STILL: f64 = 1e-11;
+
+    /// Above this (k h)², at orders 2, 4 and 6, the grid gets a wave's frequency wrong by several
+    /// per cent. Such ripples may shorten the step only to a σ in proportion to the accuracy's
+    /// angle: a mild one at the default accuracy.
+    pub const UNRESOLVED: [f64; 3] = [0.5, 0.8, 1.4];
     pub const STIFFNESS_PER_ANGLE: f64 = 7.5;
 }
 

@@ -16,6 +16,8 @@ pub(crate) struct Variational {
     pub predictors: Vec<Predictor>,
     /// For each midpoint of the last step.
     pub iterations: f64,
+    /// The headroom of the last step that was judged.
+    granted: f64,
 }
 
 impl Variational {
@@ -25,6 +27,7 @@ impl Variational {
             solvers: Solvers::new(scheme, settings.method)?,
             predictors: settings.stages().into_iter().map(predictor).collect(),
             iterations: 0.0,
+            granted: 0.0,
         })
     }
 
@@ -67,7 +70,9 @@ impl Variational {
         if let Some(test) = error_test.as_ref().filter(|_| is_last)
             && let Some(frequency) = Frequency::of_steps(solution, predictor)
         {
-            outcome.headroom = Some(test.judge(solution, frequency)?);
+            let headroom = test.headroom(solution, frequency)?;
+            outcome.headroom = Some(headroom.for_accuracy);
+            self.granted = headroom.granted;
         }
         let Solution { scheme, state, measurements, .. } = solution;
         let increment = &predictor.increments[0];
@@ -90,6 +95,7 @@ impl Variational {
             worth_spending: self.solvers.worth_spending(solution, settings, outcome),
             stiffness: history.dt / 2.0 * solution.measurements.waves.fastest,
             is_settled: history.steps == increments.len(),
+            granted: self.granted,
         })
     }
 }

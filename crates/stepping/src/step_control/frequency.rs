@@ -5,6 +5,7 @@
 //! background that depends on one coordinate.
 
 use std::array::from_fn;
+use std::cell::LazyCell;
 
 use imhd_discretisation::{Increment, Scheme};
 use imhd_domain::{FIELD, FLOW, Field, Unknown};
@@ -12,16 +13,14 @@ use imhd_domain::{FIELD, FLOW, Field, Unknown};
 use crate::predictor::Predictor;
 use crate::sample::lattice;
 use crate::solution::Solution;
-use crate::tuning::steps::NOISE;
+use crate::tuning::steps::{NOISE, STILL, UNRESOLVED};
 
-#[derive(Clone, Copy, Debug)]
+/// ω dt, for the typical frequency or rate ω.
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Frequency {
-    /// ω dt, for the typical frequency or rate ω.
     pub angle: f64,
-    /// (k h)², for the typical wavenumber k of what has that frequency.
-    pub roughness: f64,
-    /// Whether the waves on the grid are fast enough to be its cause.
-    pub is_of_waves: bool,
+    /// Where it is that of ripples: waves that the grid does not resolve, on a smoother change.
+    pub of_ripples: f64,
 }
 
 /// φ and A of an increment at this rank's points of the lattice, row by row.
@@ -59,67 +58,78 @@ impl Sampled {
     }
 }
 
-/// The mean squares of a combination of increments, for one field and in its unit.
-#[derive(Clone, Copy)]
+/// The mean squares of one part of a field, in its unit.
+#[derive(Clone, Copy, Default)]
 struct Squares {
-    /// Less its mean over the box, less that along x, and less that along y.
-    parts: [f64; 3],
+    values: f64,
     slopes: f64,
 }
 
-/// Of φ and A, for each combination. Collective.
-fn squares<const N: usize>(
+impl Squares {
+    /// (k h)², for the typical wavenumber k.
+    fn roughness(self) -> f64 {
+        self.slopes / self.values.max(f64::MIN_POSITIVE)
+    }
+}
+
+/// Of φ and A: less the mean over the box, less that along x, and less that along y.
+type Parts = [[Squares; 3]; 2];
+
+/// For each combination of the samples. Collective.
+fn squares<const N: usize, const M: usize>(
     scheme: &Scheme,
     samples: &[Sampled; N],
     units: [f64; 2],
-    combinations: [[f64; N]; 3],
-) -> [[Squares; 2]; 3] {
+    combinations: [[f64; N]; M],
+) -> [Parts; M] {
     let grid = &scheme.domain.grid;
     let comm = &scheme.domain.comm;
     let [rows, columns] = [grid.nx, grid.ny].map(|points| lattice(points).len());
-    let mixes: [Vec<Point>; 6] = from_fn(|k| {
-        let weights = combinations[k / 2];
-        let field = Unknown::BOTH[k % 2];
+    let mix = |weights: [f64; N], field: Unknown| {
         let mut mix = vec![Point::default(); samples[0].0[field].len()];
         for (sample, weight) in samples.iter().zip(weights.map(|weight| weight / units[field])) {
             let terms = mix.as_flattened_mut().iter_mut().zip(sample.0[field].as_flattened());
             terms.for_each(|(sum, value)| *sum += weight * value);
         }
         mix
-    });
+    };
+    let mixes = combinations.map(|weights| Unknown::BOTH.map(|field| mix(weights, field)));
+    let mixes = mixes.as_flattened();
     // The means come first, in a sum of their own: a difference of squares would lose half the
     // digits.
-    let mut means_along_x = vec![0.0; mixes.len() * columns];
-    for (means, mix) in means_along_x.chunks_exact_mut(columns).zip(&mixes) {
+    let mut means_along_x = vec![Point::default(); mixes.len() * columns];
+    for (means, mix) in means_along_x.chunks_exact_mut(columns).zip(mixes) {
         for row in mix.chunks_exact(columns) {
-            means.iter_mut().zip(row).for_each(|(sum, [value, ..])| *sum += value);
+            let terms = means.as_flattened_mut().iter_mut().zip(row.as_flattened());
+            terms.for_each(|(sum, value)| *sum += value);
         }
     }
-    comm.sum(&mut means_along_x);
-    means_along_x.iter_mut().for_each(|sum| *sum /= rows as f64);
+    comm.sum(means_along_x.as_flattened_mut());
+    means_along_x.as_flattened_mut().iter_mut().for_each(|sum| *sum /= rows as f64);
 
-    let mut sums = [[0.0; 4]; 6];
-    for ((sums, mix), means) in sums.iter_mut().zip(&mixes).zip(means_along_x.chunks_exact(columns))
+    let mean = |points: &[Point]| -> Point {
+        from_fn(|k| points.iter().map(|point| point[k]).sum::<f64>() / columns as f64)
+    };
+    let mut sums = vec![[[0.0; 2]; 3]; mixes.len()];
+    for ((sums, mix), means) in sums.iter_mut().zip(mixes).zip(means_along_x.chunks_exact(columns))
     {
-        let level = means.iter().sum::<f64>() / columns as f64;
+        let level = mean(means);
         for row in mix.chunks_exact(columns) {
-            let along_y = row.iter().map(|[value, ..]| value).sum::<f64>() / columns as f64;
-            for (&[value, east, north], &along_x) in row.iter().zip(means) {
-                for (sum, mean) in sums.iter_mut().zip([level, along_x, along_y]) {
-                    *sum += (value - mean).powi(2);
+            let along_y = mean(row);
+            for (point, &along_x) in row.iter().zip(means) {
+                for ([values, slopes], mean) in sums.iter_mut().zip([level, along_x, along_y]) {
+                    let [value, east, north] = from_fn(|k| point[k] - mean[k]);
+                    *values += value * value;
+                    *slopes += east * east + north * north;
                 }
-                sums[3] += east * east + north * north;
             }
         }
     }
-    comm.sum(sums.as_flattened_mut());
-    from_fn(|combination| {
-        from_fn(|field| {
-            let [parts @ .., slopes] =
-                sums[2 * combination + field].map(|sum| sum / (rows * columns) as f64);
-            Squares { parts, slopes }
-        })
-    })
+    comm.sum(sums.as_flattened_mut().as_flattened_mut());
+    let count = (rows * columns) as f64;
+    let means =
+        |[values, slopes]: [f64; 2]| Squares { values: values / count, slopes: slopes / count };
+    from_fn(|combination| from_fn(|field| sums[2 * combination + field].map(means)))
 }
 
 /// Compares differences of increments with an increment.
@@ -129,6 +139,8 @@ struct ErrorEstimator {
     coupling: f64,
     /// ω dt of the fastest wave.
     fastest: f64,
+    /// The (k h)² from which the grid does not resolve a wave.
+    unresolved: f64,
 }
 
 impl ErrorEstimator {
@@ -138,28 +150,32 @@ impl ErrorEstimator {
         let noise = magnification * NOISE * f64::EPSILON * (1.0 + fastest / 2.0);
         let lowest = solution.scheme.domain.grid.lowest_wavenumber();
         let units = solution.sizes(dt).rounded.map(|size| noise * size / lowest);
-        Self { units, coupling: solution.coupling(), fastest }
+        let unresolved = UNRESOLVED[solution.scheme.model.order.staggered().len() - 1];
+        Self { units, coupling: solution.coupling(), fastest, unresolved }
     }
 
-    /// The highest frequency among the fields and their parts. `estimate` gives (ω dt)² from the
-    /// first and second difference, relative to the change, and from the noise in them.
+    /// The highest frequencies among the fields and their parts, unless one `is_still`. `estimate`
+    /// gives (ω dt)² from the first and second difference, relative to the change, and from the
+    /// noise in them.
     fn highest(
         &self,
-        [first, second, change]: [[Squares; 2]; 3],
+        [first, second, change]: [Parts; 3],
         estimate: fn(f64, f64, f64) -> f64,
+        is_still: impl Fn(Unknown, usize) -> bool,
     ) -> Frequency {
-        let mut highest = Frequency { angle: 0.0, roughness: 0.0, is_of_waves: false };
+        let mut highest = Frequency::default();
         for (field, part) in (0..3).flat_map(|part| [(FLOW, part), (FIELD, part)]) {
             // In a standing wave, each field rests while the other changes most.
             let exchange = (self.coupling * self.units[field.other()] / self.units[field]).powi(2);
-            let [own, other] = [field, field.other()].map(|field| change[field].parts[part]);
-            let scale = (1.0 + own + exchange * other).sqrt();
-            let size = |squares: [Squares; 2]| squares[field].parts[part].sqrt() / scale;
+            let [own, other] = [field, field.other()].map(|field| change[field][part]);
+            let scale = (1.0 + own.values + exchange * other.values).sqrt();
+            let size = |parts: Parts| parts[field][part].values.sqrt() / scale;
             let angle = estimate(size(first), size(second), 1.0 / scale).sqrt();
-            if angle > highest.angle {
-                let Squares { parts: [whole, ..], slopes } = second[field];
-                let roughness = slopes / whole.max(f64::MIN_POSITIVE);
-                highest = Frequency { angle, roughness, is_of_waves: angle < self.fastest };
+            let rougher_by = second[field][part].roughness() - own.roughness();
+            let are_ripples = rougher_by > self.unresolved && angle < self.fastest;
+            let highest = if are_ripples { &mut highest.of_ripples } else { &mut highest.angle };
+            if angle > *highest && !is_still(field, part) {
+                *highest = angle;
             }
         }
         highest
@@ -178,10 +194,8 @@ impl Frequency {
         let estimate = |first: f64, second: f64, noise: f64| {
             (first - noise).max(0.0).powi(2).min(second + noise).max(second - noise)
         };
-        Some(
-            estimator
-                .highest(squares(scheme, &samples, estimator.units, differences(sizes)), estimate),
-        )
+        let squares = squares(scheme, &samples, estimator.units, differences(sizes));
+        Some(estimator.highest(squares, estimate, |_, _| false))
     }
 
     /// From the increments that lead to a Runge–Kutta step's last three stages, and from half the
@@ -190,12 +204,25 @@ impl Frequency {
         let estimator = ErrorEstimator::new(solution, dt, 1.0);
         // The change differs from the third stage's by a twelfth of the second difference. Unlike
         // the stages before it, it shows a force that jumps at the very end of the step.
-        let combinations = [[-2.0, 2.0, 0.0, 0.0], [0.0, 0.0, 6.0, -12.0], [0.0, 1.0, 0.0, 0.0]];
+        let combinations = [[-2.0, 2.0, 0.0, 0.0], [0.0, 0.0, 6.0, -12.0], [0.0, 0.0, 0.0, 1.0]];
         let estimate = |first: f64, second: f64, noise: f64| {
             (first - noise).max(0.0).powi(2).max(second - 3.0 * noise)
         };
-        estimator
-            .highest(squares(&solution.scheme, samples, estimator.units, combinations), estimate)
+        let Solution { scheme, state, .. } = solution;
+        let all @ [.., change] = squares(scheme, samples, estimator.units, combinations);
+        // The first stage takes the stored curls, and the others may take those of the potentials.
+        // The two drift apart by round-off, so the stages differ even if nothing changes.
+        let of_state = LazyCell::new(|| {
+            let sample = Sampled::of_fields(scheme, [&state.phi, &state.abar]);
+            squares(scheme, &[sample], estimator.units, [[1.0]])[0]
+        });
+        let is_still = |field: Unknown, part: usize| {
+            let beyond_noise = change[field][part].values.sqrt() - 1.0;
+            // No part is larger than the whole, which spares most steps the sample.
+            beyond_noise < STILL / (NOISE * f64::EPSILON)
+                && beyond_noise < STILL * of_state[field][part].values.sqrt()
+        };
+        estimator.highest(all, estimate, is_still)
     }
 }
 

@@ -5,7 +5,7 @@ mod frequency;
 pub(crate) use self::frequency::{Frequency, Sampled};
 use crate::solution::Solution;
 use crate::tuning::steps::*;
-use crate::{Failure, Method, Settings};
+use crate::{Failure, Method, Outcome, Settings};
 
 /// What `time.dt = "auto"` aims at.
 #[derive(Clone, Copy, Debug)]
@@ -45,9 +45,14 @@ impl StepControl {
         dt.min(self.dt_max).max(self.dt_min)
     }
 
-    /// A step that is accurate for all that the grid can hold: the fastest wave, the fastest decay,
-    /// and the waves that the forces will make. A run starts with it, and it is never repeated.
+    /// A run starts with this step, and it is never repeated.
     pub(crate) fn safe_dt(&self, settings: &Settings, solution: &Solution) -> f64 {
+        self.bound(self.shortest_needed(settings, solution))
+    }
+
+    /// A step that is accurate for all that the grid can hold: the fastest wave, the fastest decay,
+    /// and the waves that the forces will make.
+    fn shortest_needed(&self, settings: &Settings, solution: &Solution) -> f64 {
         // The step itself reports a force that is not finite.
         let force: f64 = solution.forcing.largest.iter().filter(|it| it.is_finite()).sum();
         let forced = solution.scheme.domain.grid.highest_wavenumber() * force.sqrt();
@@ -56,7 +61,7 @@ impl StepControl {
         let longest =
             if solution.forcing.is_steady() { f64::MAX } else { SAFE_UNDER_FORCES * self.dt_max };
         let angle = ErrorLaw::of(settings).angle(self.accuracy).min(1.0);
-        self.bound((angle / fastest.max(f64::MIN_POSITIVE)).min(longest))
+        (angle / fastest.max(f64::MIN_POSITIVE)).min(longest)
     }
 }
 
@@ -69,27 +74,59 @@ pub(crate) struct ErrorTest<'a> {
     pub may_repeat: bool,
 }
 
+/// The factors by which a step may change.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Headroom {
+    /// To meet the accuracy.
+    pub for_accuracy: f64,
+    /// The same, but for what the grid's ripples may not ask.
+    pub granted: f64,
+}
+
 impl ErrorTest<'_> {
-    /// The factor by which the accuracy lets the step change. Fails if it must be repeated.
+    /// The factor by which the step may change. Fails if it must be repeated.
     pub fn judge(&self, solution: &Solution, frequency: Frequency) -> Result<f64, Failure> {
-        let fastest = solution.measurements.waves.fastest + solution.scheme.fastest_decay();
-        let stiffness = self.settings.stages()[0] * self.dt / 2.0 * fastest;
-        self.verdict(frequency, stiffness, self.control.safe_dt(self.settings, solution))
+        self.headroom(solution, frequency).map(|headroom| headroom.granted)
     }
 
-    fn verdict(&self, frequency: Frequency, stiffness: f64, safe_dt: f64) -> Result<f64, Failure> {
+    pub fn headroom(&self, solution: &Solution, frequency: Frequency) -> Result<Headroom, Failure> {
+        let fastest = solution.measurements.waves.fastest + solution.scheme.fastest_decay();
+        let stiffness = self.settings.stages()[0] * self.dt / 2.0 * fastest;
+        self.verdict(frequency, stiffness, self.control.shortest_needed(self.settings, solution))
+    }
+
+    fn verdict(
+        &self,
+        frequency: Frequency,
+        stiffness: f64,
+        safe_dt: f64,
+    ) -> Result<Headroom, Failure> {
         let law = ErrorLaw::of(self.settings);
         let accuracy = self.control.accuracy;
-        let is_noise = frequency.roughness > UNRESOLVED && frequency.is_of_waves;
-        let for_noise = STIFFNESS_PER_ANGLE * law.angle(accuracy) / stiffness;
-        let for_error = law.angle(law.aim * accuracy) / frequency.angle;
-        let headroom = if is_noise { for_error.max(for_noise) } else { for_error };
-        let excess = law.aim / headroom.powf(law.order);
-        // No step resolves a force that jumps, so there must be one that is short enough.
-        if self.may_repeat && excess > FAR_TOO_LARGE && SAFETY * self.dt > safe_dt {
-            return Err(Failure::TooLong { excess, headroom });
+        let [for_smooth, for_ripples] = [frequency.angle, frequency.of_ripples]
+            .map(|angle| law.angle(law.aim * accuracy) / angle);
+        let mild = STIFFNESS_PER_ANGLE * law.angle(accuracy) / stiffness;
+        let granted = for_smooth.min(for_ripples.max(mild));
+        let excess = law.aim / granted.powf(law.order);
+        // No step resolves noise or a force that jumps, so there must be one that is short enough.
+        let least = safe_dt / (SAFETY * self.dt);
+        if self.may_repeat
+            && excess > FAR_TOO_LARGE
+            && SAFETY * self.dt > self.control.bound(safe_dt)
+        {
+            return Err(Failure::TooLong { excess, headroom: granted });
         }
-        Ok(headroom)
+        Ok(Headroom {
+            for_accuracy: for_smooth.min(for_ripples).max(least),
+            granted: granted.max(least),
+        })
+    }
+}
+
+impl Outcome {
+    /// How many times longer the step was than its accuracy asks, if it was judged.
+    pub fn overlength(&self) -> Option<f64> {
+        self.headroom.map(f64::recip)
     }
 }
 
@@ -107,13 +144,16 @@ pub(crate) struct Cost {
     pub stiffness: f64,
     /// Whether the predictor had all its history: until then, iterations overstate the cost.
     pub is_settled: bool,
+    /// The headroom that the step was granted, if that is more than its accuracy leaves.
+    pub granted: f64,
 }
 
 impl Cost {
     /// The factor by which to change the step, if a change pays. It never exceeds the `headroom`
-    /// that the accuracy leaves.
+    /// that the accuracy leaves, or that was granted.
     pub fn factor(&self, headroom: f64) -> Option<f64> {
-        let Self { iterations, worth_spending, stiffness, is_settled } = *self;
+        let Self { iterations, worth_spending, stiffness, is_settled, granted } = *self;
+        let headroom = headroom.max(granted);
         let for_cost = (worth_spending / iterations).sqrt().max(MILD_STIFFNESS / stiffness);
         let is_known = is_settled || iterations > GAIN_OF_PREDICTOR * worth_spending;
         let factor = headroom.min(if is_known { for_cost } else { for_cost.max(1.0) });
@@ -127,9 +167,14 @@ mod tests {
 
     const MIDPOINT: Settings = Settings { method: Method::Auto, tolerance: 1e-13, time_order: 2 };
     const EXPLICIT: Settings = Settings { method: Method::Explicit, ..MIDPOINT };
-    const SMOOTH: Frequency = Frequency { angle: 0.0, roughness: 0.01, is_of_waves: true };
-    const CHEAP: Cost =
-        Cost { iterations: 1.0, worth_spending: 5.0, stiffness: 2.0, is_settled: true };
+    const SMOOTH: Frequency = Frequency { angle: 0.0, of_ripples: 0.0 };
+    const CHEAP: Cost = Cost {
+        iterations: 1.0,
+        worth_spending: 5.0,
+        stiffness: 2.0,
+        is_settled: true,
+        granted: 0.0,
+    };
 
     fn test(settings: &Settings) -> ErrorTest<'_> {
         let control = StepControl { accuracy: 1e-3, dt_min: 0.0, dt_max: f64::MAX };
@@ -139,7 +184,10 @@ mod tests {
     #[test]
     fn the_step_that_is_aimed_at_has_the_phase_error_asked_for() {
         let aimed = |settings| {
-            0.01 * test(settings).verdict(Frequency { angle: 0.01, ..SMOOTH }, 1.0, 0.0).unwrap()
+            0.01 * test(settings)
+                .verdict(Frequency { angle: 0.01, ..SMOOTH }, 1.0, 0.0)
+                .unwrap()
+                .granted
         };
         let angle = aimed(&MIDPOINT);
         let error = 1.0 - 2.0 * (angle / 2.0).atan() / angle;
@@ -157,23 +205,22 @@ mod tests {
         let verdict = |test: ErrorTest, angle, safe_dt| {
             test.verdict(Frequency { angle, ..SMOOTH }, 1.0, safe_dt)
         };
-        assert!(verdict(test(&MIDPOINT), 0.15, 0.01).unwrap() < 1.0);
+        assert!(verdict(test(&MIDPOINT), 0.15, 0.01).unwrap().granted < 1.0);
         let Err(Failure::TooLong { excess, .. }) = verdict(test(&MIDPOINT), 1.2, 0.01) else {
             panic!("not repeated");
         };
         assert!((excess - 120.0).abs() < 1e-9);
-        assert!(verdict(test(&MIDPOINT), 1e9, 1.0).is_ok());
+        assert_eq!(with_margin(verdict(test(&MIDPOINT), 1e9, 1.0).unwrap().granted), 1.0);
         assert!(verdict(ErrorTest { may_repeat: false, ..test(&MIDPOINT) }, 1e9, 0.01).is_ok());
     }
 
     #[test]
-    fn the_noise_of_the_grid_shortens_a_step_only_to_a_mild_stiffness() {
-        let noise = Frequency { angle: 1.0, roughness: 2.0, is_of_waves: true };
-        let headroom = test(&MIDPOINT).verdict(noise, 1.0, 0.0).unwrap();
-        assert!((headroom - MILD_STIFFNESS).abs() < 0.03, "{headroom}");
-        assert!(
-            test(&MIDPOINT).verdict(Frequency { is_of_waves: false, ..noise }, 1.0, 0.0).is_err()
-        );
+    fn ripples_shorten_a_step_only_to_a_mild_stiffness_and_hide_nothing_else() {
+        let ripples = Frequency { angle: 0.0, of_ripples: 1.0 };
+        let headroom = test(&MIDPOINT).verdict(ripples, 1.0, 0.0).unwrap();
+        assert!((headroom.granted - MILD_STIFFNESS).abs() < 0.03, "{headroom:?}");
+        assert!(headroom.for_accuracy < 0.1, "{headroom:?}");
+        assert!(test(&MIDPOINT).verdict(Frequency { angle: 0.9, ..ripples }, 1.0, 0.0).is_err());
     }
 
     #[test]
