@@ -139,6 +139,35 @@ fn it_is_not_fooled_by_what_a_coarse_grid_cannot_see() {
     assert!(growing.column("ny")[30] < 64.0 && growing.column("ny")[31] >= 96.0);
 }
 
+/// Neither the state nor its change shows the seed, and the islands merge from it alone.
+#[test]
+fn a_weak_seed_on_an_equilibrium_of_both_coordinates_gets_the_finest_grid() {
+    let sandbox = Sandbox::with_case(VORTEX);
+    let islands = "grid.nx=128 grid.ny=128 physics.viscosity=0.003 physics.resistivity=0.003 \
+        initial.A=sin(x)*sin(y) initial.phi=1e-8*(cos(x)-cos(y)) output.snapshot_every=55";
+    let merged = run(&sandbox, 1, "run", &format!("{islands} time.end=55"));
+    let energy = *merged.column("kinetic_energy").last().unwrap();
+    assert_below((energy / 5.914e-4 - 1.0).abs(), 1e-3, "the kinetic energy");
+
+    for (ranks, settings, is_hidden) in [
+        (2, "initial.phi=0 initial.A=sin(x)*sin(y)+1e-6*cos(x)", true),
+        (1, "initial.A=0 initial.phi=cos(2*x+y)+1e-9*cos(x) initial.mean_V=[1,0]", true),
+        (
+            1,
+            "initial.A=0 initial.phi=1e-9*cos(x) forcing.phi=sin(2*x)*sin(2*y) time.dt=0.005",
+            true,
+        ),
+        (2, "initial.phi=0.3*(cos(x)-cos(y))", false),
+    ] {
+        let run = run(&sandbox, ranks, "run", &format!("{islands} time.end=0.2 {settings}"));
+        assert_eq!(
+            [cells(&run, "nx")[1], cells(&run, "ny")[1]] == [128.0; 2],
+            is_hidden,
+            "{settings}"
+        );
+    }
+}
+
 /// The second sheet diffuses, so its own change is far larger than the mode's.
 #[test]
 fn a_tiny_tearing_seed_keeps_its_layer_and_its_flux() {

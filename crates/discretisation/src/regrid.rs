@@ -1,8 +1,10 @@
 //! Carrying a state over to a grid with other numbers of cells.
 
-use imhd_domain::Field;
+use std::borrow::Cow;
 
-use crate::{Projection, Scheme, Solenoidal, State};
+use imhd_domain::{Field, Grid};
+
+use crate::{Measurements, Projection, Scheme, Solenoidal, State};
 
 pub struct Regridded {
     pub state: State,
@@ -10,25 +12,65 @@ pub struct Regridded {
     pub disturbance: f64,
 }
 
+/// All that another grid needs of a state.
+pub struct Portable<'a> {
+    old: &'a State,
+    before: Measurements,
+    /// That of the potentials.
+    grid: Grid,
+    pub phi: Cow<'a, Field>,
+    pub a: Field,
+    /// The potentials of the held vorticity and current.
+    pub held: [Option<Field>; 2],
+}
+
+impl Portable<'_> {
+    /// Moves the potentials to a grid that still holds all their waves, from which any other is
+    /// cheaper to reach. Collective.
+    pub fn thin_to(&mut self, scheme: &Scheme) {
+        let thinned = |potential: &Field| scheme.interpolate_potential(&self.grid, potential);
+        self.phi = Cow::Owned(thinned(&self.phi));
+        self.a = thinned(&self.a);
+        self.held = self.held.each_ref().map(|held| held.as_ref().map(thinned));
+        self.grid = scheme.domain.grid.clone();
+    }
+}
+
 impl Scheme {
-    /// Interpolates the potentials, and projects them so that the invariants go on without a jump.
+    /// Collective.
+    pub fn portable<'a>(&self, state: &'a State) -> Portable<'a> {
+        Portable {
+            old: state,
+            before: self.measure(state),
+            grid: self.domain.grid.clone(),
+            phi: Cow::Borrowed(&state.phi),
+            a: self.stored_vector_potential(state),
+            held: [&state.held_vorticity, &state.held_current]
+                .map(|held| held.clone().map(|curl| self.solve_poisson(curl))),
+        }
+    }
+
     /// Collective.
     pub fn regrid(&self, from: &Scheme, old: &State) -> Regridded {
+        self.receive(&from.portable(old))
+    }
+
+    /// Interpolates the potentials, and projects them so that the invariants go on without a jump.
+    /// Collective.
+    pub fn receive(&self, portable: &Portable) -> Regridded {
+        let &Portable { old, ref before, .. } = portable;
         let carry_over = |potential: &Field, mean| {
-            let potential = self.interpolate_potential(&from.domain.grid, potential);
+            let potential = self.interpolate_potential(&portable.grid, potential);
             Solenoidal::from_potential(self, potential, mean)
         };
         // What is held must be this grid's own curl of the equilibrium.
-        let carry_held =
-            |held: &Field| carry_over(&from.solve_poisson(held.clone()), [0.0; 2]).curl;
-        let held_current = old.held_current.as_ref().map(carry_held);
-        let held_vorticity = old.held_vorticity.as_ref().map(carry_held);
-        let v = carry_over(&old.phi, old.mean_v);
-        let b = carry_over(&from.stored_vector_potential(old), old.mean_b);
+        let [held_vorticity, held_current] =
+            portable.held.each_ref().map(|it| it.as_ref().map(|it| carry_over(it, [0.0; 2]).curl));
+        let v = carry_over(&portable.phi, old.mean_v);
+        let b = carry_over(&portable.a, old.mean_b);
         let State { phi, omega, abar, current, .. } = self.state(v, b, None);
         let mut state = State { phi, omega, abar, current, held_current, held_vorticity, ..*old };
 
-        let before = from.measure(old);
         let projection = Projection::new(self);
         let measured = projection.measure(&mut state).with_free_helicity();
         let after =

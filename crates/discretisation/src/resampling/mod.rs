@@ -65,7 +65,11 @@ impl Resampling {
         if !self.changes(length) {
             return lines;
         }
-        let new = |line: &[f64]| match self {
+        lines.chunks_exact(length).flat_map(|line| self.of_line(line)).collect()
+    }
+
+    fn of_line(&self, line: &[f64]) -> Vec<f64> {
+        match self {
             Self::Pick(indices) => indices.iter().map(|&index| line[index]).collect(),
             Self::Fourier(fourier) => fourier.apply(line),
             Self::Sine(fourier) => {
@@ -75,8 +79,7 @@ impl Resampling {
                 values
             }
             Self::Polynomial(polynomial) => polynomial.apply(line),
-        };
-        lines.chunks_exact(length).flat_map(new).collect()
+        }
     }
 }
 
@@ -97,9 +100,11 @@ impl Scheme {
             true => Resampling::Sine(Fourier::new(2 * old, 2 * new, 0.0, usize::MAX)),
             false => Resampling::Fourier(Fourier::new(old, new, 0.0, usize::MAX)),
         };
-        let along = [along(from.nx, grid.nx, grid.walls), along(from.ny, grid.ny, false)];
-        let rows = potential.own_rows().map(|i| potential.row(i)).collect::<Vec<_>>().concat();
-        let mut field = self.resample_with(&along, [from.nx, from.ny], false, rows).field;
+        // Row by row, which spares a copy of a field that may be far larger than the result.
+        let along_y = along(from.ny, grid.ny, false);
+        let rows = potential.own_rows().flat_map(|i| along_y.of_line(potential.row(i))).collect();
+        let along = [along(from.nx, grid.nx, grid.walls), along(grid.ny, grid.ny, false)];
+        let mut field = self.resample_with(&along, [from.nx, grid.ny], false, rows).field;
         self.domain.exchange(&mut [&mut field]);
         field
     }

@@ -3,19 +3,21 @@
 //! A thin layer can grow from a seed that is far too weak to show in the state. It shows in the
 //! change, or, if the background changes too, in the part of that which varies along one axis.
 
+use std::array::from_fn;
+
 use imhd_domain::{Axis, Field, Phase, X, Y, buffer, kernel};
 
 use super::measure_weights;
 use super::variation::{Ranges, Variation};
 use crate::ring::{Cursor, Ring};
-use crate::stencil::{Rows, Stencil, with_stencil};
-use crate::{Diagnostics, Scheme, State};
+use crate::stencil::{Rows, Stencil, add_curl, with_stencil};
+use crate::{Diagnostics, Increment, Scheme, State};
 
-/// A change of a potential by less than this part of it is round-off. A step leaves about one
-/// last digit.
-const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
+/// An increment of less than this part of its potential is round-off. A step leaves about one last
+/// digit in twice the increment.
+const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
 
-/// What a step has done to a potential and its curl.
+/// An increment of a potential, and of its curl.
 struct Changed {
     potential: Variation,
     curl: Variation,
@@ -23,41 +25,78 @@ struct Changed {
     differences: [Variation; 2],
 }
 
-/// `grid_scale` for the change from one state to another, along x and y.
+/// `grid_scale` for the change that a step has made, along x and y.
 pub struct GridScaleOfChange {
     /// Relative to the change itself.
     pub beside_change: [f64; 2],
     /// Relative to the state. It is about the error that the grid has made in the step.
     pub beside_state: [f64; 2],
+    /// The whole, and the parts that vary along x and along y.
+    pub parts: [[Part; 3]; 2],
+}
+
+/// A part of an increment, as one axis resolves it. Each number is the larger of the flow's and the
+/// field's, since a wave goes from one to the other.
+#[derive(Clone, Copy, Default)]
+pub struct Part {
+    /// The size of its potential.
+    pub size: f64,
+    /// That of its curl's differences, beyond what round-off could have made.
+    pub roughness: f64,
+    /// The same, relative to its curl.
+    pub grid_scale: f64,
+    with_round_off: f64,
 }
 
 impl Scheme {
-    /// `diagnostics` are those of the state `after` the change. Collective.
+    /// `increment` is half the change that has led to the state. Collective.
     pub fn grid_scale_of_change(
         &self,
-        before: &State,
-        after: &State,
+        increment: &Increment,
+        state: &State,
         diagnostics: &Diagnostics,
     ) -> GridScaleOfChange {
         let _timer = self.domain.timers.start(Phase::Diagnostics);
-        let flow = self.changed([&before.phi, &after.phi], [&before.omega, &after.omega]);
-        let field = self.changed([&before.abar, &after.abar], [&before.current, &after.current]);
+        let flow = self.changed(&increment.phi);
+        let field = self.changed(&increment.a);
         let [phi, abar] =
-            [&after.phi, &after.abar].map(|potential| self.variation(potential).whole);
-        // As in `curl_scales`, a weak field counts by itself and a weak flow does not.
-        let of_flow = flow.grid_scale(ROUND_OFF * (phi + abar), field.curl);
-        let of_field = field.grid_scale(ROUND_OFF * abar, field.curl);
-        let [omega, current] = self.curl_scales(after, diagnostics);
+            [&state.phi, &state.abar].map(|potential| self.variation(potential).whole);
+        let gain = self.largest_wavenumber_squared();
+        let part = |axis: Axis, k: usize| {
+            let mut part = Part::default();
+            for (changed, noise) in [(&flow, ROUND_OFF * (phi + abar)), (&field, ROUND_OFF * abar)]
+            {
+                let [x, y] = changed.potential.along;
+                let size = [x.max(y), x, y][k];
+                if size > noise {
+                    let of = |it: Variation| [it.whole, it.along[X], it.along[Y]][k];
+                    // As in `curl_scales`, a weak field counts by itself and a weak flow does not.
+                    let curl = of(changed.curl).max(of(field.curl)).max(f64::MIN_POSITIVE);
+                    let difference = of(changed.differences[axis]);
+                    let roughness = difference - gain * noise;
+                    part.size = part.size.max(size);
+                    part.roughness = part.roughness.max(roughness);
+                    part.grid_scale = part.grid_scale.max(roughness / curl);
+                    part.with_round_off = part.with_round_off.max(difference / curl);
+                }
+            }
+            part
+        };
+        let parts = Axis::BOTH.map(|axis| from_fn(|k| part(axis, k)));
+        let [omega, current] = self.curl_scales(state, diagnostics);
         let beside_state = |axis: Axis| {
-            (flow.differences[axis].whole / omega).max(field.differences[axis].whole / current)
+            2.0 * (flow.differences[axis].whole / omega)
+                .max(field.differences[axis].whole / current)
         };
         GridScaleOfChange {
-            beside_change: Axis::BOTH.map(|axis| of_flow[axis].max(of_field[axis])),
+            beside_change: parts
+                .map(|all| all.iter().map(|it| it.with_round_off).fold(0.0, f64::max)),
             beside_state: Axis::BOTH.map(beside_state),
+            parts,
         }
     }
 
-    fn changed(&self, potentials: [&Field; 2], curls: [&Field; 2]) -> Changed {
+    fn changed(&self, increment: &Field) -> Changed {
         let domain = &self.domain;
         let ny = domain.grid.ny;
         let [mut potential, mut curl, mut along_x, mut along_y] =
@@ -65,12 +104,13 @@ impl Scheme {
         let mut ring = Ring::new(self.difference_reach(), ny);
         let mut row = buffer(ny);
         let mut other_row = buffer(ny);
-        let rows = potentials[0].own_rows();
+        let rows = increment.own_rows();
         for i in rows.clone().rev() {
-            subtract(potentials.map(|it| it.row(i)), &mut row);
-            potential.add(&row);
+            potential.add(increment.row(i));
             for i in (Cursor { i, rows: rows.end }).entering(self.difference_reach()) {
-                ring.write_row(i, |row| subtract(curls.map(|it| it.row(i)), row));
+                ring.write_row(i, |row| {
+                    with_stencil!(self, |s| add_curl(s, (0.0, increment), (1.0, increment), i, row))
+                });
             }
             curl.add(ring.line(i, 0, ny));
             with_stencil!(self, |s| differences(s, &ring, i, &mut row, &mut other_row));
@@ -82,29 +122,6 @@ impl Scheme {
             curl: curl.finish(domain),
             differences: [along_x.finish(domain), along_y.finish(domain)],
         }
-    }
-}
-
-impl Changed {
-    /// Along x and y: the largest measure of the whole and of the parts that vary along each axis,
-    /// as far as they stand above the `noise` in the potential. A part of the curl is weighed
-    /// against itself, or against that of `at_least`.
-    fn grid_scale(&self, noise: f64, at_least: Variation) -> [f64; 2] {
-        let parts = |it: Variation| [it.whole, it.along[X], it.along[Y]];
-        let is_real = self.potential.along.map(|size| size > noise);
-        let is_real = [is_real[X] || is_real[Y], is_real[X], is_real[Y]];
-        self.differences.map(|difference| {
-            let measure =
-                |k: usize| parts(difference)[k] / parts(self.curl)[k].max(parts(at_least)[k]);
-            (0..3).filter(|&k| is_real[k]).map(measure).fold(0.0, f64::max)
-        })
-    }
-}
-
-#[kernel]
-fn subtract([before, after]: [&[f64]; 2], change: &mut [f64]) {
-    for ((change, after), before) in change.iter_mut().zip(after).zip(before) {
-        *change = after - before;
     }
 }
 

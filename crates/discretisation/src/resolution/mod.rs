@@ -4,6 +4,7 @@
 //! follows. It is scaled so that a wave that advances by θ per cell has sin(θ/2) to that order: 1
 //! for a zigzag. It counts cells, not lengths, so it holds on any grid.
 
+mod balance;
 mod change;
 mod variation;
 
@@ -18,14 +19,36 @@ use crate::{Diagnostics, Scheme, State};
 /// tolerance of 1e-13 has left over many steps.
 const NOISE: f64 = 1e-9;
 
+/// A jump at a wall is largest in the measure within this many cells of it.
+const BESIDE_WALL: usize = 3;
+
 impl Scheme {
     /// Along x and y, the larger of ω's and J's measure, each relative to its `curl_scales`.
     pub fn grid_scale(&self, state: &State, diagnostics: &Diagnostics) -> [f64; 2] {
+        self.grid_scale_in_rows(state, diagnostics, &|_| true)
+    }
+
+    /// The same along x, beside the walls alone.
+    pub fn grid_scale_at_walls(&self, state: &State, diagnostics: &Diagnostics) -> f64 {
+        let grid = &self.domain.grid;
+        let is_beside_wall = |own_row: isize| {
+            let i = self.domain.rows().start + own_row as usize;
+            grid.walls && i.min(grid.nx - i) <= BESIDE_WALL
+        };
+        self.grid_scale_in_rows(state, diagnostics, &is_beside_wall)[X]
+    }
+
+    fn grid_scale_in_rows(
+        &self,
+        state: &State,
+        diagnostics: &Diagnostics,
+        counts: &dyn Fn(isize) -> bool,
+    ) -> [f64; 2] {
         let _timer = self.domain.timers.start(Phase::Diagnostics);
         let mut largest = [0.0_f64; 2];
         let scales = self.curl_scales(state, diagnostics);
         for (curl, scale) in [&state.omega, &state.current].into_iter().zip(scales) {
-            let differences = with_stencil!(self, |s| largest_differences(s, curl));
+            let differences = with_stencil!(self, |s| largest_differences(s, curl, counts));
             largest = Axis::BOTH.map(|axis| largest[axis].max(differences[axis] / scale));
         }
         let _timer = self.domain.timers.start(Phase::Communication);
@@ -70,15 +93,16 @@ fn measure_weights<const R: usize>() -> (f64, [f64; R]) {
     (-2.0 * pairs.iter().sum::<f64>(), pairs)
 }
 
-/// Along x and y, over the own rows.
+/// Along x and y, over the own rows that count.
 #[kernel]
 fn largest_differences<const R: usize, const Q: usize>(
     stencil: &Stencil<R, Q>,
     field: &Field,
+    counts: &dyn Fn(isize) -> bool,
 ) -> [f64; 2] {
     let (own, pairs) = measure_weights();
     let mut largest = [0; 2];
-    for i in field.own_rows().rev() {
+    for i in field.own_rows().rev().filter(|&i| counts(i)) {
         let centre = field.row(i);
         let stencil = stencil.on_row(FMA, i, centre.len());
         let along_x = stencil.dx(field);

@@ -4,7 +4,7 @@ use imhd_case::Case;
 use imhd_discretisation::{Axis, Regridded, Scheme, State};
 use imhd_domain::{Field, X, Y};
 
-use super::{Size, ladders, size_of};
+use super::{Size, ladders, may_hide_a_seed, size_of};
 use crate::error::Result;
 use crate::{forcing, setup};
 
@@ -22,16 +22,19 @@ const ROUND_OFF: f64 = 1e-14;
 pub fn first_grid(case: &Case, finest: Scheme, state: State, time: f64) -> Result<(Scheme, State)> {
     let mut forces = forcing::of(case, &finest, time)?;
     forces.set_time(&finest, time);
-    let a = finest.stored_vector_potential(&state);
-    let equilibrium = state.held_current.clone().map(|held| finest.solve_poisson(held));
-    let potentials = [&state.phi, &a].into_iter().chain(&equilibrium).chain(forces.potentials());
-    let mut size = size_for_waves(case, &finest, potentials, [0; 2]);
+    let mut portable = finest.portable(&state);
+    let potentials =
+        [&*portable.phi, &portable.a].into_iter().chain(portable.held.iter().flatten());
+    let mut size = size_for_waves(case, &finest, potentials.chain(forces.potentials()), [0; 2]);
 
-    let [phi, a] = [&state.phi, &a].map(|potential| finest.variation(potential));
+    let [phi, a] = [&*portable.phi, &portable.a].map(|potential| finest.variation(potential));
     let along = Axis::BOTH.map(|axis| phi.along[axis].max(a.along[axis]));
     let background = if along[Y] > along[X] { Y } else { X };
     let perturbation = along[background.other()] / along[background];
 
+    if size != size_of(&finest) {
+        portable.thin_to(&setup::scheme_of_size(case, &finest.domain, size));
+    }
     let ladders = ladders(case);
     while size != size_of(&finest) {
         let scheme = setup::scheme_of_size(case, &finest.domain, size);
@@ -40,7 +43,7 @@ pub fn first_grid(case: &Case, finest: Scheme, state: State, time: f64) -> Resul
             size[X] = ladders[X].at_least(size[X] as f64 + 1.0);
             continue;
         }
-        let Regridded { state, disturbance } = scheme.regrid(&finest, &state);
+        let Regridded { state, disturbance } = scheme.receive(&portable);
         let roughness = scheme.grid_scale(&state, &scheme.measure(&state).diagnostics);
         let mut excess = Axis::BOTH.map(|axis| ladders[axis].excess(size[axis], roughness[axis]));
         if perturbation > ROUND_OFF {
@@ -49,6 +52,9 @@ pub fn first_grid(case: &Case, finest: Scheme, state: State, time: f64) -> Resul
         }
         let grown = Axis::BOTH.map(|axis| ladders[axis].grown(size[axis], excess[axis]));
         if std::mem::replace(&mut size, grown) == grown {
+            if may_hide_a_seed(&scheme, &state) {
+                break;
+            }
             return Ok((scheme, state));
         }
     }
@@ -62,12 +68,12 @@ pub(super) fn size_for_waves<'a>(
     potentials: impl Iterator<Item = &'a Field>,
     mut size: Size,
 ) -> Size {
+    let ladders = ladders(case);
     for potential in potentials {
-        for ((axis, ladder), cells) in Axis::BOTH.into_iter().zip(ladders(case)).zip(&mut size) {
-            if *cells < ladder.finest {
-                let needed = CELLS_PER_WAVE * finest.most_waves(potential, axis);
-                *cells = ladder.at_least(needed).max(*cells);
-            }
+        if size != size_of(finest) {
+            let waves = finest.most_waves(potential);
+            size = Axis::BOTH
+                .map(|axis| ladders[axis].at_least(CELLS_PER_WAVE * waves[axis]).max(size[axis]));
         }
     }
     size

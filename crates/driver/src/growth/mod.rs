@@ -43,6 +43,13 @@ const ERROR_PER_GRID: f64 = 0.25;
 /// within a few steps, at the cost of another change of grid.
 const NEARLY_DUE: f64 = 0.7;
 
+/// Below this `imbalance`, a state is as good as an equilibrium. Above it, what disturbs the state
+/// shows in the change of a step.
+const BALANCED: f64 = 1e-2;
+
+/// The balance of forces changes slowly, so it is looked at once in this many steps.
+const STEPS_PER_BALANCE: u64 = 32;
+
 pub struct Growth<'a> {
     case: &'a Case,
     finest: Scheme,
@@ -67,8 +74,18 @@ pub fn share_of_cells(case: &Case, [nx, ny]: Size) -> f64 {
     (nx as f64 / case.grid.nx as f64) * (ny as f64 / case.grid.ny as f64)
 }
 
+/// Whether a step is beyond the explicit limit, and so costs more and may change anything.
+pub fn is_long(integrator: &Integrator, dt: f64) -> bool {
+    dt * integrator.fastest_wave() > LONG_STEP
+}
+
 fn ladders(case: &Case) -> [Ladder; 2] {
     [case.grid.nx, case.grid.ny].map(|finest| Ladder { finest, order: case.scheme.space_order })
+}
+
+/// No grid but the finest is known to suit a perturbation that cannot be seen. Collective.
+fn may_hide_a_seed(scheme: &Scheme, state: &State) -> bool {
+    scheme.imbalance(state) < BALANCED
 }
 
 impl<'a> Growth<'a> {
@@ -110,6 +127,11 @@ impl<'a> Growth<'a> {
             self.wanted =
                 first::size_for_waves(self.case, &self.finest, forces.potentials(), self.wanted);
         }
+        if from.step.is_multiple_of(STEPS_PER_BALANCE)
+            && may_hide_a_seed(integrator.scheme(), integrator.state())
+        {
+            self.wanted = size_of(&self.finest);
+        }
         if self.wanted != size {
             self.start = None;
             *integrator = self.grown(integrator, integrator.state(), from.time, f64::MAX)?;
@@ -125,9 +147,8 @@ impl<'a> Growth<'a> {
     }
 
     fn steps_per_look(&self, integrator: &Integrator, dt: f64) -> u64 {
-        let is_long = dt * integrator.fastest_wave() > LONG_STEP;
         let is_cheap = FAR_COARSER * share_of_cells(self.case, size_of(integrator.scheme())) <= 1.0;
-        if is_long || is_cheap { 1 } else { STEPS_PER_LOOK }
+        if is_long(integrator, dt) || is_cheap { 1 } else { STEPS_PER_LOOK }
     }
 
     /// If the step from `time` was too rough for its grid, this takes it back, and marks it as one
@@ -147,7 +168,11 @@ impl<'a> Growth<'a> {
         let size = size_of(scheme);
         let state = integrator.state();
         let of_state = scheme.grid_scale(state, integrator.diagnostics());
-        let of_change = scheme.grid_scale_of_change(&start, state, integrator.diagnostics());
+        let of_change = scheme.grid_scale_of_change(
+            integrator.last_increment(),
+            state,
+            integrator.diagnostics(),
+        );
         let steps = self.steps_per_look(integrator, dt) as f64;
         let ladders = ladders(self.case);
         let roughness = Axis::BOTH.map(|axis| of_state[axis].max(of_change.beside_change[axis]));
