@@ -168,6 +168,67 @@ fn round_off_is_not_taken_for_structure() {
     }
 }
 
+/// The tearing layer is thinner than a cell, and the mode grows at 1.59e-3 in place of 2.117e-3.
+const THIN_LAYER: &str = r#"{
+  "grid": { "nx": 128, "ny": 32, "y": [0, "4 * pi"], "adapt": true },
+  "physics": { "resistivity": 1e-5, "equilibrium": "cos(x)" },
+  "initial": { "A": "cos(x) + 1e-8 * cos(y / 2)" },
+  "time": { "end": 3000, "dt": 10 },
+  "output": { "snapshot_every": 1000 }
+}"#;
+
+#[test]
+fn the_unresolved_layer_of_a_weak_mode_is_flagged_wherever_the_run_is_broken() {
+    let sandbox = Sandbox::with_case(THIN_LAYER);
+    let printed = sandbox.expect(0, 1, "case.json --out growing");
+    printed.says("no longer resolved along x").says("growth rate may be wrong");
+
+    let fixed = "case.json --set grid.adapt=false --set grid.ny=16 --resume";
+    let whole = sandbox.run(2, "whole", fixed);
+    assert!(whole.column("grid_scale_x").iter().all(|&measure| measure < 1e-3));
+    is_quiet(&sandbox.expect(0, 2, &format!("{fixed} --out parts --set time.end=2000")));
+    sandbox.expect(0, 2, &format!("{fixed} --out parts")).says(UNRESOLVED);
+    let parts = sandbox.folder("parts");
+    assert_eq!(parts.summary()["unresolved_from"], whole.summary()["unresolved_from"]);
+    parts.assert_same_as(&whole);
+}
+
+/// The waves that the larger seed starts reach the grid's scale, and make most of the early change.
+#[test]
+fn a_resolved_layer_is_not_flagged_whatever_ripples_its_seed_makes() {
+    let sandbox = Sandbox::new();
+    is_quiet(&sandbox.expect(0, 1, "harris"));
+    let larger = "harris --overwrite --set parameters.amplitude=1e-7 --set time.end=6000";
+    is_quiet(&sandbox.expect(0, 1, larger));
+}
+
+/// It is too weak to show in the state. The change of each field passes through zero, and rises.
+#[test]
+fn a_standing_wave_is_not_taken_for_a_growing_mode() {
+    let case = r#"{"grid": {"nx": 4, "ny": 64}, "time": {"end": 8, "dt": 0.01},
+                   "initial": {"mean_B": [0, 1], "A": "1e-12 * cos(14 * y)"},
+                   "output": {"snapshot_every": 0.16, "fields": ["J"]}}"#;
+    is_quiet(&Sandbox::with_case(case).expect(0, 1, "case.json"));
+}
+
+#[test]
+fn a_wall_is_named_only_if_the_current_or_the_vorticity_on_it_is_the_cause() {
+    const WALL: &str = "of a wall";
+    let sandbox = Sandbox::with_case(
+        r#"{"grid": {"nx": 200, "ny": 16, "x": [-0.5, 0.5], "x_boundary": "walls",
+                     "x_spacing": "sqrt(0.1^2 + x^2)"},
+            "scheme": {"space_order": 6}, "time": {"end": 0, "dt": 0.1}}"#,
+    );
+    for (ranks, setting, is_wall) in [
+        (1, "initial.By=sin(4.73884*x)", true),
+        (3, "initial.Vy=exp(10*x) --set scheme.space_order=2", true),
+        (2, "initial.By=tanh(x/0.001)", false),
+    ] {
+        let printed = sandbox.expect(0, ranks, &format!("case.json --overwrite --set {setting}"));
+        assert_eq!(printed.says(UNRESOLVED).stderr.contains(WALL), is_wall, "{setting}");
+    }
+}
+
 /// The step that a warning of ringing names.
 #[track_caller]
 fn advised_step(printed: &Printed) -> f64 {

@@ -1,6 +1,6 @@
 //! Automatic steps, on problems whose error is easy to overlook.
 
-use super::{assert_below, largest_magnitude, with};
+use super::{assert_below, drift, largest_magnitude, with};
 use crate::support::{Run, Sandbox, dataset, largest_difference};
 
 const EXPLICIT: &str = "scheme.integrator=explicit";
@@ -134,4 +134,79 @@ fn a_run_with_repeated_steps_resumes_bit_for_bit() {
     let parts = sandbox.run(1, "parts", &case);
     assert_eq!(parts.text("history.csv"), whole.text("history.csv"));
     assert_eq!(count(&parts, "repeated_steps"), count(&whole, "repeated_steps"));
+}
+
+/// Laminar Kolmogorov flow from rest, whose energy on this grid is π² / K², with K = 2 sin(h/2) / h.
+#[test]
+fn a_state_that_has_stopped_changing_keeps_its_step() {
+    let sandbox = Sandbox::with_case(
+        r#"{
+      "grid": { "nx": 16, "ny": 16 }, "physics": { "viscosity": 0.1 },
+      "forcing": { "phi": "0.1 * cos(x)" }, "scheme": { "integrator": "explicit" },
+      "time": { "end": 1000, "dt": "auto", "stop_when": "step > 7000" }
+    }"#,
+    );
+    for (settings, energy) in [
+        ("", Some(9.99742)),
+        ("initial.phi=1e-3*sin(x+2*y)", Some(9.99742)),
+        ("scheme.integrator=variational time.dt_max=0.5", Some(9.99742)),
+        ("physics.hyperviscosity=0.01 scheme.space_order=6 scheme.advection_order=10", None),
+        ("forcing.A=0.1*cos(x+y) physics.resistivity=0.2 scheme.space_order=6", None),
+    ] {
+        let run = sandbox.run(1, "run", &with("case.json --overwrite", settings));
+        assert_eq!(count(&run, "time"), 1000.0, "{settings}");
+        let steps = run.column("dt");
+        let late = &steps[steps.len() / 2..];
+        assert_below(drift(late) / late[0], 0.02, settings);
+        if let Some(energy) = energy {
+            assert_below(
+                (run.column("kinetic_energy").last().unwrap() - energy).abs(),
+                1e-5,
+                settings,
+            );
+            assert_below(count(&run, "steps"), 2100.0, settings);
+        }
+    }
+}
+
+/// A shear layer in a fast uniform flow, seeded with its mode. That has eight cells along y.
+const TRAVELLING_MODE: &str = r#"{
+  "grid": {
+    "nx": 96, "ny": 8, "x": [-15, 15], "y": [0, "2 * pi / 0.4446"],
+    "x_boundary": "walls", "x_spacing": "sqrt(1 + x^2)"
+  },
+  "initial": { "Vy": "tanh(x)", "mean_V": [0, 3], "mode": { "amplitude": 1e-8 } },
+  "scheme": { "space_order": 6 },
+  "time": { "end": 20, "dt": "auto" },
+  "output": { "snapshot_every": 10 }
+}"#;
+
+#[test]
+fn a_mode_that_travels_over_few_cells_grows_at_its_eigenvalue() {
+    let sandbox = Sandbox::with_case(TRAVELLING_MODE);
+    for (settings, rate) in
+        [("", 0.189448), (EXPLICIT, 0.189448), ("scheme.space_order=2", 0.17452)]
+    {
+        let arguments = with("case.json --out run --overwrite", settings);
+        let printed = sandbox.expect(0, 1, &arguments);
+        assert!(!printed.stderr.contains("warning"), "{}", printed.stderr);
+        let snapshots = sandbox.folder("run").snapshots();
+        let [early, late] =
+            [1, 2].map(|k| dataset(&snapshots[k], "Vx").iter().map(|v| v * v).sum::<f64>().sqrt());
+        // The accuracy is relative to the mode's whole change, at the frequency 1.33.
+        assert_below(((late / early).ln() / 10.0 - rate).abs(), 1e-3 * 1.33, settings);
+    }
+}
+
+#[test]
+fn a_floor_that_overrules_the_accuracy_is_named() {
+    const MISSED: &str = "the steps miss time.accuracy";
+    let sandbox = Sandbox::with_case(TRAVELLING_MODE);
+    sandbox.expect(0, 2, &with("case.json", "time.dt_min=0.3")).says(MISSED).says("time.dt_min");
+
+    // These waves are too weak for a warning of the resolution. The short one makes the error.
+    let ripples = "grid={nx:4,ny:64} initial={mean_V:[0,1]} scheme.space_order=2 time.end=4 \
+                   initial.A=1e-12*(cos(y)+0.05*cos(14*y))";
+    let arguments = with("case.json --overwrite", ripples);
+    sandbox.expect(0, 1, &arguments).says(MISSED).says("ripples").says("warning");
 }

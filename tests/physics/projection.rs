@@ -123,3 +123,24 @@ fn a_growing_mean_of_abar_leaves_a_wave_its_digits() {
         }
     }
 }
+
+/// A single wave gets back just what it has lost. Of two, the slow one gains what the fast one loses.
+#[test]
+fn automatic_steps_are_warned_of_only_if_energy_goes_from_one_wave_to_another() {
+    let sandbox = Sandbox::with_case(include_str!("../../configs/alfven_wave.json"));
+    let automatic = "scheme.integrator=explicit time.dt=auto time.end=200 grid.ny=4 \
+                     output.snapshot_every=200";
+    for (ranks, settings) in [
+        (1, ""),
+        (2, "parameters.amplitude=1e-6"),
+        (1, "parameters.amplitude=1e-6 initial.Vy=0 physics.de=0.1 physics.viscosity=1e-3"),
+    ] {
+        let printed = run(&sandbox, ranks, &format!("{automatic} {settings}"));
+        assert!(!printed.contains("warning"), "{settings}: {printed}");
+    }
+    let two = format!("{automatic} initial.Vy=0 initial.By=1e-6*(sin(pi*x)+sin(2*pi*x))");
+    let printed = run(&sandbox, 2, &two);
+    assert!(printed.contains(WARNING) && printed.contains("Lower time.accuracy"), "{printed}");
+    let printed = run(&sandbox, 1, &format!("{two} time.accuracy=1e-6"));
+    assert!(!printed.contains("warning"), "{printed}");
+}

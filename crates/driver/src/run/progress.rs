@@ -2,14 +2,15 @@
 
 use std::time::{Duration, Instant};
 
-use imhd_case::{Case, Readable, StepSize, Timeline};
+use imhd_case::{Readable, StepSize, Timeline};
 use imhd_format::Status;
 use imhd_stepping::{Failure, Outcome};
 
 use super::Run;
 use super::record::Ledger;
+use super::warnings::AccuracyWatch;
 use crate::console::{self, clock, count};
-use crate::growth::{Size, share_of_cells, size_of};
+use crate::growth::{Size, size_of};
 
 const BAR_WIDTH: usize = 16;
 const BAR_INTERVAL: Duration = Duration::from_millis(200);
@@ -17,15 +18,51 @@ const BAR_INTERVAL: Duration = Duration::from_millis(200);
 /// Lines in a log come at intervals of a quarter of the time so far, within these bounds.
 const LINE_INTERVALS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(300));
 
+/// The pace is measured anew once automatic steps are this many times longer than ever before.
+const LONGER: f64 = 1.5;
+
+/// A pace is averaged over about this many seconds, or over the time between two lines.
+const MEMORY: f64 = 3.0;
+
+/// How fast a job advances, from the end of its first step on. Its start says nothing of that.
+#[derive(Default)]
+struct Pace {
+    /// The working grid and the longest step when the measurement began.
+    size: Size,
+    dt: f64,
+    /// When it was last measured, and the share of the run done then.
+    last: Option<(Instant, f64)>,
+    /// The share done per second, of late.
+    rate: Option<f64>,
+}
+
+impl Pace {
+    /// Begins anew if the steps so far no longer tell what the next will gain.
+    fn after_step(&mut self, size: Size, dt: f64, now: impl FnOnce() -> (Instant, f64)) {
+        if size != self.size || dt > LONGER * self.dt {
+            *self = Self { size, dt: dt.max(self.dt), last: Some(now()), rate: None };
+        }
+    }
+
+    /// Unknown until a whole step has been timed.
+    fn seconds_left(&mut self, now: Instant, done: f64) -> Option<f64> {
+        let (then, done_then) = self.last.filter(|last| done > last.1)?;
+        let waited = (now - then).as_secs_f64();
+        let latest = (done - done_then) / waited;
+        let weight = waited / MEMORY;
+        let rate = self.rate.map_or(latest, |rate| (rate + weight * latest) / (1.0 + weight));
+        (self.last, self.rate) = (Some((now, done)), Some(rate));
+        Some((1.0 - done) / rate)
+    }
+}
+
 pub struct Progress {
     is_bar: bool,
     started: Instant,
     first_step: u64,
     last_shown: Instant,
-    /// When the pace was last measured, and the share of the run done then.
-    last: (Instant, f64),
-    /// The share done per second, of late.
-    pace: Option<f64>,
+    pace: Pace,
+    accuracy: AccuracyWatch,
     setbacks: u64,
     /// Of the tries at the present step that have failed: their iterations, and the last cause.
     wasted: usize,
@@ -33,7 +70,7 @@ pub struct Progress {
 }
 
 impl Progress {
-    pub fn new(Run { case, domain, folder, timeline, ledger, .. }: &Run) -> Self {
+    pub fn new(Run { case, domain, folder, ledger, .. }: &Run) -> Self {
         console::say(format_args!(
             "Running {}{} × {} cells on {} to t = {}, in {}.",
             if case.grid.adapt { "up to " } else { "" },
@@ -44,14 +81,13 @@ impl Progress {
             folder.path().display(),
         ));
         let started = Instant::now();
-        let last = (started, timeline.share_done(ledger.position.time));
         Self {
             is_bar: console::is_terminal(),
             started,
             first_step: ledger.position.step,
             last_shown: started,
-            last,
-            pace: None,
+            pace: Pace::default(),
+            accuracy: AccuracyWatch::default(),
             setbacks: 0,
             wasted: 0,
             failure: None,
@@ -61,28 +97,29 @@ impl Progress {
     /// Call it after each step.
     pub fn update(&mut self, run: &Run, outcome: &Outcome) {
         self.note_setback(run, outcome);
+        self.accuracy.after_step(run, outcome);
         let iterations = std::mem::take(&mut self.wasted) + outcome.iterations;
+        let position = &run.ledger.position;
+        let share_done = || run.timeline.share_done(position.time);
+        let size @ [nx, ny] = size_of(run.integrator.scheme());
+        // The share of a run with fixed steps is counted in steps, whatever their size.
+        let dt = if run.case.time.dt == StepSize::Auto { run.ledger.dt } else { 1.0 };
+        self.pace.after_step(size, dt, || (Instant::now(), share_done()));
         if !self.is_due() {
             return;
         }
-        let now = Instant::now();
-        let position = &run.ledger.position;
-        let waited = now - self.last.0;
-        let done = run.timeline.share_done(position.time);
-        let latest = (done - self.last.1) / waited.as_secs_f64();
-        let weight = waited.as_secs_f64() / 3.0;
-        let pace = self.pace.map_or(latest, |pace| (pace + weight * latest) / (1.0 + weight));
-        (self.last, self.pace) = ((now, done), Some(pace));
-
-        let size @ [nx, ny] = size_of(run.integrator.scheme());
+        let done = share_done();
+        // Nothing tells how far a grid will grow.
+        let bound = if size == size_of(run.growth.finest()) { "" } else { "at least " };
+        let left = self.pace.seconds_left(Instant::now(), done);
+        let left = left.map(|it| format!("  {bound}{} left", clock(it))).unwrap_or_default();
         let grid = if run.case.grid.adapt { format!("  grid {nx} × {ny}") } else { String::new() };
         let line = format!(
-            "t = {:.6}  step {}{grid}  {}  energy error {:.0e}  {} left",
+            "t = {:.6}  step {}{grid}  {}  energy error {:.0e}{left}",
             Readable(position.time),
             position.step,
             count(iterations, "iteration"),
             run.ledger.energy_error,
-            clock(slowdown_to_come(run.case, size) * (1.0 - done) / pace),
         );
         self.show(done, &line);
     }
@@ -124,7 +161,7 @@ impl Progress {
             let filled = "#".repeat((done * BAR_WIDTH as f64) as usize);
             console::show_bar(format_args!("[{filled:-<BAR_WIDTH$}] {line}"));
         } else {
-            console::say(format_args!("{:3.0}%  {line}", (100.0 * done).floor()));
+            console::say(format_args!("{}  {line}", percentage(done)));
         }
     }
 
@@ -168,10 +205,31 @@ impl Progress {
     }
 }
 
-/// How much slower the rest of the run will be than it is now, if the working grid grows at a
-/// steady rate to be the finest at the end. Automatic steps shrink with the cells.
-fn slowdown_to_come(case: &Case, size: Size) -> f64 {
-    let power = if case.time.dt == StepSize::Auto { 1.5 } else { 1.0 };
-    let at_the_end = share_of_cells(case, size).powf(-power);
-    if at_the_end > 1.0 { (at_the_end - 1.0) / at_the_end.ln() } else { 1.0 }
+fn percentage(done: f64) -> String {
+    format!("{:3}%", (100.0 * done) as u8)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_run_that_has_not_begun_is_at_zero_without_a_sign() {
+        assert_eq!([-0.0, 0.0199, 1.0].map(percentage), ["  0%", "  1%", "100%"]);
+    }
+
+    /// Each step takes a second, after a start of a minute. They double up to 1/128 of the run.
+    #[test]
+    fn the_time_left_ignores_the_start_and_the_first_short_steps() {
+        let start = Instant::now();
+        let mut pace = Pace::default();
+        let mut done = 0.0;
+        for step in 0..20 {
+            let now = start + Duration::from_secs(60 + step);
+            let dt = 2_f64.powi(step.min(10) as i32 - 17);
+            done += dt;
+            pace.after_step([8, 8], dt, || (now, done));
+            assert_eq!(pace.seconds_left(now, done), (step > 10).then_some(128.0 * (1.0 - done)));
+        }
+    }
 }

@@ -11,6 +11,7 @@ use imhd_storage::Checkpoint;
 use serde::{Deserialize, Serialize};
 
 use super::Run;
+use super::warnings::{EarlierChange, LayerWatch};
 use crate::error::Result;
 use crate::growth::{Size, size_of};
 use crate::{memory, setup};
@@ -44,6 +45,8 @@ pub struct Ledger {
     pub history_lost_until: Option<f64>,
     pub checks: Option<Checks>,
     pub unresolved_from: Option<f64>,
+    #[serde(default)]
+    pub layers: LayerWatch,
     pub snapshot_step: u64,
     #[serde(skip)]
     pub checkpoint_step: Option<u64>,
@@ -55,6 +58,8 @@ pub struct Ledger {
     pub energy_error: f64,
     #[serde(default)]
     pub has_projected_much: bool,
+    #[serde(skip)]
+    pub earlier_change: Option<EarlierChange>,
     #[serde(default)]
     pub has_warned_of_form: bool,
     pub wall_seconds: f64,
@@ -75,12 +80,14 @@ impl Ledger {
             history_lost_until: None,
             checks: None,
             unresolved_from: None,
+            layers: LayerWatch::default(),
             snapshot_step: 0,
             checkpoint_step: None,
             initial_energy,
             most_energy: 0.0,
             energy_error: 0.0,
             has_projected_much: false,
+            earlier_change: None,
             has_warned_of_form: false,
             wall_seconds: 0.0,
             step_seconds: 0.0,
