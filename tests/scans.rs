@@ -4,6 +4,7 @@ use std::fs;
 
 use imhd_format::Scan;
 
+use crate::reports::column;
 use crate::support::{SKEW, Sandbox};
 
 const SCAN: &str = "case.json --out scan --scan physics.de=0:0.1:2,1/4";
@@ -26,6 +27,9 @@ fn each_value_has_the_run_that_set_would_make() {
         let alone = sandbox.run(1, "alone", &options);
         sandbox.folder(&format!("scan/{}", run.folder)).assert_same_as(&alone);
     }
+    sandbox.expect(0, 1, "report scan --no-figures");
+    let table = sandbox.folder("scan/report").text("runs.csv");
+    assert_eq!(column(&table, "", "physics.de"), [0.0, 0.1, 0.25]);
 }
 
 #[test]

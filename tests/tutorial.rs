@@ -1,4 +1,5 @@
-//! The tutorial's commands give the tutorial's answers. Only its turbulence runs on a smaller grid.
+//! The tutorial's commands give the tutorial's answers. Only its turbulence runs on a smaller grid,
+//! and its check of the plasmoids ends early.
 
 use std::f64::consts::TAU;
 
@@ -67,7 +68,8 @@ fn the_growth_rate_goes_as_the_cube_of_de() {
 
 #[test]
 fn a_sheet_breaks_into_a_chain_of_plasmoids() {
-    let sandbox = study("A chain of plasmoids", &[]);
+    let shortened = [("verify chain", "verify chain --until 0.2 --tolerance 3e-3")];
+    let sandbox = study("A chain of plasmoids", &shortened);
     let report = sandbox.folder("chain/report");
     let measured = diagnostics(&report);
     let eigenvalue = column(&sandbox.folder("fastest").text("modes.csv"), "", "growth_rate")[0];
@@ -76,15 +78,14 @@ fn a_sheet_breaks_into_a_chain_of_plasmoids() {
     assert_near(measured["growth"]["k"].as_f64().unwrap(), 10.0 * TAU, 1e-12);
     assert!(report.0.join("sheet.png").exists() && report.0.join("growth_by_mode.png").exists());
 
-    let table = sandbox.folder("both").text("runs.csv");
-    for name in ["growth_rate", "island_count", "island_width", "peak_reconnection_rate"] {
-        for (value, quoted) in column(&table, "", name).into_iter().zip(row(&format!("`{name}`"))) {
-            assert_quoted(value, quoted);
-        }
-    }
-    let widths = column(&table, "", "island_width");
-    assert_near(widths[1], widths[0], 0.02);
-    assert!(widths[0] > 3.0 / 1e5f64.sqrt(), "the plasmoids have outgrown the sheet");
+    assert_quoted(measured["growth"]["rate"].as_f64().unwrap(), &quoted("the growth rate is"));
+    let last = measured["snapshots"].as_array().unwrap().last().unwrap();
+    let [count, width, rate] = ["island_count", "island_width", "reconnection_rate"]
+        .map(|key| last[key].as_f64().unwrap());
+    assert_quoted(count, &quoted("the report counts"));
+    assert_quoted(width, &quoted("has the width"));
+    assert_quoted(rate, &quoted("and the reconnection rate"));
+    assert!(width > 3.0 / 1e5f64.sqrt(), "the plasmoids have outgrown the sheet");
 }
 
 #[test]

@@ -6,6 +6,7 @@ use std::path::Path;
 use imhd_format::{Twin, Verdict};
 
 use crate::reports::assert_near;
+use crate::stopping::running;
 use crate::support::{Printed, Run, SKEW, Sandbox, largest_difference};
 
 /// The grid does not resolve the tearing layer, so the rate is 1.59e-3 in place of 2.117e-3.
@@ -228,6 +229,13 @@ fn a_check_that_is_stopped_goes_on_where_it_was() {
     let printed = sandbox.expect(0, 1, "verify parts");
     assert_eq!(printed.says("Resuming from step 2").stdout, expected.stdout);
     assert_eq!(twin(&parts, "nx").last("J"), twin(&whole, "nx").last("J"));
+}
+
+#[test]
+fn a_run_that_is_under_way_is_refused() {
+    let sandbox = Sandbox::with_case(SKEW);
+    let _job = running(&sandbox, 1);
+    sandbox.expect(2, 1, "verify run").says("another job is running");
 }
 
 #[test]
