@@ -87,5 +87,5 @@ fn checkpoint_fields(case: &Case) -> usize {
         (Integrator::Variational, 2) => 7 + 1,
         (Integrator::Variational, _) => 26 + 2,
     };
-    4 + usize::from(case.physics.hold_equilibrium) + 2 * pairs
+    4 + usize::from(case.physics.hold_equilibrium) + usize::from(case.physics.hold_flow) + 2 * pairs
 }

@@ -52,13 +52,14 @@ fn unresolved(modes: &[&Mode]) -> Option<String> {
 
 /// A formula for a force is taken to be there to keep its field up.
 fn unsteady(case: &Case, equilibrium: &Equilibrium, fastest: &Mode) -> Vec<String> {
+    let is_field_kept = case.forcing.a.is_some();
+    let is_flow_kept = case.forcing.phi.is_some() || case.physics.hold_flow;
     let causes = [
-        ("resistivity", equilibrium.field_decay, &case.forcing.a, "physics.hold_equilibrium"),
-        ("viscosity or drag", equilibrium.flow_decay, &case.forcing.phi, "forcing.phi"),
+        ("resistivity", equilibrium.field_decay, is_field_kept, "physics.hold_equilibrium"),
+        ("viscosity or drag", equilibrium.flow_decay, is_flow_kept, "physics.hold_flow"),
     ];
-    let too_fast = causes
-        .into_iter()
-        .filter(|(_, rate, force, _)| *rate > fastest.growth_rate && force.is_none());
+    let too_fast =
+        causes.into_iter().filter(|&(_, rate, is_kept, _)| rate > fastest.growth_rate && !is_kept);
     let warning = |(cause, rate, _, remedy)| {
         format!(
             "{cause} changes the background at the rate {:.2}, faster than the mode grows ({:.2}). A \
