@@ -41,6 +41,15 @@ fn it_keeps_the_invariants_and_does_not_depend_on_the_ranks() {
     }
 }
 
+#[test]
+fn the_measure_of_resolution_follows_the_smaller_error() {
+    let settings = format!("{TENTH} grid.nx=24 initial={{A:'cos(4*x)'}} time.end=0");
+    let sandbox = Sandbox::with_case(SKEW);
+    let run = sandbox.run(1, "run", &with("case.json", &settings));
+    // The wave advances by π/3 per cell, and sin(π/6) is ½.
+    assert_near(run.column("grid_scale_x")[0], 0.2 / 64.0 + 0.8 / 1024.0, 1e-12);
+}
+
 /// The rate is the continuum's, from `validation/eigenvalues.py`.
 #[test]
 fn modes_and_long_steps_give_the_rate_of_a_harris_sheet() {

@@ -83,13 +83,20 @@ impl Scheme {
     }
 }
 
-/// The weights of the point itself, and of the pairs 1, 2 and 3 cells from it, in the measure. Its
-/// order is that of δ, however wide D is.
+/// Where D has order 10, this part of the measure is of order 6. That is the error of δδ beside
+/// the one that D would have at order 6: 2 × 5/7168 over 1/140.
+const SHARE_OF_LAPLACIAN: f64 = 0.2;
+
+/// The weights of the point itself, and of the pairs 1, 2, ... cells from it, in the measure.
 #[inline(always)]
 fn measure_weights<const R: usize>() -> (f64, [f64; R]) {
-    let all =
-        [[-0.25, 0.0, 0.0], [-0.25, 1.0 / 16.0, 0.0], [-15.0 / 64.0, 6.0 / 64.0, -1.0 / 64.0]];
-    let pairs: [f64; R] = std::array::from_fn(|k| *all[R.min(3) - 1].get(k).unwrap_or(&0.0));
+    let sixth = [-15.0, 6.0, -1.0, 0.0, 0.0].map(|weight| weight / 64.0);
+    let tenth = [-210.0, 120.0, -45.0, 10.0, -1.0].map(|weight| weight / 1024.0);
+    let pairs: [f64; R] = std::array::from_fn(|k| match R {
+        1 | 2 => [-0.25, 1.0 / 16.0][k],
+        3 => sixth[k],
+        _ => SHARE_OF_LAPLACIAN * sixth[k] + (1.0 - SHARE_OF_LAPLACIAN) * tenth[k],
+    });
     (-2.0 * pairs.iter().sum::<f64>(), pairs)
 }
 
