@@ -11,9 +11,8 @@ use super::stage::Stages;
 use crate::Failure;
 use crate::attempt::Attempt;
 use crate::solution::Solution;
-use crate::step_control::{ErrorTest, StepControl};
+use crate::step_control::StepControl;
 use crate::tuning::splitting::*;
-use crate::tuning::steps::{FAR_TOO_LARGE, SAFETY};
 
 pub(super) struct Splitting {
     /// Those of the halves.
@@ -80,7 +79,8 @@ impl Splitting {
         let mut rest = || -> Result<f64, Failure> {
             decay.write_increment(&plan, &solution.state, &mut stages.trial.phi, part);
             if let Some(test) = &attempt.error_test {
-                attempt.outcome.limit_headroom(judge(test, decay, solution, part)?);
+                let error = error(decay, solution, part, dt);
+                attempt.outcome.limit_headroom(test.judge_splitting(solution, error)?);
             }
             let after = projection.advance(&mut solution.state, part, 0.0);
             whole.combine(part, |sum, part| sum + part);
@@ -107,23 +107,10 @@ impl Splitting {
     }
 }
 
-/// The factor by which the error of splitting lets the step change. Fails if it must be repeated.
-fn judge(
-    test: &ErrorTest,
-    decay: &Decay,
-    solution: &Solution,
-    increment: &Increment,
-) -> Result<f64, Failure> {
+/// Relative to the state, for a decay by twice the `increment`. Collective.
+fn error(decay: &Decay, solution: &Solution, increment: &Increment, dt: f64) -> f64 {
     let grid = &solution.scheme.domain.grid;
     let roughness = grid.highest_wavenumber() / grid.lowest_wavenumber();
-    let round_off = solution.sizes(test.dt).rounded.map(|size| ROUND_OFF * roughness * size);
-    let error = decay.splitting_error(&solution.state, increment, solution.coupling(), round_off);
-    let excess = error / test.control.accuracy;
-    let headroom = excess.sqrt().recip();
-    let may_repeat =
-        test.may_repeat && SAFETY * test.dt > test.control.safe_dt(test.settings, solution);
-    if may_repeat && excess > FAR_TOO_LARGE {
-        return Err(Failure::TooLong { excess, headroom });
-    }
-    Ok(headroom)
+    let round_off = solution.sizes(dt).rounded.map(|size| ROUND_OFF * roughness * size);
+    decay.splitting_error(&solution.state, increment, solution.coupling(), round_off)
 }

@@ -89,6 +89,16 @@ impl ErrorTest<'_> {
         self.headroom(solution, frequency).map(|headroom| headroom.granted)
     }
 
+    /// The same for the `error` of taking hyperdiffusion apart, which is of second order.
+    pub fn judge_splitting(&self, solution: &Solution, error: f64) -> Result<f64, Failure> {
+        let excess = error / self.control.accuracy;
+        let headroom = excess.sqrt().recip();
+        if self.must_repeat(excess, self.control.shortest_needed(self.settings, solution)) {
+            return Err(Failure::TooLong { excess, headroom });
+        }
+        Ok(headroom)
+    }
+
     pub fn headroom(&self, solution: &Solution, frequency: Frequency) -> Result<Headroom, Failure> {
         let fastest = solution.measurements.waves.fastest + solution.scheme.fastest_decay();
         let stiffness = self.settings.stages()[0] * self.dt / 2.0 * fastest;
@@ -110,16 +120,17 @@ impl ErrorTest<'_> {
         let excess = law.aim / granted.powf(law.order);
         // No step resolves noise or a force that jumps, so there must be one that is short enough.
         let least = safe_dt / (SAFETY * self.dt);
-        if self.may_repeat
-            && excess > FAR_TOO_LARGE
-            && SAFETY * self.dt > self.control.bound(safe_dt)
-        {
+        if self.must_repeat(excess, safe_dt) {
             return Err(Failure::TooLong { excess, headroom: granted });
         }
         Ok(Headroom {
             for_accuracy: for_smooth.min(for_ripples).max(least),
             granted: granted.max(least),
         })
+    }
+
+    fn must_repeat(&self, excess: f64, safe_dt: f64) -> bool {
+        self.may_repeat && excess > FAR_TOO_LARGE && SAFETY * self.dt > self.control.bound(safe_dt)
     }
 }
 
