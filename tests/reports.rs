@@ -133,6 +133,20 @@ fn opposite_jets_have_the_frequency_of_the_stronger_mode() {
     assert_near(number(&growth["rate"]), number(&growth["eigenvalue"]["rate"]), 1e-3);
 }
 
+/// Each variable asks one of the libraries for a component that it does not have.
+#[test]
+fn a_report_does_without_the_equations_where_mpi_cannot_start() {
+    let sandbox = Sandbox::new();
+    sandbox.run(1, "run", "harris --set grid.nx=64 --set grid.ny=8");
+    let broken = "OMPI_MCA_pml=absent MPIR_CVAR_CH4_NETMOD=absent";
+    let fails = format!("! {broken} '{}' bench harris", crate::support::BINARY);
+    if sandbox.can(&fails, "an MPI that can be broken") {
+        let printed = sandbox.shell(0, &format!("{broken} imhd-mpi report run --no-figures"));
+        printed.says("there is no eigenvalue: that needs MPI");
+        assert!(diagnostics(&sandbox.folder("run/report"))["growth"]["rate"].is_f64());
+    }
+}
+
 #[test]
 fn a_note_says_when_long_steps_miss_the_eigenvalue_also_under_mpirun() {
     let sandbox = Sandbox::new();

@@ -6,6 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand};
 use imhd_storage::Folder;
 
+use crate::launch::TRY_MPI;
 use crate::modes::{Scan, Wavenumbers};
 use crate::report::Report;
 use crate::run::IfTaken;
@@ -65,6 +66,9 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the JSON Schema of cases
     Schema,
+    /// Internal: start MPI and end it
+    #[command(name = TRY_MPI, hide = true)]
+    TryMpi,
 }
 
 #[derive(Args)]

@@ -4,6 +4,7 @@ mod launcher;
 mod usr1;
 
 use std::env;
+use std::process::Command;
 use std::time::Duration;
 
 use imhd_case::Case;
@@ -15,6 +16,9 @@ use mpi::traits::{Communicator as _, Root};
 use crate::console::{self, conclude};
 use crate::error::{Error, Exit, Result};
 use crate::setup;
+
+/// The command of `try_mpi`.
+pub const TRY_MPI: &str = "internal-try-mpi";
 
 /// Files are whole once they can be seen, so HDF5's locks could only fail. Its function for turning
 /// them off is missing before 1.10.7, and in 1.12.0.
@@ -38,6 +42,18 @@ pub fn set_library_defaults() {
 /// success, so the job waits for the first and takes its exit code.
 pub fn alone(command: impl FnOnce() -> Result<Exit>) -> u8 {
     (if launcher::is_first_task() { conclude(command()) } else { Exit::Done }) as u8
+}
+
+/// MPI ends a process in which it cannot start, as on some login nodes. So a child tries it first.
+pub fn can_start_mpi() -> bool {
+    let child = env::current_exe().and_then(|us| Command::new(us).arg(TRY_MPI).output());
+    child.is_ok_and(|child| child.status.success())
+}
+
+/// What that child does.
+pub fn try_mpi() -> u8 {
+    drop(mpi::initialize());
+    Exit::Done as u8
 }
 
 /// Does `work` on all ranks, and returns the first one's exit code.

@@ -64,6 +64,7 @@ fn dispatch(command: Command) -> u8 {
         Command::Diff(arguments) => alone(|| tools::diff(&arguments)),
         Command::Scaling { files, out } => alone(|| tools::scaling(&files, &out)),
         Command::Completions { shell } => alone(|| tools::completions(shell)),
+        Command::TryMpi => launch::try_mpi(),
         Command::Schema => alone(|| console::print(imhd_case::schema().trim_end())),
     }
 }

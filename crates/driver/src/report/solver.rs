@@ -12,7 +12,7 @@ use mpi::environment::Universe;
 use mpi::topology::SimpleCommunicator;
 
 use super::electric_field;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::{initial, launch, memory, modes, setup};
 
 /// How the variables begin by which launchers tell MPI of the other tasks.
@@ -30,7 +30,7 @@ const OF_LAUNCHERS: [&str; 8] = [
 const BYTES_PER_CELL: f64 = 120.0;
 
 /// It starts MPI only once that is needed.
-pub struct Alone(OnceCell<Universe>);
+pub struct Alone(OnceCell<Option<Universe>>);
 
 impl Alone {
     /// The other tasks of a launcher have ended, so MPI must not look for them. Call it before any
@@ -47,7 +47,11 @@ impl Alone {
     }
 
     fn scheme(&self, case: &Case) -> Result<Scheme> {
-        self.0.get_or_init(|| mpi::initialize().expect("MPI starts once"));
+        if self.0.get_or_init(|| launch::can_start_mpi().then(mpi::initialize)?).is_none() {
+            return Err(Error::input(
+                "that needs MPI, which cannot start here; try a compute node",
+            ));
+        }
         let domain = Domain::new(&SimpleCommunicator::self_comm(), setup::grid(case));
         let domain = domain.expect("a single rank has all the rows");
         memory::require(&domain, "grid", BYTES_PER_CELL * domain.grid.cells() as f64)?;
