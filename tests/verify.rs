@@ -75,6 +75,7 @@ fn it_blames_nx_for_a_layer_that_is_too_thin() {
     let run = sandbox.run(1, "run", "case.json");
     let printed = sandbox.expect(1, 1, "verify run");
     assert_eq!(largest_row(printed.says("refine nx.")), "nx");
+    assert!(!printed.stderr.contains("it is only"), "{printed:?}");
     let changes: Vec<_> = verdict(&run).twins.into_iter().map(|twin| twin.change).collect();
     assert_eq!(changes, ["nx", "ny", "step", "adapt"]);
     assert_eq!(verdict(&run).trusted_until, Some(0.0));
@@ -128,6 +129,14 @@ fn a_field_that_passes_through_zero_raises_no_alarm() {
         &format!("{standing} --set time.dt=0.02 --set output.snapshot_every=0.5"),
     );
     sandbox.expect(0, 1, "verify run --tolerance 5e-3");
+}
+
+#[test]
+fn the_error_of_an_equilibrium_is_called_faint() {
+    let sandbox = Sandbox::with_case(SKEW);
+    sandbox.run(1, "run", "case.json --set initial={A:'cos(x)*cos(y)'} --set scheme.space_order=6");
+    let printed = sandbox.expect(1, 1, "verify run");
+    assert!(printed.stderr.contains("of J and omega together"), "{printed:?}");
 }
 
 #[test]

@@ -46,7 +46,12 @@ impl Finding {
         };
         let is_wanted =
             |it: &Distance| it.time < original.end() || same_time(it.time, original.end());
-        let distances = all.chunk_by(|a, b| a.time == b.time).filter_map(largest);
+        let distances = all.chunk_by(|a, b| a.time == b.time).filter_map(|at_one_time| {
+            let worst = largest(at_one_time)?;
+            // A sheet's mode is faint beside the sheet, but not in the other part.
+            let parts = at_one_time.iter().filter(|part| part.field == worst.field);
+            Some(Distance { share: parts.map(|part| part.share).fold(0.0, f64::max), ..worst })
+        });
         Ok(Self { change, distances: distances.filter(is_wanted).collect(), reason })
     }
 
