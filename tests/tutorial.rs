@@ -90,7 +90,7 @@ fn a_sheet_breaks_into_a_chain_of_plasmoids() {
 
 #[test]
 fn turbulence_passes_down_the_energy_that_it_dissipates() {
-    let shrunk = [("512", "96"), ("5e-7", "1e-4")];
+    let shrunk = [("432", "96"), ("5e-7", "1e-4")];
     let sandbox = study("A turbulent spectrum", &shrunk);
     let run = sandbox.folder("decay");
     let times = run.column("time");

@@ -105,6 +105,17 @@ def forced_turbulence(studies: Studies) -> Results:
     yield resolved(run)
 
 
+def biskamp_welter(studies: Studies) -> Results:
+    """The values are those of bench/spectral.c on 320² cells."""
+    run = studies.run("biskamp_welter", "biskamp_welter", {})
+    yield from budget(run)
+    history = run.history()
+    yield near("the final kinetic energy", history["kinetic_energy"][-1], 8.38329, 2e-4)
+    yield near("the final magnetic energy", history["magnetic_energy"][-1], 41.27797, 2e-4)
+    yield near("the final J_squared", history["J_squared"][-1], 1798.24, 1e-3)
+    yield resolved(run)
+
+
 CHECKS = (
     alfven_wave,
     orszag_tang,
@@ -114,4 +125,5 @@ CHECKS = (
     saturation,
     decaying_turbulence,
     forced_turbulence,
+    biskamp_welter,
 )
