@@ -8,8 +8,8 @@ use imhd_report::{BenchResult, FORMAT_VERSION};
 use imhd_stepping::Unwatched;
 use serde_json::json;
 
+use crate::adapt::{Adaptation, size_of};
 use crate::error::{Error, Exit, Result};
-use crate::growth::{Growth, size_of};
 use crate::{cli, console, initial, launch, memory, setup};
 
 pub fn bench(arguments: &cli::Bench) -> u8 {
@@ -23,7 +23,8 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
     let memory_before = memory::peak();
     let (mut integrator, timeline) = initial::begin(case, domain)?;
     let mut position = timeline.beginning();
-    let mut growth = Growth::new(case, domain, size_of(integrator.scheme()), position.time)?;
+    let mut adaptation =
+        Adaptation::new(case, domain, size_of(integrator.scheme()), position.time)?;
     // A barrier, so that no rank's clock counts another's set-up.
     comm.max(&mut [0.0]);
     domain.timers.take();
@@ -36,13 +37,13 @@ fn measure(arguments: &cli::Bench, case: &Case, domain: &Domain) -> Result<Exit>
         && let Some(step) = setup::next_step(case, &timeline, &position, &mut integrator)
     {
         let failed = |failure| setup::step_error(case, position.time, step.dt, &failure);
-        if growth.before_step(&mut integrator, &position, step.dt)? {
+        if adaptation.before_step(&mut integrator, &position, step.dt)? {
             continue;
         }
         let mut outcome = integrator.step(position.time, step.dt, &Unwatched).map_err(failed)?;
         iterations += outcome.iterations as u64;
         cell_iterations += (outcome.iterations * integrator.scheme().domain.grid.cells()) as f64;
-        growth.after_step(&mut integrator, position.time, step.dt, &mut outcome)?;
+        adaptation.after_step(&mut integrator, position.time, step.dt, &mut outcome)?;
         if !outcome.must_be_repeated {
             position = step.position;
         }

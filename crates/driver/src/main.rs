@@ -1,12 +1,12 @@
 //! The `imhd-mpi` command. This crate alone prints and exits.
 
+mod adapt;
 mod bench;
 mod check;
 mod cli;
 mod console;
 mod error;
 mod forcing;
-mod growth;
 mod initial;
 mod launch;
 mod memory;

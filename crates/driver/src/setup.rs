@@ -7,8 +7,8 @@ use imhd_stepping::{
     BytesPerCell, Failure, Integrator, LinearSolver, Method, Settings, StepControl,
 };
 
+use crate::adapt::{Size, share_of_cells, size_of};
 use crate::error::{Error, Exit, Result};
-use crate::growth::{Size, share_of_cells, size_of};
 
 fn order(case: &Case) -> Order {
     match case.scheme.advection_order() {

@@ -13,7 +13,7 @@ use imhd_stepping::Integrator;
 
 use crate::error::Result;
 use crate::sampling::Vector;
-use crate::{console, growth, memory, random, setup};
+use crate::{adapt, console, memory, random, setup};
 use file::Source;
 
 pub struct Fields {
@@ -57,7 +57,7 @@ pub fn begin(case: &Case, domain: &Domain) -> Result<(Integrator, Timeline)> {
     let state = State { held_vorticity, ..scheme.state(fields.v, fields.b, fields.held_current) };
     let time = timeline.beginning().time;
     let (scheme, state) = if case.grid.adapt {
-        growth::first_grid(case, scheme, state, time)?
+        adapt::first_grid(case, scheme, state, time)?
     } else {
         (scheme, state)
     };

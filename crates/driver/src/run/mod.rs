@@ -24,8 +24,8 @@ use imhd_format::{Column, Status};
 use imhd_stepping::{Failure, Integrator};
 use imhd_storage::Folder;
 
+use crate::adapt::Adaptation;
 use crate::error::{Error, Exit, Result};
-use crate::growth::Growth;
 use crate::{cli, launch, setup};
 use journal::Journal;
 use long_step::LongStep;
@@ -72,7 +72,7 @@ struct Run<'a> {
     timeline: Timeline,
     /// On the working grid. `domain` has the finest.
     integrator: Integrator,
-    growth: Growth<'a>,
+    adaptation: Adaptation<'a>,
     ledger: Ledger,
 }
 
@@ -178,16 +178,16 @@ impl Job<'_> {
     }
 
     fn grow_before(&mut self, step: &Step) -> Result<bool> {
-        let Run { integrator, growth, ledger, .. } = &mut self.run;
+        let Run { integrator, adaptation, ledger, .. } = &mut self.run;
         let started = Instant::now();
-        let has_grown = growth.before_step(integrator, &ledger.position, step.dt);
+        let has_grown = adaptation.before_step(integrator, &ledger.position, step.dt);
         ledger.step_seconds += started.elapsed().as_secs_f64();
         has_grown.map_err(|error| self.save_last_good_state(error))
     }
 
     fn try_step(&mut self, step: &Step) -> Result<Tried> {
         self.ringing.before_step(&self.run, step.dt);
-        let Run { case, domain, folder, timeline, integrator, growth, ledger } = &mut self.run;
+        let Run { case, domain, folder, timeline, integrator, adaptation, ledger } = &mut self.run;
         let time = ledger.position.time;
         let started = Instant::now();
         let host =
@@ -200,7 +200,7 @@ impl Job<'_> {
                 return Err(self.save_last_good_state(error));
             }
         };
-        growth.after_step(integrator, time, step.dt, &mut outcome)?;
+        adaptation.after_step(integrator, time, step.dt, &mut outcome)?;
         let seconds = started.elapsed().as_secs_f64();
         ledger.count_work(&outcome, seconds);
         if outcome.must_be_repeated {

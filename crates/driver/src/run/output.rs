@@ -9,8 +9,8 @@ use imhd_storage::Snapshot;
 
 use super::Run;
 use super::record::Checks;
+use crate::adapt::size_of;
 use crate::error::Result;
-use crate::growth::size_of;
 
 pub fn columns(case: &Case) -> Vec<(String, Column)> {
     let probes: Vec<&str> = case.output.probes.iter().map(|probe| probe.name.as_str()).collect();
@@ -64,7 +64,7 @@ pub fn row(
 pub fn write_snapshot(run: &Run) -> Result<Vec<&'static str>> {
     let position = &run.ledger.position;
     let working = run.integrator.scheme();
-    let finest = run.growth.finest();
+    let finest = run.adaptation.finest();
     let regridded = (size_of(working) != size_of(finest))
         .then(|| finest.regrid(working, run.integrator.state()).state);
     let state = regridded.as_ref().unwrap_or(run.integrator.state());

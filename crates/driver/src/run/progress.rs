@@ -9,8 +9,8 @@ use imhd_stepping::{Failure, Outcome};
 use super::Run;
 use super::record::Ledger;
 use super::warnings::AccuracyWatch;
+use crate::adapt::{Size, size_of};
 use crate::console::{self, clock, count};
-use crate::growth::{Size, size_of};
 
 const BAR_WIDTH: usize = 16;
 const BAR_INTERVAL: Duration = Duration::from_millis(200);
@@ -110,7 +110,7 @@ impl Progress {
         }
         let done = share_done();
         // Nothing tells how far a grid will grow.
-        let bound = if size == size_of(run.growth.finest()) { "" } else { "at least " };
+        let bound = if size == size_of(run.adaptation.finest()) { "" } else { "at least " };
         let left = self.pace.seconds_left(Instant::now(), done);
         let left = left.map(|it| format!("  {bound}{} left", clock(it))).unwrap_or_default();
         let grid = if run.case.grid.adapt { format!("  grid {nx} × {ny}") } else { String::new() };

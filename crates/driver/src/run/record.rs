@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Run;
 use super::warnings::{EarlierChange, LayerWatch};
+use crate::adapt::{Size, size_of};
 use crate::error::Result;
-use crate::growth::{Size, size_of};
 use crate::{memory, setup};
 
 /// The datasets of a state. The last two are there only with `hold_equilibrium` and `hold_flow`.
@@ -187,8 +187,8 @@ pub fn save(run: &Run) -> Result<()> {
         case: run.case.to_value(),
         ledger: run.ledger.clone(),
         size: Some(size_of(run.integrator.scheme())),
-        next_size: Some(run.growth.wanted()),
-        grid_errors: run.growth.errors,
+        next_size: Some(run.adaptation.wanted()),
+        grid_errors: run.adaptation.errors,
         mean_v: state.mean_v,
         mean_b: state.mean_b,
         dissipated_energy: state.dissipated_energy,

@@ -8,8 +8,8 @@ use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError};
 
 use super::record::{Ledger, Record};
 use super::{Run, Task};
+use crate::adapt::{Adaptation, size_of};
 use crate::error::{Error, Result};
-use crate::growth::{Growth, size_of};
 use crate::{console, initial};
 
 /// What to do with a folder that already holds a run.
@@ -78,8 +78,9 @@ impl<'a> Place<'a> {
         domain.comm.on_root(|| spare_initial_file(case, folder))?;
         let (integrator, timeline) = initial::begin(case, domain)?;
         let ledger = Ledger::new(timeline.beginning(), integrator.diagnostics().energy());
-        let growth = Growth::new(case, domain, size_of(integrator.scheme()), ledger.position.time)?;
-        Ok(Run { case, domain, folder, timeline, integrator, growth, ledger })
+        let adaptation =
+            Adaptation::new(case, domain, size_of(integrator.scheme()), ledger.position.time)?;
+        Ok(Run { case, domain, folder, timeline, integrator, adaptation, ledger })
     }
 
     fn resume(&self, earlier: &EarlierRun) -> Result<Option<Run<'a>>> {
@@ -116,12 +117,12 @@ impl<'a> Place<'a> {
         let timeline = Timeline::new(case, position.start)?;
         let integrator = record.restore(&checkpoint, case, domain)?;
         let wanted = record.next_size.unwrap_or(size_of(integrator.scheme()));
-        let mut growth = Growth::new(case, domain, wanted, position.time)?;
-        growth.errors = record.grid_errors;
+        let mut adaptation = Adaptation::new(case, domain, wanted, position.time)?;
+        adaptation.errors = record.grid_errors;
         let mut ledger = record.ledger;
         ledger.checkpoint_step = Some(position.step);
         console::say(format!("Resuming from step {}, t = {time}.", position.step));
-        Ok(Some(Run { case, domain, folder, timeline, integrator, growth, ledger }))
+        Ok(Some(Run { case, domain, folder, timeline, integrator, adaptation, ledger }))
     }
 
     fn newest_whole_checkpoint(&self, steps: &[u64]) -> Result<Checkpoint> {

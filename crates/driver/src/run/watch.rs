@@ -11,8 +11,8 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
 
 use super::{Run, record, slurm};
+use crate::adapt::{share_of_cells, size_of};
 use crate::error::Result;
-use crate::growth::{share_of_cells, size_of};
 
 /// Steps shorter than this share a reduction, but never so many that slower ones would delay a
 /// stop.
@@ -130,10 +130,10 @@ fn fields_to_write(run: &Run) -> usize {
 }
 
 /// As a multiple of the last steps'.
-fn cost_of_next_step(Run { case, integrator, growth, .. }: &Run) -> f64 {
+fn cost_of_next_step(Run { case, integrator, adaptation, .. }: &Run) -> f64 {
     let size = size_of(integrator.scheme());
-    let ratio = share_of_cells(case, growth.wanted()) / share_of_cells(case, size);
-    if growth.wanted() == size { 1.0 } else { ratio * (1.0 + STEPS_PER_GROWTH) }
+    let ratio = share_of_cells(case, adaptation.wanted()) / share_of_cells(case, size);
+    if adaptation.wanted() == size { 1.0 } else { ratio * (1.0 + STEPS_PER_GROWTH) }
 }
 
 /// The clocks are each rank's own; only a look makes a decision of them.
@@ -241,7 +241,7 @@ impl<'a> Watch<'a> {
 
     pub fn checkpointed(&mut self, run: &Run, started: Instant) {
         // The fields of a coarser grid say little about the time that the finest's will take.
-        if size_of(run.integrator.scheme()) == size_of(run.growth.finest()) {
+        if size_of(run.integrator.scheme()) == size_of(run.adaptation.finest()) {
             self.wrote(record::fields(&run.integrator).len(), started);
         }
         self.last_in_touch = Instant::now();

@@ -7,8 +7,8 @@ use imhd_case::{Readable, StepSize};
 use imhd_discretisation::{Scheme, dot};
 use imhd_stepping::Integrator;
 
+use crate::adapt::{Size, size_of};
 use crate::console;
-use crate::growth::{Size, size_of};
 use crate::run::Run;
 use crate::run::record::Ledger;
 

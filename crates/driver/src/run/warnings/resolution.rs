@@ -8,8 +8,8 @@ use imhd_stepping::Integrator;
 use serde::{Deserialize, Serialize};
 
 use super::has_unstable_form;
+use crate::adapt::{is_long, size_of};
 use crate::console;
-use crate::growth::{is_long, size_of};
 use crate::run::Run;
 use crate::run::record::Ledger;
 

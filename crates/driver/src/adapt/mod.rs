@@ -50,7 +50,7 @@ const BALANCED: f64 = 1e-2;
 /// The balance of forces changes slowly, so it is looked at once in this many steps.
 const STEPS_PER_BALANCE: u64 = 32;
 
-pub struct Growth<'a> {
+pub struct Adaptation<'a> {
     case: &'a Case,
     finest: Scheme,
     /// The size on which the next step is to be taken.
@@ -88,7 +88,7 @@ fn may_hide_a_seed(scheme: &Scheme, state: &State) -> bool {
     scheme.imbalance(state) < BALANCED
 }
 
-impl<'a> Growth<'a> {
+impl<'a> Adaptation<'a> {
     /// `domain` has the finest grid, and `wanted` is the size for the next step. Collective.
     pub fn new(case: &'a Case, domain: &Domain, wanted: Size, time: f64) -> Result<Self> {
         let finest = setup::scheme(case, domain.clone());
