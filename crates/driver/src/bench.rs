@@ -8,8 +8,9 @@ use imhd_report::{BenchResult, FORMAT_VERSION};
 use imhd_stepping::Unwatched;
 use serde_json::json;
 
-use crate::adapt::{Adaptation, size_of};
+use crate::adapt::Adaptation;
 use crate::error::{Error, Exit, Result};
+use crate::setup::size_of;
 use crate::{cli, console, initial, launch, memory, setup};
 
 pub fn bench(arguments: &cli::Bench) -> u8 {

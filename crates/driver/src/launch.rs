@@ -13,12 +13,10 @@ use mpi::Threading;
 use mpi::topology::SimpleCommunicator;
 use mpi::traits::{Communicator as _, Root};
 
+use crate::cli::TRY_MPI;
 use crate::console::{self, conclude};
 use crate::error::{Error, Exit, Result};
 use crate::setup;
-
-/// The command of `try_mpi`.
-pub const TRY_MPI: &str = "internal-try-mpi";
 
 /// Files are whole once they can be seen, so HDF5's locks could only fail. Its function for turning
 /// them off is missing before 1.10.7, and in 1.12.0.

@@ -5,6 +5,7 @@ mod bench;
 mod check;
 mod cli;
 mod console;
+mod eigenmodes;
 mod error;
 mod forcing;
 mod initial;

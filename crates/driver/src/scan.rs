@@ -7,10 +7,10 @@ use imhd_domain::{Communicator, Domain};
 use imhd_format::{FORMAT_VERSION, ScanRun};
 use imhd_storage::{Folder, Lock};
 
+use crate::cli::{self, IfTaken, Scan};
 use crate::error::{Error, Exit, Result};
-use crate::modes::Scan;
-use crate::run::{IfTaken, Limits, Signals, Task};
-use crate::{cli, console, initial, launch};
+use crate::run::{Limits, Signals, Task};
+use crate::{console, initial, launch};
 
 pub fn scan(arguments: &cli::Run, Scan { key, values }: &Scan) -> u8 {
     let signals = Signals::catch();

@@ -7,8 +7,19 @@ use imhd_stepping::{
     BytesPerCell, Failure, Integrator, LinearSolver, Method, Settings, StepControl,
 };
 
-use crate::adapt::{Size, share_of_cells, size_of};
 use crate::error::{Error, Exit, Result};
+
+/// The cells along x and along y.
+pub type Size = [usize; 2];
+
+pub fn size_of(scheme: &Scheme) -> Size {
+    [scheme.domain.grid.nx, scheme.domain.grid.ny]
+}
+
+/// The cells of a size, as a part of the finest grid's.
+pub fn share_of_cells(case: &Case, [nx, ny]: Size) -> f64 {
+    (nx as f64 / case.grid.nx as f64) * (ny as f64 / case.grid.ny as f64)
+}
 
 fn order(case: &Case) -> Order {
     match case.scheme.advection_order() {

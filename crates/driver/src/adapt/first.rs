@@ -4,9 +4,10 @@ use imhd_case::Case;
 use imhd_discretisation::{Axis, Regridded, Scheme, State};
 use imhd_domain::{Field, X, Y};
 
-use super::{Size, ladders, may_hide_a_seed, size_of};
+use super::{ladders, may_hide_a_seed};
 use crate::error::Result;
-use crate::{forcing, setup};
+use crate::forcing;
+use crate::setup::{self, Size, size_of};
 
 /// Cells for the shortest wave. The product of two such waves still has three.
 const CELLS_PER_WAVE: f64 = 6.0;

@@ -14,10 +14,8 @@ use imhd_stepping::{Integrator, Outcome};
 pub use self::first::first_grid;
 use self::ladder::Ladder;
 use crate::error::Result;
-use crate::{forcing, setup};
-
-/// The cells along x and along y.
-pub type Size = [usize; 2];
+use crate::forcing;
+use crate::setup::{self, Size, share_of_cells, size_of};
 
 /// A step within the explicit limit moves nothing by more than two cells, so only one in this many
 /// is judged. That costs a twentieth of the time.
@@ -63,15 +61,6 @@ pub struct Adaptation<'a> {
     start: Option<State>,
     /// Whether that is the present step.
     is_judged: bool,
-}
-
-pub fn size_of(scheme: &Scheme) -> Size {
-    [scheme.domain.grid.nx, scheme.domain.grid.ny]
-}
-
-/// The cells of a size, as a part of the finest grid's.
-pub fn share_of_cells(case: &Case, [nx, ny]: Size) -> f64 {
-    (nx as f64 / case.grid.nx as f64) * (ny as f64 / case.grid.ny as f64)
 }
 
 /// Whether a step is beyond the explicit limit, and so costs more and may change anything.

@@ -9,17 +9,25 @@ mod mode;
 use imhd_case::{Case, Timeline};
 use imhd_discretisation::{Scheme, Solenoidal, State};
 use imhd_domain::{Domain, Field};
+use imhd_modes::Equilibrium;
 use imhd_stepping::Integrator;
 
 use crate::error::Result;
 use crate::sampling::Vector;
-use crate::{adapt, console, memory, random, setup};
+use crate::{adapt, console, eigenmodes, memory, random, setup};
 use file::Source;
 
 pub struct Fields {
     pub v: Solenoidal,
     pub b: Solenoidal,
     pub held_current: Option<Field>,
+}
+
+impl Fields {
+    /// Their mean along y. Collective.
+    pub fn equilibrium(&self, scheme: &Scheme) -> Result<Equilibrium> {
+        eigenmodes::equilibrium(scheme, [&self.v, &self.b], self.held_current.as_ref())
+    }
 }
 
 /// What cases and files call the parts of V or B.

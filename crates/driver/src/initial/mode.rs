@@ -10,21 +10,21 @@ use realfft::num_complex::Complex64;
 
 use super::Fields;
 use crate::error::Result;
-use crate::{console, modes};
+use crate::{console, eigenmodes};
 
 /// Collective.
 pub fn add(case: &Case, seed: &SeedMode, scheme: &Scheme, fields: &mut Fields) -> Result<()> {
     let domain = &scheme.domain;
-    let equilibrium = modes::equilibrium(scheme, fields)?;
+    let equilibrium = fields.equilibrium(scheme)?;
     let k = TAU * seed.number as f64 / domain.grid.lengths()[Y];
     let wave = Wave::on_grid(scheme, seed.number);
-    let find = || modes::fastest(&modes::search(case, &equilibrium), k, wave, 1);
+    let find = || eigenmodes::fastest(&eigenmodes::search(case, &equilibrium), k, wave, 1);
     let mode = &domain.comm.on_root(find)?[0];
 
     let stable = (mode.verdict == Verdict::Stable).then(|| {
         format!("the state is stable at k = {:.4}, so the seed will not grow", Readable(k))
     });
-    for warning in modes::doubts(case, &equilibrium, &[mode]).into_iter().chain(stable) {
+    for warning in eigenmodes::doubts(case, &equilibrium, &[mode]).into_iter().chain(stable) {
         console::warn(format_args!("initial.mode: {warning}"));
     }
     console::note(format_args!(

@@ -13,7 +13,7 @@ use mpi::topology::SimpleCommunicator;
 
 use super::electric_field;
 use crate::error::{Error, Result};
-use crate::{initial, launch, memory, modes, setup};
+use crate::{eigenmodes, initial, launch, memory, setup};
 
 /// How the variables begin by which launchers tell MPI of the other tasks.
 const OF_LAUNCHERS: [&str; 8] = [
@@ -67,12 +67,12 @@ impl Solver for Alone {
     ) -> std::result::Result<(Eigenvalue, Vec<String>), String> {
         let find = || -> Result<_> {
             let scheme = self.scheme(case)?;
-            let equilibrium = modes::equilibrium(&scheme, &initial::fields(case, &scheme)?)?;
-            let search = modes::search(case, &equilibrium);
-            let mode = &modes::fastest(&search, k, Wave::exact(k), 1)?[0];
+            let equilibrium = initial::fields(case, &scheme)?.equilibrium(&scheme)?;
+            let search = eigenmodes::search(case, &equilibrium);
+            let mode = &eigenmodes::fastest(&search, k, Wave::exact(k), 1)?[0];
             let eigenvalue =
                 Eigenvalue { rate: mode.growth_rate, frequency: mode.frequency, error: mode.error };
-            Ok((eigenvalue, modes::doubts(case, &equilibrium, &[mode])))
+            Ok((eigenvalue, eigenmodes::doubts(case, &equilibrium, &[mode])))
         };
         find().map_err(|error| error.message)
     }

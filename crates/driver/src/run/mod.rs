@@ -25,14 +25,15 @@ use imhd_stepping::{Failure, Integrator};
 use imhd_storage::Folder;
 
 use crate::adapt::Adaptation;
+use crate::cli::{self, IfTaken};
 use crate::error::{Error, Exit, Result};
-use crate::{cli, launch, setup};
+use crate::{launch, setup};
 use journal::Journal;
 use long_step::LongStep;
 use progress::Progress;
 use record::{Checks, Ledger};
 use ringing::Ringing;
-pub use start::{IfTaken, spare_initial_file};
+pub use start::spare_initial_file;
 pub use watch::{Limits, Signals};
 use watch::{Stop, Watch};
 

@@ -9,8 +9,8 @@ use imhd_storage::Snapshot;
 
 use super::Run;
 use super::record::Checks;
-use crate::adapt::size_of;
 use crate::error::Result;
+use crate::setup::size_of;
 
 pub fn columns(case: &Case) -> Vec<(String, Column)> {
     let probes: Vec<&str> = case.output.probes.iter().map(|probe| probe.name.as_str()).collect();

@@ -9,8 +9,8 @@ use imhd_stepping::{Failure, Outcome};
 use super::Run;
 use super::record::Ledger;
 use super::warnings::AccuracyWatch;
-use crate::adapt::{Size, size_of};
 use crate::console::{self, clock, count};
+use crate::setup::{Size, size_of};
 
 const BAR_WIDTH: usize = 16;
 const BAR_INTERVAL: Duration = Duration::from_millis(200);

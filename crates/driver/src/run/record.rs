@@ -12,8 +12,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Run;
 use super::warnings::{EarlierChange, LayerWatch};
-use crate::adapt::{Size, size_of};
 use crate::error::Result;
+use crate::setup::{Size, size_of};
 use crate::{memory, setup};
 
 /// The datasets of a state. The last two are there only with `hold_equilibrium` and `hold_flow`.

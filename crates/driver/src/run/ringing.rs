@@ -11,8 +11,8 @@ use imhd_discretisation::Scheme;
 use imhd_domain::{Field, Phase};
 
 use super::Run;
-use crate::adapt::{Size, size_of};
 use crate::console;
+use crate::setup::{Size, size_of};
 
 /// Two steps in this many are watched, which costs less than a hundredth of the time.
 const PERIOD: u64 = 128;

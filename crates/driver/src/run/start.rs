@@ -8,17 +8,11 @@ use imhd_storage::{Checkpoint, EarlierRun, Folder, Lock, StorageError};
 
 use super::record::{Ledger, Record};
 use super::{Run, Task};
-use crate::adapt::{Adaptation, size_of};
+use crate::adapt::Adaptation;
+use crate::cli::IfTaken;
 use crate::error::{Error, Result};
+use crate::setup::size_of;
 use crate::{console, initial};
-
-/// What to do with a folder that already holds a run.
-#[derive(Clone, Copy, PartialEq)]
-pub enum IfTaken {
-    Refuse,
-    Resume,
-    Overwrite,
-}
 
 /// The run, with its folder ready and, on the first rank, locked. `None` if it is already finished.
 pub fn start<'a>(

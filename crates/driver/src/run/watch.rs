@@ -11,8 +11,8 @@ use signal_hook::consts::{SIGINT, SIGTERM, SIGUSR1, SIGUSR2, SIGXFSZ};
 use signal_hook::flag;
 
 use super::{Run, record, slurm};
-use crate::adapt::{share_of_cells, size_of};
 use crate::error::Result;
+use crate::setup::{share_of_cells, size_of};
 
 /// Steps shorter than this share a reduction, but never so many that slower ones would delay a
 /// stop.

@@ -6,41 +6,16 @@ mod original;
 mod twin;
 mod verdict;
 
-use std::path::PathBuf;
-use std::time::Duration;
-
-use clap::Args;
 use imhd_domain::{Communicator, Domain};
 use imhd_storage::{Folder, Lock};
 
+use crate::cli::Verify;
 use crate::error::{Exit, Result};
 use crate::run::{Limits, Signals};
-use crate::{cli, console, launch};
+use crate::{console, launch};
 use original::Original;
 use twin::{Change, Fate};
 use verdict::Finding;
-
-#[derive(Args)]
-pub struct Verify {
-    /// The run's folder
-    #[arg(value_name = "DIR")]
-    run: PathBuf,
-    /// Exit with 1 above this relative difference
-    #[arg(long, default_value = "0.05", value_parser = cli::tolerance, allow_hyphen_values = true)]
-    tolerance: f64,
-    /// End the check at this time
-    #[arg(long, value_name = "T", allow_hyphen_values = true)]
-    until: Option<f64>,
-    /// Checkpoint and stop before this much time has passed [default: the SLURM job's limit]
-    #[arg(long, value_name = "HH:MM:SS", value_parser = imhd_case::parse_duration)]
-    wall_time: Option<Duration>,
-    /// Accepted as for a run. A check always goes on where it was.
-    #[arg(long, hide = true)]
-    resume: bool,
-    /// Options for PETSc
-    #[arg(last = true)]
-    petsc: Vec<String>,
-}
 
 pub fn verify(arguments: &Verify) -> u8 {
     let signals = Signals::catch();

@@ -7,9 +7,10 @@ use imhd_report::same_time;
 use imhd_storage::Folder;
 
 use super::original::{Original, SAME_STEP, Stretch};
+use crate::cli::IfTaken;
 use crate::console::{self, count};
 use crate::error::{Error, Exit, Result};
-use crate::run::{IfTaken, Limits, Task};
+use crate::run::{Limits, Task};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Change {

@@ -7,10 +7,10 @@ use imhd_case::{Readable, StepSize};
 use imhd_discretisation::{Scheme, dot};
 use imhd_stepping::Integrator;
 
-use crate::adapt::{Size, size_of};
 use crate::console;
 use crate::run::Run;
 use crate::run::record::Ledger;
+use crate::setup::{Size, size_of};
 
 /// The part of the energy that the projection may move in all. In the Orszag–Tang vortex it moves
 /// 3e-8 while the flow is resolved, and 3e-4 when it is far from that. Nothing else tells that a

@@ -8,10 +8,11 @@ use imhd_stepping::Integrator;
 use serde::{Deserialize, Serialize};
 
 use super::has_unstable_form;
-use crate::adapt::{is_long, size_of};
+use crate::adapt::is_long;
 use crate::console;
 use crate::run::Run;
 use crate::run::record::Ledger;
+use crate::setup::size_of;
 
 /// Tearing modes whose change had a larger measure grew at rates that were up to 40% wrong. Below
 /// it they were within 3%, at orders 2 and 6.

@@ -1,18 +1,20 @@
 //! The command line. `docs/running.md` describes it.
 
+mod lists;
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
 use imhd_storage::Folder;
 
-use crate::launch::TRY_MPI;
-use crate::modes::{Scan, Wavenumbers};
-use crate::report::Report;
-use crate::run::IfTaken;
-use crate::verify::Verify;
+pub use self::lists::Scan;
+use self::lists::Wavenumbers;
 
 pub const DEFAULT_CASE: &str = "imhd.json";
+
+/// The command of `launch::try_mpi`.
+pub const TRY_MPI: &str = "internal-try-mpi";
 
 const AFTER_HELP: &str = "\
 To begin:
@@ -104,6 +106,14 @@ pub struct Run {
     pub petsc: Vec<String>,
 }
 
+/// What to do with a folder that already holds a run.
+#[derive(Clone, Copy, PartialEq)]
+pub enum IfTaken {
+    Refuse,
+    Resume,
+    Overwrite,
+}
+
 impl Run {
     pub fn source(&self) -> &str {
         self.case.as_deref().unwrap_or(DEFAULT_CASE)
@@ -145,6 +155,59 @@ pub struct Modes {
 }
 
 #[derive(Args)]
+pub struct Report {
+    /// The folders of runs or scans
+    #[arg(required = true, value_name = "DIR")]
+    pub runs: Vec<PathBuf>,
+    /// Where to write [default: DIR/report, or ./report for several folders]
+    #[arg(long, value_name = "DIR")]
+    pub out: Option<PathBuf>,
+    /// The times at which to show the fields and spectra
+    #[arg(long, value_name = "T,T,...", value_delimiter = ',', allow_hyphen_values = true)]
+    pub times: Vec<f64>,
+    /// The times between which to fit growth rates
+    #[arg(long, value_name = "FROM,TO", value_parser = interval, allow_hyphen_values = true)]
+    pub fit: Option<[f64; 2]>,
+    /// The times between which to average the spectra [default: the second half]
+    #[arg(long, value_name = "FROM,TO", value_parser = interval, allow_hyphen_values = true)]
+    pub average: Option<[f64; 2]>,
+    /// The interval of x to magnify [default: the finest part of a stretched grid]
+    #[arg(long, value_name = "FROM,TO", value_parser = interval, allow_hyphen_values = true)]
+    pub zoom: Option<[f64; 2]>,
+    /// The key against which to draw the growth rates of several runs, such as physics.de
+    #[arg(long, value_name = "KEY")]
+    pub against: Option<String>,
+    /// The column of runs.csv to draw against that key [default: growth_rate]
+    #[arg(long, value_name = "COLUMN")]
+    pub plot: Option<String>,
+    /// Write the numbers alone, which is quicker
+    #[arg(long, conflicts_with = "plot")]
+    pub no_figures: bool,
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The run's folder
+    #[arg(value_name = "DIR")]
+    pub run: PathBuf,
+    /// Exit with 1 above this relative difference
+    #[arg(long, default_value = "0.05", value_parser = tolerance, allow_hyphen_values = true)]
+    pub tolerance: f64,
+    /// End the check at this time
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub until: Option<f64>,
+    /// Checkpoint and stop before this much time has passed [default: the SLURM job's limit]
+    #[arg(long, value_name = "HH:MM:SS", value_parser = imhd_case::parse_duration)]
+    pub wall_time: Option<Duration>,
+    /// Accepted as for a run. A check always goes on where it was.
+    #[arg(long, hide = true)]
+    resume: bool,
+    /// Options for PETSc
+    #[arg(last = true)]
+    pub petsc: Vec<String>,
+}
+
+#[derive(Args)]
 pub struct Diff {
     pub a: PathBuf,
     pub b: PathBuf,
@@ -170,7 +233,12 @@ pub struct Bench {
     pub petsc: Vec<String>,
 }
 
-pub fn tolerance(text: &str) -> Result<f64, &'static str> {
+fn tolerance(text: &str) -> Result<f64, &'static str> {
     let is_valid = |value: &f64| value.is_finite() && *value >= 0.0;
     text.parse().ok().filter(is_valid).ok_or("expected a finite number that is not negative")
+}
+
+fn interval(text: &str) -> Result<[f64; 2], &'static str> {
+    let ends: Option<Vec<f64>> = text.split(',').map(|end| end.trim().parse().ok()).collect();
+    ends.and_then(|ends| ends.try_into().ok()).ok_or("expected two numbers, such as 6,12")
 }

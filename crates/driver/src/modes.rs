@@ -1,27 +1,20 @@
 //! The `modes` command. The ranks share out the wavenumbers.
 
-mod doubts;
-mod lists;
-
 use std::f64::consts::TAU;
 use std::time::{Duration, Instant};
 
 use imhd_case::{Case, Readable};
-use imhd_discretisation::{Scheme, Wave};
-use imhd_domain::{Communicator, Domain, X, Y};
-use imhd_modes::{Dispersion, Equilibrium, Mode, Sampled, Search, Study, Verdict};
-use mpi::topology::SimpleCommunicator;
+use imhd_discretisation::Wave;
+use imhd_domain::{Communicator, Domain, Y};
+use imhd_modes::{Dispersion, Mode, Study, Verdict};
 
-pub use self::doubts::doubts;
-pub use self::lists::{Scan, Wavenumbers};
+use crate::cli::{self, Scan};
+use crate::eigenmodes::{doubts, fastest, search};
 use crate::error::{Error, Exit, Result};
-use crate::initial::{self, Fields};
-use crate::{cli, console, launch, memory, setup};
+use crate::{console, initial, launch, memory, setup};
 
 /// About what the initial fields take while they are made and averaged.
 const BYTES_PER_CELL: f64 = 120.0;
-/// A mean along x below this part of the field is the round-off of its components.
-const NO_MEAN: f64 = 1e-6;
 /// The time between reports of progress.
 const QUIET: Duration = Duration::from_secs(10);
 
@@ -78,7 +71,7 @@ fn dispersion(
     let own_cells = (domain.rows().len() * domain.grid.ny) as f64;
     memory::require(&domain, "grid", BYTES_PER_CELL * own_cells)?;
     let scheme = setup::scheme(case, domain);
-    let equilibrium = equilibrium(&scheme, &initial::fields(case, &scheme)?)?;
+    let equilibrium = initial::fields(case, &scheme)?.equilibrium(&scheme)?;
     let search = search(case, &equilibrium);
 
     let Domain { grid, comm, .. } = &scheme.domain;
@@ -135,49 +128,4 @@ fn show(arguments: &cli::Modes, study: &Study) -> Result<()> {
         study.write(folder).map_err(|error| Error::new(Exit::InputOutput, error))?;
     }
     Ok(())
-}
-
-/// Collective.
-pub fn equilibrium(scheme: &Scheme, Fields { v, b, held_current }: &Fields) -> Result<Equilibrium> {
-    let equilibrium = Equilibrium::of(scheme, v, b, held_current.as_ref());
-    let size = equilibrium.background.speed(&scheme.domain.grid).max(equilibrium.varying_field);
-    for (name, mean) in [("V", v.mean[X]), ("B", b.mean[X])] {
-        if mean.abs() > NO_MEAN * size {
-            return Err(Error::input(format!(
-                "initial.mean_{name}: {name}x has the mean {:.3}, but modes are found only for a \
-                 field and a flow along y",
-                Readable(mean)
-            )));
-        }
-    }
-    if !size.powi(2).is_finite() {
-        return Err(Error::input("initial: the energy overflows; scale the fields down"));
-    }
-    Ok(equilibrium)
-}
-
-/// It runs on this rank alone.
-pub fn search(case: &Case, equilibrium: &Equilibrium) -> Search {
-    // A file may hold either, and components have the larger error.
-    let sampled = [&case.initial.vy, &case.initial.by].map(|formula| {
-        let may_have_component = formula.is_some() || case.initial.file.is_some();
-        if may_have_component { Sampled::Component } else { Sampled::Potential }
-    });
-    Search::new(&equilibrium.background, sampled, |nx| {
-        let line =
-            Case { grid: imhd_case::Grid { nx, ny: 1, ..case.grid.clone() }, ..case.clone() };
-        let domain = Domain::new(&SimpleCommunicator::self_comm(), setup::grid(&line));
-        setup::scheme(&line, domain.expect("a single rank has all the rows"))
-    })
-}
-
-pub fn fastest(search: &Search, k: f64, wave: Wave, count: usize) -> Result<Vec<Mode>> {
-    search.fastest(k, wave, count).ok_or_else(|| {
-        let message = format!(
-            "no eigenvalue converged at k = {:.6}; try a k nearer to the scales of the box, or \
-             another grid.nx",
-            Readable(k)
-        );
-        Error::new(Exit::SolverFailed, message)
-    })
 }
