@@ -18,14 +18,14 @@ impl Scheme {
     /// Ā, with its constant.
     pub fn generalised_potential(&self, state: &State) -> Field {
         let mut abar = state.abar.clone();
-        abar.apply(|abar| abar + state.abar_constant);
+        abar.apply(|abar| abar + state.scalars.abar_constant);
         abar
     }
 
     /// A = Ā − de² J, with its constant.
     pub fn vector_potential(&self, state: &State) -> Field {
         let mut a = self.stored_vector_potential(state);
-        a.apply(|a| a + state.abar_constant);
+        a.apply(|a| a + state.scalars.abar_constant);
         a
     }
 

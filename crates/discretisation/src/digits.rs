@@ -22,14 +22,14 @@ impl Scheme {
         };
         let shifts_phi = is_too_large(measurements.gauge, measurements.energies[FLOW]);
         let shifts_abar = is_too_large(measurements.level, measurements.energies[FIELD]);
-        let has_decayed = measurements.energy().abs() < DEEPEST_DECAY * state.peak_energy;
+        let has_decayed = measurements.energy().abs() < DEEPEST_DECAY * state.scalars.peak_energy;
 
         if shifts_phi {
             state.phi.apply(|phi| phi - measurements.gauge);
         }
         if shifts_abar {
             state.abar.apply(|abar| abar - measurements.level);
-            state.abar_constant += measurements.level;
+            state.scalars.abar_constant += measurements.level;
         }
         if has_decayed {
             self.derive_curls(state);
@@ -38,7 +38,7 @@ impl Scheme {
             self.domain.exchange(&mut state.fields());
             *measurements = self.measure(state);
         }
-        state.peak_energy = state.peak_energy.max(measurements.energy());
+        state.scalars.peak_energy = state.scalars.peak_energy.max(measurements.energy());
     }
 
     fn derive_curls(&self, state: &mut State) {
@@ -48,6 +48,6 @@ impl Scheme {
         state.omega = omega;
         state.abar = abar;
         state.current = current;
-        state.peak_energy = 0.0;
+        state.scalars.peak_energy = 0.0;
     }
 }

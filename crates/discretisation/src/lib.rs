@@ -59,7 +59,7 @@ pub use reduce::{dot, total};
 pub use regrid::Regridded;
 pub use resampling::{Ends, Line, Samples};
 pub use resolution::Variation;
-pub use state::{Increment, Potentials, State};
+pub use state::{Increment, Potentials, Scalars, State};
 use stencil::Stencils;
 pub use transport::Transport;
 

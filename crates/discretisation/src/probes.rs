@@ -18,7 +18,7 @@ impl Scheme {
             self.domain.comm.sum(sums.as_flattened_mut());
         }
         let probed = |[abar, current]: [f64; 2]| Probed {
-            a: abar - self.de2() * current + state.abar_constant,
+            a: abar - self.de2() * current + state.scalars.abar_constant,
             current,
         };
         sums.into_iter().map(probed).collect()

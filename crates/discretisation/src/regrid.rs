@@ -82,7 +82,7 @@ impl Scheme {
             let area: f64 = (0..grid.nx).map(|i| grid.vertex_area(i) * grid.ny as f64).sum();
             let missing =
                 before.diagnostics.magnetic_helicity - after.diagnostics.magnetic_helicity;
-            state.abar_constant += missing / area;
+            state.scalars.abar_constant += missing / area;
             let size = (before.diagnostics.abar_squared / area).sqrt();
             disturbance = disturbance.max((missing / area).abs() / size);
         }

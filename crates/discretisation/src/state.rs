@@ -1,6 +1,7 @@
 //! What a step starts from, and what it solves for.
 
 use imhd_domain::{Field, X, Y};
+use serde::{Deserialize, Serialize};
 
 use crate::Scheme;
 
@@ -16,14 +17,22 @@ pub struct State {
     /// Ā, less `abar_constant`.
     pub abar: Field,
     pub current: Field,
-    /// Kept apart, since it may grow without end and would take the digits of the rest.
-    pub abar_constant: f64,
     pub mean_v: [f64; 2],
     pub mean_b: [f64; 2],
     /// The current on which resistivity does not act.
     pub held_current: Option<Field>,
     /// The vorticity on which viscosity and drag do not act.
     pub held_vorticity: Option<Field>,
+    pub scalars: Scalars,
+}
+
+/// The numbers that a state carries from step to step. Checkpoints store them by these names, and
+/// one that an older checkpoint lacks is zero.
+#[derive(Clone, Copy, Default, Deserialize, Serialize)]
+#[serde(default)]
+pub struct Scalars {
+    /// Kept apart, since it may grow without end and would take the digits of the rest.
+    pub abar_constant: f64,
     pub dissipated_energy: f64,
     pub injected_energy: f64,
     /// The sum of the magnitudes of what the explicit integrator's projection has added.
@@ -39,7 +48,7 @@ impl State {
     /// What the uniform fields alone do to Ā in a step.
     pub(crate) fn add_uniform_emf(&mut self, dt: f64) {
         let Self { mean_v: v, mean_b: b, .. } = self;
-        self.abar_constant += dt * (v[X] * b[Y] - v[Y] * b[X]);
+        self.scalars.abar_constant += dt * (v[X] * b[Y] - v[Y] * b[X]);
     }
 
     /// A copy, in the memory of an `earlier` state on the same grid. New memory costs several times

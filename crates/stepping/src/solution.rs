@@ -60,7 +60,7 @@ impl Solution {
         let fields = Unknown::BOTH.map(|it| own[it] + self.coupling() * own[it.other()]);
 
         // A state that has all but decayed still carries the round-off of what it was.
-        let decayed = DECAYED * norm(state.dissipated_energy);
+        let decayed = DECAYED * norm(state.scalars.dissipated_energy);
         let whole =
             (norm(measurements.diagnostics.energy()) + forced[FLOW] + forced[FIELD]).max(decayed);
         let whole = if whole > 0.0 { whole } else { 1.0 };

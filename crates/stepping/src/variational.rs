@@ -77,8 +77,8 @@ impl Variational {
         let Solution { scheme, state, measurements, .. } = solution;
         let increment = &predictor.increments[0];
         *measurements = scheme.advance(state, increment, dt);
-        state.dissipated_energy += dt * work.budget.dissipation;
-        state.injected_energy += dt * work.budget.injection;
+        state.scalars.dissipated_energy += dt * work.budget.dissipation;
+        state.scalars.injected_energy += dt * work.budget.injection;
         Ok(increment)
     }
 

@@ -120,7 +120,7 @@ impl Tally {
         let cross_helicity = sums[AbarOmega] - level * sums[Omega];
         let thermal_energy = scheme.model.rho_s.powi(2) * sums[OmegaOmega] / 2.0;
         let uniform = |a: [f64; 2], b: [f64; 2]| (a[X] * b[X] + a[Y] * b[Y]) * domain.grid.area();
-        let constant = state.abar_constant;
+        let constant = state.scalars.abar_constant;
         let abar_squared = sums[AbarAbar] + constant * (2.0 * sums[Abar] + constant * sums[Area]);
         let abar_current = sums[AbarCurrent] + constant * sums[Current];
         let diagnostics = Diagnostics {

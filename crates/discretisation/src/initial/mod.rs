@@ -5,7 +5,7 @@ mod walls;
 
 use imhd_domain::{Field, Mirror, Sum, Y};
 
-use crate::{Axis, Samples, Scheme, State};
+use crate::{Axis, Samples, Scalars, Scheme, State};
 
 /// The field mean + (δy, −δx) of a potential that is periodic, or has one value on both walls: V
 /// with φ, or B with A. Its fields have the halo of `Scheme::zeros`.
@@ -93,12 +93,7 @@ impl Scheme {
             current: b.curl,
             mean_v: v.mean,
             mean_b: b.mean,
-            dissipated_energy: 0.0,
-            injected_energy: 0.0,
-            projected_energy: 0.0,
-            projected_share: 0.0,
-            peak_energy: 0.0,
-            abar_constant: 0.0,
+            scalars: Scalars::default(),
         }
     }
 }

@@ -62,7 +62,7 @@ impl Scheme {
     /// the truncation error of any equilibrium drives one, and that is rough.
     pub fn curl_scales(&self, state: &State, diagnostics: &Diagnostics) -> [f64; 2] {
         let grid = &self.domain.grid;
-        let energy = diagnostics.energy() + state.dissipated_energy.abs();
+        let energy = diagnostics.energy() + state.scalars.dissipated_energy.abs();
         let noise = NOISE * (2.0 * energy / grid.area()).sqrt() / grid.hx.min(grid.hy);
         let current = diagnostics.max_current.max(noise).max(f64::MIN_POSITIVE);
         [diagnostics.max_omega.max(current), current]

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use imhd_case::{Case, Position, Step};
-use imhd_discretisation::State;
+use imhd_discretisation::{Scalars, State};
 use imhd_domain::{Domain, Field};
 use imhd_format::SolverCounts;
 use imhd_stepping::{Integrator, Kind, Memory, Outcome};
@@ -129,10 +129,10 @@ impl Ledger {
         (self.position, self.dt) = (step.position, step.dt);
         let state = after.state();
         let earlier_scale = self.energy_scale();
-        let given = self.initial_energy + state.injected_energy;
+        let given = self.initial_energy + state.scalars.injected_energy;
         // A held equilibrium gives energy too, as a negative dissipation.
-        self.most_energy = self.most_energy.max(given).max(given - state.dissipated_energy);
-        let error = (after.diagnostics().energy() + state.dissipated_energy - given).abs();
+        self.most_energy = self.most_energy.max(given).max(given - state.scalars.dissipated_energy);
+        let error = (after.diagnostics().energy() + state.scalars.dissipated_energy - given).abs();
         let scale = self.energy_scale();
         self.energy_error = (self.energy_error * (earlier_scale / scale)).max(error / scale);
     }
@@ -156,18 +156,9 @@ pub struct Record {
     pub grid_errors: [f64; 2],
     mean_v: [f64; 2],
     mean_b: [f64; 2],
-    dissipated_energy: f64,
-    #[serde(default)]
-    injected_energy: f64,
-    #[serde(default)]
-    projected_energy: f64,
-    #[serde(default)]
-    projected_share: f64,
-    #[serde(default)]
-    peak_energy: f64,
-    /// The dataset `Abar` lacks it.
-    #[serde(default)]
-    abar_constant: f64,
+    /// The dataset `Abar` lacks their `abar_constant`.
+    #[serde(flatten)]
+    scalars: Scalars,
     /// Another release's may not be understood, which costs only iterations.
     memory: serde_json::Value,
 }
@@ -191,12 +182,7 @@ pub fn save(run: &Run) -> Result<()> {
         grid_errors: run.adaptation.errors,
         mean_v: state.mean_v,
         mean_b: state.mean_b,
-        dissipated_energy: state.dissipated_energy,
-        injected_energy: state.injected_energy,
-        projected_energy: state.projected_energy,
-        projected_share: state.projected_share,
-        peak_energy: state.peak_energy,
-        abar_constant: state.abar_constant,
+        scalars: state.scalars,
         memory: serde_json::json!(run.integrator.memory()),
     };
     let step = run.ledger.position.step;
@@ -227,12 +213,7 @@ impl Record {
             held_vorticity: case.physics.hold_flow.then(|| read(held_vorticity)).transpose()?,
             mean_v: self.mean_v,
             mean_b: self.mean_b,
-            dissipated_energy: self.dissipated_energy,
-            injected_energy: self.injected_energy,
-            projected_energy: self.projected_energy,
-            projected_share: self.projected_share,
-            peak_energy: self.peak_energy,
-            abar_constant: self.abar_constant,
+            scalars: self.scalars,
         };
         let forcing = crate::forcing::of(case, &scheme, self.ledger.position.time)?;
         let mut integrator = setup::integrator(case, scheme, state, forcing)?;

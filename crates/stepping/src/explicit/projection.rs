@@ -57,10 +57,10 @@ pub(super) fn advance(
     let forced_speed = dt * force * scheme.largest_wavenumber_squared().sqrt();
     if missing.abs() <= LARGEST_SHARE * scale {
         *measurements = projection.restore(state, &measured, energy, cross_helicity);
-        state.projected_energy += missing.abs();
+        state.scalars.projected_energy += missing.abs();
         let injected = change.injection.abs();
-        state.projected_share *= scale / (scale + injected);
-        state.projected_share += missing.abs() / (scale + STEPS_AHEAD * injected);
+        state.scalars.projected_share *= scale / (scale + injected);
+        state.scalars.projected_share += missing.abs() / (scale + STEPS_AHEAD * injected);
     } else if missing.abs() <= forced_speed.powi(2) * scheme.domain.grid.area() {
         // Near rest, the stages know a force's work less well than they know the flow it makes.
         *measurements = projection.leave(state);
@@ -69,7 +69,7 @@ pub(super) fn advance(
         projection.retreat(state, increment, dt);
         return Err(Failure::Inaccurate { share: missing.abs() / scale });
     }
-    state.dissipated_energy += change.dissipation;
-    state.injected_energy += change.injection;
+    state.scalars.dissipated_energy += change.dissipation;
+    state.scalars.injected_energy += change.injection;
     Ok(())
 }

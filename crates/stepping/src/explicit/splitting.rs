@@ -101,8 +101,8 @@ impl Splitting {
         };
         let decayed =
             rest().inspect_err(|_| projection.retreat(&mut solution.state, whole, first.dt))?;
-        solution.state.dissipated_energy += first.change.dissipation + decayed;
-        solution.state.injected_energy += first.change.injection;
+        solution.state.scalars.dissipated_energy += first.change.dissipation + decayed;
+        solution.state.scalars.injected_energy += first.change.injection;
         Ok(())
     }
 }

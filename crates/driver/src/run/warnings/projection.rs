@@ -34,7 +34,7 @@ pub struct EarlierChange {
 
 /// Once in a run. Collective.
 pub fn check_projection(Run { case, ledger, integrator, .. }: &mut Run) {
-    let share = integrator.state().projected_share;
+    let share = integrator.state().scalars.projected_share;
     if ledger.has_projected_much || share <= MUCH_PROJECTED {
         return;
     }
