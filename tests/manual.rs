@@ -62,6 +62,7 @@ fn the_case_in_the_readme_grows_at_the_rate_of_its_mode() {
     sandbox.expect(0, 1, "report sheet");
     let growth = &diagnostics(&sandbox.folder("sheet/report"))["growth"];
     assert_near(growth["rate"].as_f64().unwrap(), 0.0457092, 5e-3);
+    sandbox.expect(0, 1, "verify sheet --until 20");
 }
 
 #[test]
