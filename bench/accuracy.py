@@ -33,7 +33,7 @@ SERIES = [
 # The points across and along the sheet, and the steps, that each code may choose from.
 Choices = tuple[Sequence[int], Sequence[int], Sequence[float]]
 OUR_CHOICES: Choices = ((48, 64, 80, 96, 128), (4, 6, 8, 10, 12, 16), (0.2, 0.25, 0.4, 0.5, 1.0))
-DEDALUS_CHOICES: Choices = ((24, 32, 40, 48, 64), (2, 4, 6, 8), (0.25, 0.5, 1.0, 2.0))
+DEDALUS_CHOICES: Choices = ((24, 32, 40, 48, 64, 96), (2, 4, 6, 8, 12), (0.25, 0.5, 1.0, 2.0))
 
 
 @dataclass(frozen=True)
