@@ -55,6 +55,13 @@ is_requeued() {
     [[ $(job_field "$1" JobState) == PENDING && $(job_field "$1" Restarts) -gt ${restarts:-0} ]]
 }
 
+# restart JOB [KEY=VALUE...]: ends the wait of a requeued job. A node refuses a job that it has
+# killed within the same second.
+restart() {
+    sleep 2
+    scontrol update JobId="$1" "${@:2}" StartTime=now
+}
+
 # expect_job JOB "STATE RESTARTS" [EXIT_CODE]: waits until the job ends or is requeued.
 expect_job() {
     await "job $1" has_left_the_node "$1"

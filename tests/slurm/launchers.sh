@@ -16,7 +16,7 @@ a_signalled_job_is_requeued_and_ends_like_an_unbroken_one() {
 
     end_soon "$name.json" "$name"
     expect_job "$(submit "$scripts/run.sbatch" "$name.json" "$name-unbroken")" "COMPLETED 0"
-    scontrol update JobId="$job" StartTime=now
+    restart "$job"
     restarts=1 expect_job "$job" "COMPLETED 1"
     grep "^Resuming from step [1-9]" "imhd-requeue-$job.log"
     expect_same "$name" "$name-unbroken"
