@@ -8,15 +8,7 @@ use imhd_format::{Twin, Verdict};
 use crate::reports::assert_near;
 use crate::stopping::running;
 use crate::support::{Printed, Run, SKEW, Sandbox, largest_difference};
-
-/// The grid does not resolve the tearing layer, so the rate is 1.59e-3 in place of 2.117e-3.
-const THIN_LAYER: &str = r#"{
-  "grid": { "nx": 128, "ny": 32, "y": [0, "4 * pi"], "adapt": true },
-  "physics": { "resistivity": 1e-5, "equilibrium": "cos(x)" },
-  "initial": { "A": "cos(x) + 1e-8 * cos(y / 2)" },
-  "time": { "end": 3000, "dt": 10 },
-  "output": { "snapshot_every": 1000 }
-}"#;
+use crate::warnings::THIN_LAYER;
 
 /// With this, `SKEW` is resolved to a part in a thousand.
 const RESOLVED: &str = "case.json --set grid.nx=48 --set grid.ny=48 --set scheme.space_order=6";

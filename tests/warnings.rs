@@ -169,7 +169,7 @@ fn round_off_is_not_taken_for_structure() {
 }
 
 /// The tearing layer is thinner than a cell, and the mode grows at 1.59e-3 in place of 2.117e-3.
-const THIN_LAYER: &str = r#"{
+pub const THIN_LAYER: &str = r#"{
   "grid": { "nx": 128, "ny": 32, "y": [0, "4 * pi"], "adapt": true },
   "physics": { "resistivity": 1e-5, "equilibrium": "cos(x)" },
   "initial": { "A": "cos(x) + 1e-8 * cos(y / 2)" },

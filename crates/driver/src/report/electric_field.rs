@@ -21,7 +21,7 @@ pub fn at_nulls(case: &Case, scheme: &Scheme, snapshot: &Snapshot) -> Result<Vec
         rate.write_row(i, |row| row.copy_from_slice(equations.rates(trial, i).abar));
     }
     if case.physics.de > 0.0 {
-        let inertia = Operator([1.0, case.physics.de.powi(2), 0.0]);
+        let inertia = Operator::helmholtz(case.physics.de.powi(2));
         Solver::new(&scheme.domain, scheme.model.order, Points::Vertices, [&[inertia]])
             .solve([&mut rate]);
     }
